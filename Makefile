@@ -1,0 +1,36 @@
+PYTHON ?= python3
+CORES ?= 8
+VENV_PYTHON := .venv/bin/python
+INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check
+
+.PHONY: all test lint pins
+
+all: .venv/.runtime
+	$(VENV_PYTHON) -m snakemake --cores $(CORES) $(ARGS)
+
+test: .venv/.dev
+	$(VENV_PYTHON) -m pytest --numprocesses auto --dist loadgroup $(ARGS)
+
+lint: .venv/.dev
+	$(VENV_PYTHON) -m ruff check .
+	$(VENV_PYTHON) -m ruff format --check .
+	$(VENV_PYTHON) -m mypy
+	.venv/bin/snakefmt --check Snakefile rules
+	$(VENV_PYTHON) -m snakemake --lint
+
+.venv/.runtime: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "stochsched needs Python 3.11 or later; choose one with make PYTHON=...")'
+	test -x $(VENV_PYTHON) || $(PYTHON) -m venv .venv
+	$(INSTALL) --requirement envs/requirements.txt
+	$(INSTALL) --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/.dev: .venv/.runtime envs/dev.txt
+	$(INSTALL) --requirement envs/dev.txt
+	touch $@
+
+# Needs uv. Pins hold names and versions only.
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(COMPILE) pyproject.toml --group build --output-file envs/requirements.txt
+	$(COMPILE) --group dev --constraint envs/requirements.txt --output-file envs/dev.txt

@@ -1,0 +1,1 @@
+"""Speed and memory against the paper's method. Run `python -m benchmarks`."""

@@ -1,0 +1,1 @@
+"""A workbench for stochastic scheduling on unrelated machines."""

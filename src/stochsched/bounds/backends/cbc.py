@@ -1,0 +1,92 @@
+"""CBC through python-mip.
+
+Rows, columns and solutions pass as arrays through python-mip's binding of the C interface: a
+Python object for each coefficient would cost more than the solve.
+"""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import cbcbox  # noqa: F401  (holds the solver, so its version belongs to a job's fingerprint)
+import mip
+import numpy as np
+from mip.cbc import cbclib, ffi
+
+from stochsched.arrays import Bools, Floats
+from stochsched.bounds.backends import TOLERANCE, Columns
+from stochsched.errors import SolverError
+
+_LIBC = ctypes.CDLL(None)
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """CBC prints to the C-level stdout even with verbose = 0."""
+    _LIBC.fflush(None)
+    kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(sink, 1)
+    try:
+        yield
+    finally:
+        _LIBC.fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(sink)
+
+
+def _copy(pointer: object, length: int) -> Floats:
+    return np.frombuffer(ffi.buffer(pointer, 8 * length)).copy()
+
+
+class Program:
+    def __init__(self, limits: Floats, equal: Bools) -> None:
+        self.model = mip.Model(solver_name=mip.CBC)
+        self.model.verbose = 0
+        self.model.lp_method = mip.LP_Method.DUAL
+        self.handle = self.model.solver._model
+        self.rows, self.columns = len(limits), 1
+        cbclib.Cbc_storeNameIndexes(self.handle, b"\0")
+        # optimize(relax=True) would ignore the model's own tolerances.
+        cbclib.Cbc_setPrimalTolerance(self.handle, TOLERANCE)
+        cbclib.Cbc_setDualTolerance(self.handle, TOLERANCE)
+        # CBC aborts on an empty row, so column 0 stands in all of them, fixed at zero.
+        cbclib.Cbc_addCol(self.handle, b"", 0, 0, 0, b"\0", 0, ffi.NULL, ffi.NULL)
+        first, one = ffi.new("int[]", [0]), ffi.new("double[]", [1.0])
+        for limit, fixed in zip(limits.tolist(), equal.tolist(), strict=True):
+            cbclib.Cbc_addRow(self.handle, b"", 1, first, one, b"E" if fixed else b"L", limit)
+
+    def add_columns(self, costs: Floats, columns: Columns) -> None:
+        rows = ffi.from_buffer("int[]", columns.rows.astype(np.intc))
+        values = ffi.from_buffer("double[]", columns.values)
+        starts = columns.starts.tolist()
+        for cost, start, stop in zip(costs.tolist(), starts, starts[1:], strict=False):
+            cbclib.Cbc_addCol(
+                self.handle,
+                b"",
+                0,
+                mip.INF,
+                cost,
+                b"\0",
+                stop - start,
+                rows + start,
+                values + start,
+            )
+        self.columns += len(costs)
+
+    def set_costs(self, costs: Floats) -> None:
+        for column, cost in enumerate(costs.tolist(), 1):
+            cbclib.Cbc_setObjCoeff(self.handle, column, cost)
+
+    def solve(self) -> tuple[Floats, Floats]:
+        with _silence():
+            status = self.model.optimize(relax=True)
+        if status != mip.OptimizationStatus.OPTIMAL:
+            raise SolverError(f"CBC ended with status {status.name}, not with an optimum.")
+        # The basis stays feasible under new columns and costs.
+        self.model.lp_reopt_method = mip.LP_Method.PRIMAL
+        return (
+            _copy(cbclib.Cbc_getColSolution(self.handle), self.columns)[1:],
+            _copy(cbclib.Cbc_getRowPrice(self.handle), self.rows),
+        )

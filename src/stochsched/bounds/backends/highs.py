@@ -1,0 +1,53 @@
+"""HiGHS through highspy."""
+
+import highspy
+import numpy as np
+
+from stochsched.arrays import Bools, Floats
+from stochsched.bounds.backends import TOLERANCE, Columns
+from stochsched.errors import SolverError
+
+_PRIMAL_SIMPLEX = 4
+
+
+class Program:
+    def __init__(self, limits: Floats, equal: Bools) -> None:
+        self.highs = highspy.Highs()
+        for option, value in {
+            "output_flag": False,
+            "threads": 1,
+            "presolve": "off",
+            "primal_feasibility_tolerance": TOLERANCE,
+            "dual_feasibility_tolerance": TOLERANCE,
+            "small_matrix_value": 1e-12,
+        }.items():
+            self.highs.setOptionValue(option, value)
+        lower = np.where(equal, limits, -np.inf)
+        self.highs.addRows(len(limits), lower, limits, 0, np.zeros(len(limits), np.int32), [], [])
+
+    def add_columns(self, costs: Floats, columns: Columns) -> None:
+        count = len(costs)
+        self.highs.addCols(
+            count,
+            costs,
+            np.zeros(count),
+            np.full(count, np.inf),
+            len(columns.values),
+            columns.starts[:-1].astype(np.int32),
+            columns.rows.astype(np.int32),
+            columns.values,
+        )
+
+    def set_costs(self, costs: Floats) -> None:
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def solve(self) -> tuple[Floats, Floats]:
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
+            name = self.highs.modelStatusToString(status)
+            raise SolverError(f"HiGHS ended with status {name}, not with an optimum.")
+        # The basis stays feasible under new columns and costs.
+        self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        solution = self.highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)

@@ -1,0 +1,23 @@
+"""What a bound returns."""
+
+from dataclasses import dataclass
+
+from stochsched.arrays import Floats
+from stochsched.estimate import Estimate
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No policy has a lower expected cost than `estimate.value`.
+
+    A relaxation also gives `share[i, j]`, the part of job j that it puts on machine i. `unique`
+    says whether no other share is optimal, where that is known.
+    """
+
+    estimate: Estimate
+    share: Floats | None = None
+    unique: bool | None = None
+
+    @property
+    def value(self) -> float:
+        return self.estimate.value

@@ -1,0 +1,116 @@
+"""The time-indexed LP of Skutella, Sviridenko and Uetz, solved on a short horizon."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.arrays import Bools, Floats, Ints
+from stochsched.bounds.backends import TOLERANCE, new_program
+from stochsched.bounds.bound import Bound
+from stochsched.bounds.first_columns import promising_columns
+from stochsched.bounds.time_grid import TimeGrid, first_horizon
+from stochsched.errors import InputError, SolverError
+from stochsched.estimate import Estimate
+from stochsched.instance import Instance
+
+# Relative gap between certificate and objective that is accepted.
+CERTIFIED = 1e-8
+# Reduced costs and prices up to this count as zero.
+ZERO = 1e-8
+# With more pairs than this, identical machines share every job evenly, and nobody checks
+# whether the solution is the only one.
+FEW_PAIRS = 2000
+
+
+class _Optimum(NamedTuple):
+    prices: Floats
+    reduced: Floats
+    certificate: float
+
+
+def lp(instance: Instance, step: float = 1.0, solver: str = "cbc") -> Bound:
+    """A certified bound on the LP over all time, with its canonical optimal solution."""
+    if not 0 < step < math.inf:
+        raise InputError(f"the time step is {step:g}; it must be a positive number.")
+    horizon = first_horizon(instance, step)
+    while True:
+        grid = TimeGrid(instance, step, horizon)
+        optimum = _optimise(grid, promising_columns(grid), solver)
+        # Otherwise some optimal solution may start a job where capacity is not enforced.
+        if optimum.reduced[:, :, -1].min() > ZERO:
+            break
+        horizon = math.ceil(1.5 * horizon)
+    share, unique = _canonical_share(instance, grid, optimum, solver)
+    return Bound(Estimate(grid.value(optimum.certificate), "bound"), share, unique)
+
+
+def _optimise(grid: TimeGrid, chosen: Bools, solver: str) -> _Optimum:
+    """Generate columns by price until none has a negative reduced cost."""
+    jobs, slots = grid.jobs, grid.rows * grid.horizon
+    limits = np.concatenate([np.ones(jobs), np.full(slots, grid.capacity)])
+    program = new_program(solver, limits, np.arange(jobs + slots) < jobs)
+    new: Ints = np.flatnonzero(chosen)
+    held = new[:0]
+    while len(new):
+        program.add_columns(grid.cost.take(new), grid.columns(*np.unravel_index(new, chosen.shape)))
+        held = np.concatenate([held, new])
+        x, duals = program.solve()
+        prices = np.maximum(-duals[jobs:], 0).reshape(grid.rows, grid.horizon)
+        priced = grid.priced(prices)
+        reduced = priced - duals[:jobs, None]
+        new = _cheapest(grid, reduced, held)
+    certificate = grid.certificate(prices, priced)
+    objective = grid.value(float(grid.cost.take(held) @ x))
+    if not abs(objective - grid.value(certificate)) <= CERTIFIED * objective:
+        raise SolverError(
+            f"{solver} reports the optimum {objective:.12g}, but its prices certify "
+            f"{grid.value(certificate):.12g}; try the other solver or another step."
+        )
+    return _Optimum(prices, reduced, certificate)
+
+
+def _cheapest(grid: TimeGrid, reduced: Floats, held: Ints) -> Ints:
+    """The best new column of each job and of each slot, where it would lower the objective."""
+    gain = np.where(grid.useful, reduced, 0)
+    gain.put(held, 0)
+    machine, job = gain.min(axis=2).argmin(axis=0), np.arange(grid.jobs)
+    of_job = machine, job, gain[machine, job].argmin(axis=1)
+    machine, start = np.indices((grid.rows, grid.horizon + 1)).reshape(2, -1)
+    of_slot = machine, gain.argmin(axis=1).ravel(), start
+    best = np.union1d(*(np.ravel_multi_index(index, gain.shape) for index in (of_job, of_slot)))
+    return best[gain.take(best) < -TOLERANCE]
+
+
+def _canonical_share(
+    instance: Instance, grid: TimeGrid, optimum: _Optimum, solver: str
+) -> tuple[Floats, bool | None]:
+    """The optimal share that minimises a fixed generic function, and whether it is the only one.
+
+    By complementary slackness, the optimal solutions are those that use only columns of zero
+    reduced cost and fill every slot with a price.
+    """
+    machines, jobs = instance.machines, instance.jobs
+    if instance.identical and (machines == 1 or machines * jobs > FEW_PAIRS):
+        return np.full((machines, jobs), 1 / machines), machines == 1
+    face = (optimum.reduced <= ZERO) & grid.useful
+    machine, job, start = np.nonzero(np.broadcast_to(face, (machines, *face.shape[1:])))
+    full = np.broadcast_to(optimum.prices > ZERO, (machines, grid.horizon)).ravel()
+    equal = np.concatenate([np.ones(jobs, bool), full])
+    program = new_program(solver, np.ones(len(equal)), equal)
+    pair = machine * jobs + job
+    generic = np.random.PCG64(2017).random_raw(machines * jobs)[pair] / 2.0**64
+
+    def solve_for_share() -> Floats:
+        share = np.bincount(pair, program.solve()[0], machines * jobs).reshape(machines, jobs)
+        share[share < ZERO] = 0
+        return share / share.sum(axis=0)
+
+    program.add_columns(generic, grid.columns(machine, job, start))
+    share = solve_for_share()
+    if instance.identical and np.ptp(share, axis=0).max() > 1e-6:
+        return share, False  # the machines can trade places
+    if machines * jobs > FEW_PAIRS:
+        return share, None
+    program.set_costs(-generic)
+    return share, bool(np.abs(solve_for_share() - share).max() < 1e-6)

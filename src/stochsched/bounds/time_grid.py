@@ -1,0 +1,105 @@
+"""The columns of the time-indexed LP on a finite horizon (Bontekoe 2017, equations 1 to 4)."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from stochsched.arrays import Floats, Ints
+from stochsched.bounds.backends import Columns
+from stochsched.errors import TooLargeError
+from stochsched.instance import Instance
+
+MEMORY_LIMIT = 2**30
+# Dropping a load relaxes the LP, so the bound stays valid.
+SMALLEST_LOAD = 1e-11
+
+
+def first_horizon(instance: Instance, step: float) -> int:
+    """A guess at the last slot in which a job starts."""
+    fastest = instance.times.mean.min(axis=0)
+    waited_for = np.argsort(fastest / instance.weights, kind="stable")[: -instance.machines]
+    slots = fastest[waited_for].sum() / instance.machines / step
+    return math.ceil(min(1.25 * slots, 1e18)) + 3
+
+
+def memory_needed(instance: Instance, horizon: int) -> float:
+    """Bytes for the tables of prices, and for a solver that holds a few columns a row."""
+    rows = len(instance.times.mean)
+    columns = 2 * (instance.jobs + rows * horizon)
+    return (48.0 * rows * instance.jobs + 16.0 * horizon + 24.0 * columns) * horizon
+
+
+class TimeGrid:
+    """Column (i, j, t) starts job j on machine i in slot t, for t = 0..horizon.
+
+    Slots from the horizon on have no capacity row, so a start at the horizon loads nothing. The
+    program is thus always feasible, and a relaxation of the LP over all time. Identical machines
+    are one machine with m times the capacity.
+
+    Costs are in steps and mean weights, net of each job's fastest time, so that the solver sees
+    the same numbers in any unit.
+    """
+
+    def __init__(self, instance: Instance, step: float, horizon: int) -> None:
+        if (needed := memory_needed(instance, horizon)) > MEMORY_LIMIT:
+            raise TooLargeError(
+                f"the LP at step {step:g} needs about {horizon:.3g} time slots and "
+                f"{needed / 2**30:.3g} GB, past the limit of {MEMORY_LIMIT / 2**30:g} GB; "
+                "choose a larger step, or the fluid bound."
+            )
+        mean, weights = instance.times.mean, instance.weights
+        self.rows, self.jobs, self.horizon = len(mean), instance.jobs, horizon
+        self.capacity = instance.machines / self.rows
+        fastest = mean.min(axis=0)
+        self.constant = float(weights @ fastest)
+        self.unit = step * float(weights.mean())
+        self.weights = weights / weights.mean()
+        delay = ((mean - fastest) / step)[:, :, None] + np.arange(horizon + 1)
+        self.cost = self.weights[:, None] * delay
+        # A start at the horizon on the fastest machine beats any column with a longer delay.
+        self.useful = delay <= horizon
+        machine, job = np.nonzero(self.useful[:, :, 0])
+        self.load = np.zeros((self.rows, self.jobs, horizon))
+        slot_ends = step * np.arange(1, horizon + 1)
+        self.load[machine, job] = instance.times.at_least(machine, job, slot_ends).T
+        self.load[self.load < SMALLEST_LOAD] = 0
+        self.length = np.count_nonzero(self.load, axis=2)
+
+    def columns(self, machine: Ints, job: Ints, start: Ints) -> Columns:
+        """Rows are the jobs, and then the slots of each machine in turn."""
+        row = machine % self.rows
+        counts = 1 + np.minimum(self.length[row, job], self.horizon - start)
+        starts = np.concatenate([[0], np.cumsum(counts)])
+        age = np.arange(starts[-1]) - np.repeat(starts[:-1] + 1, counts)
+        rows = np.repeat(self.jobs + machine * self.horizon + start, counts) + age
+        values = self.load.take(np.repeat((row * self.jobs + job) * self.horizon, counts) + age)
+        rows[starts[:-1]], values[starts[:-1]] = job, 1
+        return Columns(starts, rows, values)
+
+    def priced(self, prices: Floats) -> Floats:
+        """The cost of each column plus what it pays for the slots that it loads."""
+        padded = np.concatenate([prices, np.zeros_like(prices)], axis=1)
+        ahead = sliding_window_view(padded, self.horizon, axis=1)
+        total = self.cost.copy()
+        for i in np.flatnonzero(prices.any(axis=1)):
+            total[i] += self.load[i] @ np.ascontiguousarray(ahead[i]).T
+        return total
+
+    def usage(self, x: Floats) -> Floats:
+        """The load that x[i, j, t] puts on each slot."""
+        slots = np.arange(self.horizon)
+        slot = np.add.outer(slots, slots).ravel()
+        by_age = (x[i, :, :-1].T @ self.load[i] for i in range(self.rows))
+        return np.array([np.bincount(slot, loads.ravel())[: self.horizon] for loads in by_age])
+
+    def certificate(self, prices: Floats, priced: Floats) -> float:
+        """The Lagrangian bound, valid for any prices ≥ 0, whatever the solver did.
+
+        A column that is not useful has no loads here, which only lowers its price.
+        """
+        return float(priced.min(axis=(0, 2)).sum() - self.capacity * prices.sum())
+
+    def value(self, cost: float) -> float:
+        """A cost in the instance's own units."""
+        return self.constant + self.unit * cost

@@ -1,0 +1,1 @@
+"""The expected cost of a policy: closed form, Markov chain or simulation."""

@@ -1,0 +1,48 @@
+"""Scoring any adaptive policy by the best method that applies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stochsched.arrays import Floats
+from stochsched.estimate import Estimate
+from stochsched.evaluation.markov import chain_cost
+from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.simulation import controlled, simulate
+from stochsched.evaluation.state import Decide, NeedsHistory, State
+from stochsched.instance import Instance
+
+
+@dataclass(frozen=True)
+class AdaptivePlan:
+    """`pure` promises that the same state always gets the same decision; else that is checked."""
+
+    instance: Instance
+    decide: Decide
+    pure: bool = False
+
+    def evaluate(self, sampling: Sampling) -> Estimate:
+        instance = self.instance
+        if sampling.plain:
+            return Estimate.from_runs(self.plain_runs(sampling))
+        if instance.exponential:
+            cost = chain_cost(instance, self.decide if self.pure else self._decide_twice)
+            if cost is not None:
+                return Estimate(cost)
+        if instance.deterministic and self.pure:
+            return Estimate(float(self.plain_runs(replace(sampling, runs=1))[0]))
+        runs = simulate(instance, self.decide, sampling)
+        if instance.deterministic and np.ptp(runs[0]) == 0:
+            return Estimate(float(runs[0, 0]))
+        return controlled(runs)
+
+    def plain_runs(self, sampling: Sampling) -> Floats:
+        return simulate(self.instance, self.decide, sampling)[0]
+
+    def _decide_twice(self, state: State) -> Mapping[int, int]:
+        twin = State(self.instance, state.waiting.copy(), state.running.copy())
+        answer = self.decide(state)
+        if isinstance(answer, Mapping) and answer != self.decide(twin):
+            raise NeedsHistory
+        return answer

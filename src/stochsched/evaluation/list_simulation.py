@@ -1,0 +1,55 @@
+"""List scheduling on identical machines by simulation."""
+
+import numpy as np
+
+from stochsched.arrays import Floats, Ints
+from stochsched.compiled import compiled
+from stochsched.evaluation.sampling import Sampling
+from stochsched.instance import Instance
+
+
+@compiled
+def _run(times: Floats, mean: Floats, weights: Floats, machines: int) -> Floats:
+    costs = np.zeros((2, len(times)))
+    # A binary heap of the machines by the time at which they fall free, with each one's mean.
+    free, held = np.empty(machines + 1), np.empty(machines + 1)
+    for run in range(len(times)):
+        free[:], held[:] = 0.0, 0.0
+        free[machines] = np.inf
+        ended = plain = smooth = 0.0
+        for job in range(len(mean)):
+            ended += held[0]
+            end = free[0] + times[run, job]
+            plain += weights[job] * end
+            smooth += weights[job] * (mean[job] + (ended / machines if job >= machines else 0.0))
+            node, child = 0, 1
+            while child < machines:
+                child += free[child + 1] < free[child]
+                if free[child] >= end:
+                    break
+                free[node], held[node] = free[child], held[child]
+                node, child = child, 2 * child + 1
+            free[node], held[node] = end, mean[job]
+        costs[0, run], costs[1, run] = plain, smooth
+    return costs
+
+
+def simulate(instance: Instance, order: Ints, sampling: Sampling) -> tuple[Floats, Floats]:
+    """Each run's cost (Bontekoe 2017, Algorithm 1), and a low-variance stand-in for it.
+
+    The stand-in is unbiased for exponential times only. All m machines are busy until a waiting
+    job starts, and the m − 1 jobs still running then have their whole means ahead of them. So
+    m·E[start] is the expected sum of the means of the jobs that have ended.
+    """
+    mean, weights = instance.mean[0, order], instance.weights[order]
+    blocks = [
+        _run(
+            np.array(instance.times.quantile(order * 0, order, u[:, order]), order="C"),
+            mean,
+            weights,
+            int(instance.machines),
+        )
+        for u in sampling.uniforms(instance.jobs)
+    ]
+    plain, smooth = np.concatenate(blocks, axis=1)
+    return plain, smooth

@@ -1,0 +1,17 @@
+"""What a policy leaves to be scored."""
+
+from typing import Protocol
+
+from stochsched.arrays import Floats
+from stochsched.estimate import Estimate
+from stochsched.evaluation.sampling import Sampling
+
+
+class Plan(Protocol):
+    """A policy applied to one instance."""
+
+    def evaluate(self, sampling: Sampling) -> Estimate:
+        """The expected cost: exact where possible, else simulated with its standard error."""
+
+    def plain_runs(self, sampling: Sampling) -> Floats:
+        """The cost in each run of the paper's way to simulate it."""

@@ -1,0 +1,107 @@
+"""What an adaptive policy sees when it decides, and what it may answer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from operator import index
+
+import numpy as np
+
+from stochsched.arrays import Floats, Ints
+from stochsched.errors import PolicyError
+from stochsched.instance import Instance
+
+IDLE = -1
+
+
+class NeedsHistory(BaseException):
+    """The policy looked at something that a Markov chain does not keep.
+
+    Not an Exception, so that a policy's own `except` cannot swallow it.
+    """
+
+
+@dataclass(frozen=True)
+class History:
+    time: float
+    elapsed: Floats
+    rng: np.random.Generator
+
+
+class State:
+    """The moment of a decision: time zero, or a job has just ended.
+
+    It holds nothing of the future. `waiting` lists the jobs that have not started, `idle` the
+    free machines, and `running[i]` is the job on machine i, or -1.
+    """
+
+    def __init__(
+        self, instance: Instance, waiting: Ints, running: Ints, history: History | None = None
+    ) -> None:
+        self.waiting = waiting
+        self.running = running
+        self.idle = (running == IDLE).nonzero()[0]
+        self._instance = instance
+        self._history = history
+
+    @cached_property
+    def remaining(self) -> Floats:
+        """The expected time until each machine is free, given how long its job has run."""
+        left = np.zeros(len(self.running))
+        busy = (self.running != IDLE).nonzero()[0]
+        if self._instance.exponential:
+            left[busy] = self._instance.mean[busy, self.running[busy]]
+        else:
+            left[busy] = self._instance.times.remaining(
+                busy, self.running[busy], self.elapsed[busy]
+            )
+        return left
+
+    @property
+    def time(self) -> float:
+        return self._past().time
+
+    @property
+    def elapsed(self) -> Floats:
+        """How long each machine's job has run; zero on an idle machine."""
+        return self._past().elapsed
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """A seeded generator for random decisions."""
+        return self._past().rng
+
+    def _past(self) -> History:
+        if self._history is None:
+            raise NeedsHistory
+        return self._history
+
+
+Decide = Callable[[State], Mapping[int, int]]
+
+
+def checked_starts(
+    instance: Instance,
+    answer: Mapping[int, int],
+    waiting: Callable[[int], bool],
+    running: list[int],
+) -> list[tuple[int, int]]:
+    """A decision as (machine, job) pairs, or a PolicyError that says why it is infeasible."""
+    try:
+        starts = [(index(machine), index(job)) for machine, job in answer.items()]
+    except (AttributeError, TypeError):
+        raise PolicyError(
+            f"it returned {answer!r:.60}; return a dict {{machine: job}} of whole numbers."
+        ) from None
+    for machine, job in starts:
+        if not 0 <= machine < instance.machines or running[machine] != IDLE:
+            raise PolicyError(f"it starts job {job} on machine {machine}, which is not idle.")
+        if not 0 <= job < instance.jobs or not waiting(job):
+            raise PolicyError(f"it starts job {job}, which is not waiting.")
+        if instance.mean[machine, job] == np.inf:
+            raise PolicyError(f"it starts job {job} on machine {machine}, where it cannot run.")
+    if len({job for _, job in starts}) < len(starts):
+        raise PolicyError("it starts one job on two machines.")
+    if not starts and max(running) == IDLE:
+        raise PolicyError("it leaves every machine idle while jobs wait; start at least one.")
+    return starts

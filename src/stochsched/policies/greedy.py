@@ -1,0 +1,15 @@
+"""The online Greedy algorithm of Gupta, Moseley, Uetz and Xie."""
+
+from stochsched.arrays import TIE, Ints
+from stochsched.instance import Instance
+from stochsched.policies.kinds.static import static_policy
+from stochsched.policies.marginal import place_in_turn
+
+
+@static_policy
+def greedy(instance: Instance) -> Ints:
+    """Put each job, as it arrives, where it adds least to the cost of the jobs so far.
+
+    Bontekoe 2017, Algorithm 2. Ties go to the lowest machine.
+    """
+    return place_in_turn(instance, TIE)

@@ -1,0 +1,55 @@
+"""The kinds of policy. Each is a decorator that ties a function to its shared evaluator."""
+
+import inspect
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from pathlib import Path
+from typing import Any
+
+from stochsched.arrays import Floats
+from stochsched.errors import PolicyError, StochschedError
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.sampling import Sampling
+from stochsched.instance import Instance
+
+
+class Policy(ABC):
+    """A decorated function. Calling it still calls the function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.function(*arguments, **options)
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.function).parameters)
+
+    def inputs(self, share: Floats | None, sampling: Sampling) -> dict[str, Any]:
+        """What the function asks for by the names of its parameters."""
+        wanted: dict[str, Any] = {}
+        if "share" in self.parameters and share is not None:
+            wanted["share"] = share.copy()
+        if "rng" in self.parameters:
+            wanted["rng"] = sampling.choices()
+        return wanted
+
+    @abstractmethod
+    def plan(self, instance: Instance, **options: Any) -> Plan:
+        """Apply the policy to an instance. Options go to the function by name."""
+
+    def ask(self, *arguments: Any, **options: Any) -> Any:
+        """Call the function, and turn whatever it raises into a PolicyError with the line."""
+        try:
+            return self.function(*arguments, **options)
+        except StochschedError:
+            raise
+        except (Exception, SystemExit) as error:
+            source = self.function.__code__.co_filename
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source]
+            place = f" at {Path(source).name}, line {frames[-1].lineno}" if frames else ""
+            raise PolicyError(f"it raised {type(error).__name__}{place}: {error}") from error

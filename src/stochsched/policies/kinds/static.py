@@ -1,0 +1,19 @@
+"""Policies that see all jobs and fix the assignment at time zero."""
+
+from collections.abc import Callable
+from typing import Any
+
+from stochsched.evaluation.closed_form import checked_assignment
+from stochsched.evaluation.static import StaticPlan
+from stochsched.instance import Instance
+from stochsched.policies.kinds import Policy
+
+
+class StaticPolicy(Policy):
+    def plan(self, instance: Instance, **options: Any) -> StaticPlan:
+        return StaticPlan(instance, checked_assignment(instance, self.ask(instance, **options)))
+
+
+def static_policy(function: Callable[..., Any]) -> StaticPolicy:
+    """Mark `function(instance)`, which returns a machine for each job, or shares[i, j]."""
+    return StaticPolicy(function)

@@ -1,0 +1,27 @@
+"""List scheduling in a given order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stochsched.arrays import Ints
+from stochsched.errors import PolicyError
+from stochsched.instance import Instance, dense_rank
+from stochsched.policies.kinds.priority import priority_policy
+
+
+@priority_policy
+def list_scheduling(instance: Instance, order: str | Sequence[int] = "arrival") -> Ints:
+    """A free machine takes the next job of the list that it can run.
+
+    `order` is arrival, shortest_first, longest_first (by fastest mean), or the job indices.
+    """
+    rank = dense_rank(instance.times.mean.min(axis=0))
+    keys = {"arrival": 0 * rank, "shortest_first": rank, "longest_first": -rank}
+    if isinstance(order, str) and order in keys:
+        return np.argsort(keys[order], kind="stable")
+    if isinstance(order, str) or sorted(order) != list(range(instance.jobs)):
+        raise PolicyError(
+            f"the order must be {', '.join(keys)}, or each of 0 to {instance.jobs - 1} once."
+        )
+    return np.array(order)

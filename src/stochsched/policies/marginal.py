@@ -1,0 +1,47 @@
+"""Placing jobs one by one where they add least to the expected cost."""
+
+import numpy as np
+
+from stochsched.arrays import Floats, Ints
+from stochsched.compiled import compiled
+from stochsched.fenwick import add, weight_after, work_up_to
+from stochsched.instance import Instance
+
+
+@compiled
+def _place(
+    mean: Floats, weights: Floats, rank: Ints, share: Floats, machines: int, tie: float
+) -> Ints:
+    trees = np.zeros((machines, rank.max() + 2, 2))
+    last_row = len(mean) - 1
+    for i in range(len(share)):
+        row = min(i, last_row)
+        for j in range(len(weights)):
+            if share[i, j] > 0:
+                add(trees[i], rank[row, j], share[i, j] * mean[row, j], share[i, j] * weights[j])
+    machine_of = np.empty(len(weights), np.int64)
+    for j, weight in enumerate(weights):
+        least, best = np.inf, 0
+        for i in range(machines):
+            mu, place = mean[min(i, last_row), j], rank[min(i, last_row), j]
+            if len(share) and share[i, j] > 0:
+                add(trees[i], place, -share[i, j] * mu, -share[i, j] * weight)
+            increase = weight * mu + mu * weight_after(trees[i], place)
+            if increase < least:
+                increase += weight * work_up_to(trees[i], place)
+                if increase < least * (1 - tie):
+                    least, best = increase, i
+        machine_of[j] = best
+        add(trees[best], rank[min(best, last_row), j], mean[min(best, last_row), j], weight)
+    return machine_of
+
+
+def place_in_turn(instance: Instance, tie: float, share: Floats | None = None) -> Ints:
+    """Give each job in turn the machine that minimises equation (6) of Bontekoe (2017).
+
+    Jobs that are still to come count with their `share`, or not at all. Increases within the
+    relative distance `tie` go to the lowest machine. Takes O(nm log n) time.
+    """
+    later = np.zeros((0, 0)) if share is None else np.array(share, float, order="C")
+    machines = int(instance.machines)
+    return _place(instance.times.mean, instance.weights, instance.rank, later, machines, tie)

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+from stochsched.bounds.backends import SOLVERS
+from tests.support import needs
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(params=SOLVERS, scope="session")
+def solver(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = needs("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file offline. A request for anything else, or a script error, fails the test."""
+    context, faults = browser.new_context(offline=True), []
+
+    def open_page(path, width=1280):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.on(
+            "request",
+            lambda r: (
+                r.url.startswith("data:") or r.is_navigation_request() or faults.append(r.url)
+            ),
+        )
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert not faults

@@ -1,0 +1,51 @@
+"""Random instances and small helpers that several test files use."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+from stochsched.evaluation.sampling import Sampling
+from stochsched.instance import Instance
+
+ROOT = Path(__file__).parents[1]
+LAWS = ("exponential", "deterministic", "two_point", "uniform", "lognormal", "gamma")
+
+
+@st.composite
+def instances(draw, laws=("exponential",), machines=3, jobs=5, longest=6, identical=False):
+    """Weighted, with forbidden pairs, and with few distinct numbers so that ties are common."""
+    m, n = draw(st.integers(1, machines)), draw(st.integers(1, jobs))
+    finite = st.integers(1, 2 * longest).map(lambda half: half / 2)
+    rows = 1 if identical else m
+    column = st.lists(st.one_of(finite, finite, st.just(np.inf)), min_size=rows, max_size=rows)
+    mean = draw(st.lists(column.filter(lambda c: min(c) < np.inf), min_size=n, max_size=n))
+    weights = draw(st.lists(st.integers(1, 3), min_size=n, max_size=n))
+    law = draw(st.sampled_from(laws))
+    cv = draw(st.sampled_from([0.3, 1, 2])) if law in ("two_point", "lognormal", "gamma") else None
+    return Instance.from_means(np.transpose(mean), weights, machines=m, distribution=law, cv=cv)
+
+
+def random_share(instance, seed=0):
+    share = np.random.default_rng(seed).random(instance.mean.shape) * np.isfinite(instance.mean)
+    return share / share.sum(axis=0)
+
+
+def value(policy, instance, **options):
+    return policy.plan(instance, **options).evaluate(Sampling()).value
+
+
+def within_error(estimate, expected, sigmas=4):
+    return abs(estimate.value - expected) <= sigmas * estimate.stderr + 1e-9 * expected
+
+
+def needs(*programs):
+    """The first of these programs that is installed. Without one: skip, or in CI fail."""
+    for program in programs:
+        if found := shutil.which(program):
+            return found
+    (pytest.fail if os.getenv("CI") else pytest.skip)(f"{programs[0]} is not on the PATH")
+    return None
