@@ -1,0 +1,117 @@
+# The studies. docs/config.md describes every key.
+seed: 2017
+solver: cbc
+evaluation: exact
+
+methods:
+  long_first: {use: list_scheduling, options: {order: longest_first}, label: long jobs first}
+
+studies:
+  table1:
+    title: Table 1. Identical machines, small instances
+    caption: >-
+      Instance 1: identical machines, unit weights, and exponential times whose means are drawn
+      from 1 to 10. Each policy’s expected cost over the LP bound.
+    published: table1
+    family: instance1
+    grid: &small
+      - {machines: 2, jobs: [2, 3, 4, 5, 6, 7, 8, 9]}
+      - {machines: 3, jobs: [3, 4, 5, 6, 7, 8, 9]}
+      - {machines: 4, jobs: [4, 5, 6, 7, 8, 9]}
+    samples: 100
+    statistics: [average, worst]
+    baseline: lp
+    methods: [wsept, assign, greedy, derandomized]
+
+  table2:
+    title: Table 2. Identical machines, large instances
+    caption: Instance 1 at larger sizes. Greedy’s expected cost over that of WSEPT.
+    published: table2
+    family: instance1
+    grid:
+      - {machines: 10, jobs: [20, 30, 40, 50]}
+      - {machines: 20, jobs: [40, 60, 80, 100]}
+      - {machines: 30, jobs: [60, 90, 120, 150]}
+      - {machines: 40, jobs: [80, 120, 160, 200]}
+      - {machines: 50, jobs: [100, 150, 200, 250]}
+      - {machines: 60, jobs: [120, 180, 240, 300]}
+      - {machines: 70, jobs: [140, 210, 280, 350]}
+      - {machines: 80, jobs: [160, 240, 320, 400]}
+      - {machines: 90, jobs: [180, 270, 360, 450]}
+      - {machines: 100, jobs: [200, 300, 400, 500]}
+    samples: 100
+    statistics: [average, worst]
+    baseline: wsept
+    methods: [greedy]
+    runs: 100  # of the low-variance estimator
+    shard_size: 2000
+    layout: two_blocks
+
+  table3:
+    title: Table 3. The stochastic Kawaguchi–Kyan instance
+    caption: >-
+      Instance 2: many short jobs and a few long ones, each with a weight equal to its mean.
+      Expected cost over that of list scheduling with the long jobs first. WSEPT starts them last.
+    published: table3
+    family: instance2
+    grid:
+      - {machines: 3, jobs: [7, 13, 19, 25, 31]}
+      - {machines: 5, jobs: [17, 32, 47, 62, 77]}
+      - {machines: 8, jobs: [43, 83, 123, 163, 203]}
+      - {machines: 10, jobs: [64, 124, 184, 244, 304]}
+      - {machines: 13, jobs: [109, 213, 317, 421, 525]}
+    baseline: long_first
+    methods: [wsept, greedy]
+
+  table4:
+    title: Table 4. Highly variable times
+    caption: >-
+      Instance 3: ten identical machines, and times that are either 1 or about ten billion, with
+      a squared coefficient of variation near Δ. Greedy’s expected cost over that of WSEPT.
+    published: table4
+    family: instance3
+    grid: {jobs: [20, 30, 40, 50, 60, 70, 80, 90, 100], delta: [1, 2, 4, 8, 16, 32, 64]}
+    baseline: wsept
+    methods: [greedy]
+    layout: matrix
+    figure: {x: jobs}
+
+  table5:
+    title: Table 5. Unrelated machines, small instances
+    caption: >-
+      Instance 4: unit weights, and exponential times with a mean from 1 to 10 drawn for each job
+      and machine. Each policy’s expected cost over the LP bound.
+    published: table5
+    family: instance4
+    grid: *small
+    samples: 100
+    statistics: [average, worst]
+    baseline: lp
+    methods: [assign, greedy, derandomized]
+
+  table6:
+    title: Table 6. Late jobs that need half of the machines
+    caption: >-
+      Instance 5: every mean is 4, except that the later jobs need 1000 on the second half of the
+      machines. Each policy’s expected cost over the LP bound.
+    published: table6
+    family: instance5
+    grid:
+      - {machines: 2, jobs: [2, 3, 4, 5, 6]}
+      - {machines: 4, jobs: [4, 6, 8, 10, 12]}
+      - {machines: 6, jobs: [6, 9, 12, 15, 18]}
+      - {machines: 8, jobs: [8, 12, 16, 20, 24]}
+      - {machines: 10, jobs: [10, 15, 20, 25, 30]}
+    baseline: lp
+    methods: [assign, greedy, derandomized]
+
+  table7:
+    title: Table 7. Late jobs that prefer half of the machines
+    caption: >-
+      Instance 6: as many jobs as machines, with mean k, except that the later half need 2k − 1 on
+      the second half of the machines. Each policy’s expected cost over the LP bound.
+    published: table7
+    family: instance6
+    grid: {machines: [2, 4, 6, 8, 10], k: [5, 10, 15, 20, 25, 30]}
+    baseline: lp
+    methods: [assign, greedy, derandomized]

@@ -1,0 +1,9 @@
+# Every study on a few small cells: snakemake --cores 8 --configfile config/quick.yaml
+studies:
+  table1: {grid: {machines: [2, 3], jobs: [3, 5]}, samples: 10}
+  table2: {grid: {machines: 10, jobs: [20, 30]}, samples: 10}
+  table3: {grid: {machines: 3, jobs: [7, 13]}}
+  table4: {grid: {jobs: [20, 30], delta: [1, 4]}}
+  table5: {grid: {machines: [2, 3], jobs: [3, 5]}, samples: 10}
+  table6: {grid: {machines: [2, 4], jobs: [4, 6]}}
+  table7: {grid: {machines: [2, 4], k: [5, 10]}}

@@ -1,0 +1,15 @@
+rule solve_lp:
+    """Solve the time-indexed LP of each instance of a shard."""
+    input:
+        recipe="results/recipes/solve_lp/{study}.{method}.{shard}.json",
+        instances=pipeline.input("solve_lp", "instances"),
+    output:
+        results="results/work/{study}/lp/{method}.{shard}.npz",
+    log:
+        "results/logs/solve_lp/{study}.{method}.{shard}.log",
+    conda:
+        "../envs/environment.yaml"
+    params:
+        **pipeline.params("solve_lp"),
+    shell:
+        RUN

@@ -1,0 +1,14 @@
+rule generate_instances:
+    """Draw one shard of a study's instances."""
+    input:
+        recipe="results/recipes/generate_instances/{study}.{shard}.json",
+    output:
+        instances="results/work/{study}/instances/{shard}.npz",
+    log:
+        "results/logs/generate_instances/{study}.{shard}.log",
+    conda:
+        "../envs/environment.yaml"
+    params:
+        **pipeline.params("generate_instances"),
+    shell:
+        RUN

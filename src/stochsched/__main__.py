@@ -1,0 +1,3 @@
+from stochsched.cli import main
+
+main()

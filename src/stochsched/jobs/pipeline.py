@@ -1,0 +1,92 @@
+"""What the Snakefile asks of the library: targets, and each job's inputs and recipe."""
+
+import hashlib
+import platform
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from stochsched.errors import InputError, StochschedError
+from stochsched.jobs.fingerprint import Fingerprints, version
+from stochsched.jobs.folder import claim_folder
+from stochsched.jobs.planning import Job, plan_jobs, table_path
+from stochsched.jobs.recipe import Recipe, digest, label
+from stochsched.locations import WORKFLOW
+from stochsched.study.config import load_config
+
+Wildcards = Iterable[str]
+
+
+class Pipeline:
+    def __init__(self, raw_config: Mapping[str, Any]) -> None:
+        self.config = load_config(raw_config)
+        self.jobs = {(job.rule, job.wildcards): job for job in plan_jobs(self.config)}
+        self._fingerprints = Fingerprints()
+        self._source = cache(lambda path: (label(path), digest(path)))
+        self.recipe = cache(self._recipe)
+
+    @property
+    def paper_tables(self) -> list[str]:
+        studies = [study for study in self.config.chosen if study.published]
+        return [table_path(study, suffix) for study in studies for suffix in ("csv", "tex")]
+
+    @property
+    def study_files(self) -> list[str]:
+        """Named as targets, since Snakemake does not replace a lost file that is only an input."""
+        return _paths(self.jobs["render_report", ()].inputs)
+
+    def input(self, rule: str, name: str) -> Callable[[Wildcards], list[str]]:
+        return lambda wildcards: _paths(self._job(rule, wildcards).inputs.get(name, []))
+
+    def params(self, rule: str) -> dict[str, Any]:
+        """Snakemake does not compare Path params, so moving the checkout reruns nothing."""
+
+        def fingerprint(wildcards: Wildcards) -> str:
+            return hashlib.sha256(self.recipe(rule, tuple(wildcards)).text.encode()).hexdigest()[
+                :20
+            ]
+
+        return {"python": Path(sys.executable), "script": _script(rule), "recipe": fingerprint}
+
+    def write_recipes(self) -> None:
+        for rule, wildcards in self.jobs:
+            name = ".".join(wildcards) or "all"
+            self.recipe(rule, wildcards).write(Path(f"results/recipes/{rule}/{name}.json"))
+
+    def _job(self, rule: str, wildcards: Wildcards) -> Job:
+        if (key := (rule, tuple(wildcards))) not in self.jobs:
+            raise InputError(f"the config has no job {rule} for {', '.join(key[1])}.")
+        return self.jobs[key]
+
+    def _recipe(self, rule: str, wildcards: tuple[str, ...]) -> Recipe:
+        job = self._job(rule, wildcards)
+        files, packages = self._fingerprints.closure([_script(rule), *job.code])
+        sources = dict(sorted(self._source(path) for path in {*files, *job.data}))
+        versions = {"python": platform.python_version()} | {p: version(p) for p in sorted(packages)}
+        return Recipe(rule, job.title, job.inputs, job.outputs, job.settings, sources, versions)
+
+
+def open_pipeline(raw_config: Mapping[str, Any], is_main_process: bool) -> Pipeline:
+    """Check the config, or exit with one message. A cluster job only reads the recipes."""
+    try:
+        pipeline = Pipeline(raw_config)
+        if is_main_process:
+            claim_folder()
+            pipeline.write_recipes()
+    except (StochschedError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    return pipeline
+
+
+def _script(rule: str) -> Path:
+    return WORKFLOW / "scripts" / f"{rule}.py"
+
+
+def _paths(nested: Any) -> list[str]:
+    if isinstance(nested, str):
+        return [nested]
+    parts = nested.values() if isinstance(nested, dict) else nested
+    return [path for part in parts for path in _paths(part)]

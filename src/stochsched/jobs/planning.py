@@ -1,0 +1,176 @@
+"""The jobs that a config asks for: what each reads, writes and depends on."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from stochsched.jobs.fingerprint import module_files, provenance
+from stochsched.locations import PUBLISHED, TEMPLATES
+from stochsched.study.config import Config, Study
+from stochsched.study.seeds import Cell
+from stochsched.study.sheet import Method
+
+# The paper simulates these, and computes the others.
+SIMULATED_IN_PAPER = ("assign", "wsept", "list_scheduling")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`code` is Python that the script loads by name, and `data` any other file that it reads."""
+
+    rule: str
+    wildcards: tuple[str, ...]
+    title: str
+    inputs: dict[str, Any]
+    outputs: dict[str, str]
+    settings: dict[str, Any] = field(default_factory=dict)
+    code: list[Path] = field(default_factory=list)
+    data: list[Path] = field(default_factory=list)
+
+    @property
+    def output(self) -> str:
+        return next(iter(self.outputs.values()))
+
+
+def table_path(study: Study, suffix: str) -> str:
+    return f"results/tables/{study.name}.{suffix}"
+
+
+def _figure(study: Study) -> str:
+    return f"results/figures/{study.name}.svg"
+
+
+def _work(study: Study, name: str) -> str:
+    return f"results/work/{study.name}/{name}"
+
+
+def _result(study: Study, method: Method, shard: int) -> str:
+    stage = "lp" if method.use == "lp" else "bounds" if method.is_bound else "policies"
+    return _work(study, f"{stage}/{method.name}.{shard}.npz")
+
+
+def shards(study: Study) -> list[list[tuple[Cell, int, int]]]:
+    """For each shard its cells, with the first sample and the one past the last."""
+    size, samples, total = study.entry.shard_size, study.samples, len(study.cells) * study.samples
+    return [
+        [
+            (study.cells[k], max(first - k * samples, 0), min(first + size - k * samples, samples))
+            for k in range(first // samples, (min(first + size, total) - 1) // samples + 1)
+        ]
+        for first in range(0, total, size)
+    ]
+
+
+def plan_jobs(config: Config) -> Iterator[Job]:
+    for study in config.studies.values():
+        for shard, cells in enumerate(shards(study)):
+            instances = _generation(config, study, shard, cells)
+            yield instances
+            for method in study.methods.values():
+                yield _evaluation(config, study, method, shard, instances.output)
+        yield from _tables(config, study)
+    yield from _report(config)
+
+
+def _generation(config: Config, study: Study, shard: int, cells: list[Any]) -> Job:
+    settings = {"seed": config.file.seed, "family": study.family, "cells": cells}
+    outputs = {"instances": _work(study, f"instances/{shard}.npz")}
+    title = f"study {study.name}, instances"
+    return Job("generate_instances", (study.name, str(shard)), title, {}, outputs, settings)
+
+
+def _evaluation(config: Config, study: Study, method: Method, shard: int, instances: str) -> Job:
+    inputs, outputs = {"instances": instances}, {"results": _result(study, method, shard)}
+    key = study.name, method.name, str(shard)
+    if method.use == "lp":
+        title, solver = f"study {study.name}, bound {method.name}", config.file.solver
+        code = module_files(f"stochsched.bounds.backends.{solver}")
+        settings: dict[str, Any] = {"step": method.step, "solver": solver}
+        return Job("solve_lp", key, title, inputs, outputs, settings, code)
+    if method.rounds:
+        inputs["relaxation"] = _result(study, study.methods[method.rounds], shard)
+    entry, in_paper = study.entry, method.use in SIMULATED_IN_PAPER
+    plain = entry.evaluation == "plain" and in_paper
+    settings = {
+        "use": method.use,
+        "options": method.options,
+        "plain": plain,
+        "runs": entry.plain_runs if plain else entry.runs,
+        "spread": in_paper and study.published is not None,
+    }
+    title = f"study {study.name}, policy {method.name}"
+    code = module_files(f"stochsched.policies.{method.use}")
+    return Job("evaluate_policy", key, title, inputs, outputs, settings, code)
+
+
+def _tables(config: Config, study: Study) -> Iterator[Job]:
+    numbers = range(len(shards(study)))
+    results = {
+        name: [_result(study, method, shard) for shard in numbers]
+        for name, method in study.methods.items()
+    }
+    outputs = {
+        "table": table_path(study, "csv"),
+        "values": _work(study, "values.csv"),
+        "summary": _work(study, "summary.json"),
+    }
+    settings = {
+        "study": study.name,
+        "cells": study.cells,
+        "samples": study.samples,
+        "baseline": study.entry.baseline,
+        "columns": study.columns,
+    }
+    yield Job(
+        "aggregate_study",
+        (study.name,),
+        f"study {study.name}",
+        {"results": results},
+        outputs,
+        settings,
+    )
+    yield Job(
+        "render_table",
+        (study.name,),
+        f"study {study.name}, LaTeX table",
+        {"summary": outputs["summary"]},
+        {"latex": table_path(study, "tex")},
+        {"sheet": asdict(study.sheet)},
+        data=[TEMPLATES / "table.tex.j2"],
+    )
+    yield Job(
+        "draw_figure",
+        (study.name,),
+        f"study {study.name}, figure",
+        {"summary": outputs["summary"]},
+        {"figure": _figure(study)},
+        {"sheet": asdict(study.sheet)},
+        data=[study.published] if study.published else [],
+    )
+
+
+def _report(config: Config) -> Iterator[Job]:
+    chosen = config.chosen
+    values = {"values": [_work(study, "values.csv") for study in chosen]}
+    yield Job("collect_values", (), "all values", values, {"values": "results/values.csv"})
+    summaries = {study.name: _work(study, "summary.json") for study in chosen}
+    sheets = {"sheets": [asdict(study.sheet) for study in chosen]}
+    printed = [PUBLISHED / "errata.yaml", *(study.published for study in chosen if study.published)]
+    verdicts = {"verdicts": "results/verdicts.csv"}
+    yield Job(
+        "judge_paper", (), "verdicts", {"summaries": summaries}, verdicts, sheets, data=printed
+    )
+    page = [TEMPLATES / "page.html.j2", TEMPLATES / "style.css"]
+    config_used = config.file.model_dump(include={"seed", "solver"})
+    config_used |= config.file.model_dump(exclude_unset=True)
+    files = {s.name: [table_path(s, "csv"), table_path(s, "tex"), _figure(s)] for s in chosen}
+    yield Job(
+        "render_report",
+        (),
+        "report",
+        {"summaries": summaries, "files": files, **verdicts},
+        {"report": "results/report.html"},
+        sheets | {"config": config_used, "versions": provenance()},
+        data=[*printed, *page, *TEMPLATES.glob("study/*.j2")],
+    )

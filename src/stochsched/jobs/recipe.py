@@ -1,0 +1,61 @@
+"""A recipe is a job's input that lists all else it depends on: settings, code and versions.
+
+It is rewritten only when its content changes. Snakemake then reruns the job as for any changed
+input, even if its own records in .snakemake are lost.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from stochsched.files.atomic import write_text
+from stochsched.locations import LIBRARY, WORKFLOW
+
+_ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`sources` maps the label of each file that Snakemake does not make to its digest."""
+
+    rule: str
+    title: str
+    inputs: dict[str, Any]
+    outputs: dict[str, str]
+    settings: dict[str, Any]
+    sources: dict[str, str]
+    versions: dict[str, str]
+
+    @cached_property
+    def text(self) -> str:
+        return json.dumps(asdict(self), indent=1, default=str)
+
+    @classmethod
+    def read(cls, path: Path | str) -> "Recipe":
+        return cls(**json.loads(Path(path).read_bytes()))
+
+    def write(self, path: Path) -> None:
+        if not path.is_file() or path.read_bytes() != self.text.encode():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_text(path, self.text)
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+
+
+def label(path: Path) -> str:
+    """A name for a source file that survives a move of the checkout or the results."""
+    for name, root in _ROOTS.items():
+        if path.is_relative_to(root):
+            return f"{name}:{path.relative_to(root).as_posix()}"
+    return f"user:{path.as_posix()}"
+
+
+def labelled(name: str) -> Path:
+    root, _, rest = name.partition(":")
+    return _ROOTS.get(root, Path()) / rest

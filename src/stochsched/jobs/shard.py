@@ -1,0 +1,25 @@
+"""The loop over a shard's instances, shared by all bounds and policies."""
+
+from collections.abc import Callable, Iterator
+from itertools import repeat
+from typing import Any
+
+from stochsched.arrays import Floats
+from stochsched.files.store import load_records, save_records
+from stochsched.jobs.running import Run
+from stochsched.study.batch import Drawn, load_instances
+
+
+def for_each_instance(run: Run, work: Callable[[Drawn, Floats | None], dict[str, Any]]) -> None:
+    """Store `work(instance, share)` for each; the share is that of the job's relaxation, if any."""
+    inputs = run.recipe.inputs
+    shares: Iterator[Floats | None] = repeat(None)
+    if "relaxation" in inputs:
+        shares = (record["share"] for record in load_records(inputs["relaxation"], ["share"]))
+    records = []
+    for drawn in load_instances(inputs["instances"]):
+        share = next(shares)
+        with run.on(drawn.name):
+            records.append(work(drawn, share))
+    with run.output("results") as file:
+        save_records(file, records)

@@ -1,0 +1,8 @@
+"""Where the library and the workflow's own files are, in a checkout or an installed wheel."""
+
+from pathlib import Path
+
+LIBRARY = Path(__file__).resolve().parent
+WORKFLOW = LIBRARY / "workflow" if (LIBRARY / "workflow").is_dir() else LIBRARY.parents[1]
+PUBLISHED = WORKFLOW / "config" / "published"
+TEMPLATES = WORKFLOW / "report"

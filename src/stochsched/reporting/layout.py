@@ -1,0 +1,111 @@
+"""A study's table as headers and rows, the same for HTML and LaTeX."""
+
+from dataclasses import dataclass
+from itertools import groupby, zip_longest
+
+from stochsched.reporting.numbers import listing, rounded
+from stochsched.study.columns import Column
+from stochsched.study.seeds import cell_name
+from stochsched.study.sheet import Sheet
+from stochsched.study.summary import CellSummary
+
+SYMBOLS = {"machines": "|M|", "jobs": "|J|", "delta": "Δ"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A number has a `key`, its cell and column, under which its verdict is found."""
+
+    text: str = ""
+    key: tuple[str, str] | None = None
+    stderr: float = 0.0
+    span: int = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """`groups` spans the headers, if any do. Each block of rows is set off from the next."""
+
+    groups: list[Entry]
+    headers: list[str]
+    blocks: list[list[list[Entry]]]
+
+
+def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
+    if sheet.layout == "matrix":
+        return _matrix(sheet, cells)
+    parameters = list(cells[0].cell)
+    over = [_group(column) for column in sheet.columns]
+    labels = [sheet.methods[column.method].label for column in sheet.columns]
+    if len(set(labels)) == 1 and all(over):
+        # One method needs no name over each of its statistics.
+        labels, over = over, [""] * len(over)
+    headers, over = [*map(_symbol, parameters), *labels], [""] * len(parameters) + over
+    rows = [
+        [Entry(str(value)) for value in cell.cell.values()]
+        + [_number(sheet, cell, column) for column in sheet.columns]
+        for cell in cells
+    ]
+    if sheet.layout == "two_blocks":
+        half, blank = (len(rows) + 1) // 2, [Entry()] * len(headers)
+        rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=blank)]
+        headers, over = headers * 2, over * 2
+    blocks = [list(block) for _, block in groupby(rows, key=lambda row: row[0].text)]
+    return Table(_spans(over), headers, [rows] if len(blocks) == len(rows) else blocks)
+
+
+def _matrix(sheet: Sheet, cells: list[CellSummary]) -> Table:
+    down, across = cells[0].cell
+    found = {tuple(cell.cell.values()): cell for cell in cells}
+    rows, values = (list(dict.fromkeys(key[axis] for key in found)) for axis in (0, 1))
+    over, headers = [""], [_symbol(down)]
+    for column in sheet.columns:
+        what = f"{column.statistic} {sheet.methods[column.method].label}".strip()
+        over += [f"{what}, by " * (len(sheet.columns) > 1) + _symbol(across)] * len(values)
+        headers += map(str, values)
+    body = [
+        [Entry(str(row))]
+        + [
+            _number(sheet, found[row, value], column) if (row, value) in found else Entry()
+            for column in sheet.columns
+            for value in values
+        ]
+        for row in rows
+    ]
+    return Table(_spans(over), headers, [body])
+
+
+def _symbol(parameter: str) -> str:
+    return SYMBOLS.get(parameter, parameter)
+
+
+def _group(column: Column) -> str:
+    words = f"{column.statistic} {'slack' * column.is_bound}".strip()
+    return words.capitalize()
+
+
+def _spans(over: list[str]) -> list[Entry]:
+    return [Entry(text, span=len(list(same))) for text, same in groupby(over)] if any(over) else []
+
+
+def _number(sheet: Sheet, cell: CellSummary, column: Column) -> Entry:
+    stderr = 0.0 if column.statistic == "worst" else cell.ratios[column.ratio].stderr
+    text = str(rounded(cell.value(column), sheet.decimals))
+    return Entry(text, (cell_name(cell.cell), column.name), stderr)
+
+
+def caption(sheet: Sheet, cells: list[CellSummary]) -> str:
+    """The config's words, and then what the results say of how the numbers were made."""
+    samples = cells[0].samples
+    simulated = {name for cell in cells for name in cell.simulated}
+    labels = [method.label for name, method in sheet.methods.items() if name in simulated]
+    sentences = [sheet.caption.strip(), f"{samples:,} instances a cell." * (samples > 1)]
+    if labels:
+        noise = max(c.ratios[k.ratio].simulation_stderr for c in cells for k in sheet.columns)
+        sentences.append(
+            f"Some or all values of {listing(labels)} are simulated, which adds a standard "
+            f"error of at most {noise:.2g} to a cell’s average."
+        )
+    else:
+        sentences.append("Nothing is simulated.")
+    return " ".join(filter(None, sentences))

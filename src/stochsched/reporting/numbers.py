@@ -1,0 +1,20 @@
+"""Numbers as they are shown."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+
+def rounded(value: float, decimals: int = 2) -> Decimal:
+    """Halves round up, as in print, also when binary noise puts them just below."""
+    return Decimal(f"{value:.10f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+
+
+def signed(value: Decimal) -> str:
+    return f"{value:+}".replace("-", "−") if value else str(abs(value))
+
+
+def percent(fraction: float, decimals: int = 0) -> str:
+    return f"{rounded(100 * fraction, decimals) + 0}\N{NO-BREAK SPACE}%"
+
+
+def listing(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,110 @@
+"""The plot beside a study's table."""
+
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from stochsched.reporting.style import look, styled, svg
+from stochsched.study.columns import Column
+from stochsched.study.printed import printed_values
+from stochsched.study.seeds import cell_name
+from stochsched.study.sheet import Method, Sheet
+from stochsched.study.summary import CellSummary
+
+AXIS_NAMES = {"delta": "Δ"}
+MAX_PANELS = 24
+
+
+def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
+    """One line a method along one parameter, and one panel for each value of another."""
+    parameters = list(cells[0].cell)
+    x = sheet.x or next((name for name in reversed(parameters) if name != sheet.panels), "")
+    split = [name for name in parameters if name != x]
+    split = [sheet.panels] if sheet.panels else split
+    panels: dict[str, list[CellSummary]] = {}
+    for cell in cells:
+        title = ", ".join(f"{_name(name)} = {cell.cell[name]}" for name in split)
+        panels.setdefault(title, []).append(cell)
+    shown = list(panels.items())[:MAX_PANELS]
+    statistic = "average" if any(c.statistic == "average" for c in sheet.columns) else None
+    columns = [c for c in sheet.columns if statistic in (None, c.statistic)]
+    with styled():
+        across = 1 if len(shown) <= 3 else 2 if len(shown) <= 6 else 3
+        down = math.ceil(len(shown) / across)
+        figure = Figure(figsize=(4.4, 1.2 + down * (2.4 if down == 1 else 1.7 - 0.2 * across)))
+        grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
+        for axes, (title, members) in zip(grid, shown, strict=False):
+            axes.set_title(title)
+            _panel(axes, sheet, columns, members, x, ticks=9 // across)
+        for axes in grid[len(shown) :]:
+            axes.remove()
+        figure.supxlabel(_name(x) or "instance")
+        what = f"{columns[0].statistic} ratio".strip()
+        figure.supylabel(f"{what} to {sheet.baseline_label}")
+        _legend(figure, grid[0], sheet)
+        return svg(figure)
+
+
+def _name(parameter: str) -> str:
+    return AXIS_NAMES.get(parameter, parameter)
+
+
+def line_style(method: Method) -> dict[str, Any]:
+    """A variant of a built-in method keeps its colour, and is dashed."""
+    variant = method.name != method.use and ":" not in method.use
+    return look(method.use, method.number) | {"linestyle": "--" if variant else "-"}
+
+
+def _panel(
+    axes: Axes, sheet: Sheet, columns: list[Column], cells: list[CellSummary], x: str, ticks: int
+) -> None:
+    values: list[Any] = [cell.cell.get(x, 1) for cell in cells]
+    numeric = not any(isinstance(value, str) for value in values)
+    places = values
+    if numeric and len(set(values)) == len(values) and not _doubles(values):
+        cells = sorted(cells, key=lambda cell: cell.cell.get(x, 1))
+        places = sorted(values)
+        whole = all(isinstance(value, int) for value in values)
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=whole, steps=[1, 2, 5, 10]))
+    else:
+        places = list(range(len(cells)))
+        names = values if len(set(values)) == len(values) else [cell_name(c.cell) for c in cells]
+        tilt: dict[str, Any] = (
+            {} if numeric and names is values else {"rotation": 30, "ha": "right"}
+        )
+        axes.set_xticks(places, [str(name)[-24:] for name in names], **tilt)
+    for column in columns:
+        method = sheet.methods[column.method]
+        style = line_style(method)
+        style |= {} if numeric else {"linestyle": "none", "markersize": 5}
+        label = f"slack of {method.label}" if column.is_bound else method.label
+        axes.plot(places, [cell.value(column) for cell in cells], label=label, **style)
+        if sheet.published:
+            rows = [printed_values(sheet.published, cell.cell) for cell in cells]
+            hollow: dict[str, Any] = style | {
+                "linestyle": "none",
+                "fillstyle": "none",
+                "markersize": 6,
+            }
+            axes.plot(places, [row.get(column.name, math.nan) for row in rows], mew=0.7, **hollow)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y", color="#e4e1da", linewidth=0.6)
+
+
+def _doubles(values: list[float]) -> bool:
+    """Values such as 0, 1, 2, 4, 8 read best evenly spaced."""
+    positive = [value for value in values if value > 0]
+    return len(positive) > 3 and max(positive) >= 16 * min(positive) and values == sorted(values)
+
+
+def _legend(figure: Figure, axes: Axes, sheet: Sheet) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if sheet.published:
+        handles.append(Line2D([], [], color="#555", marker="o", ms=6, fillstyle="none", ls="none"))
+        labels.append("printed")
+    across = 3 if max(map(len, labels), default=0) <= 13 else 2
+    figure.legend(handles, labels, loc="outside upper center", ncols=across)

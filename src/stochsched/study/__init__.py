@@ -1,0 +1,1 @@
+"""Studies: their config, instances, aggregation and comparison with the paper."""

@@ -1,0 +1,148 @@
+"""The config, checked as a whole before any job starts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from stochsched.families import FAMILIES
+from stochsched.locations import PUBLISHED
+from stochsched.study.columns import Column
+from stochsched.study.config_errors import ConfigError, explained, unknown
+from stochsched.study.grid import cells_of
+from stochsched.study.methods import define_methods
+from stochsched.study.printed import printed_rows
+from stochsched.study.schema import ConfigFile, Shared, StudyEntry
+from stochsched.study.seeds import Cell
+from stochsched.study.sheet import Method, Sheet
+
+
+@dataclass(frozen=True)
+class Study:
+    """`methods` holds the baseline, the listed methods, and the relaxations that they round."""
+
+    name: str
+    entry: StudyEntry
+    family: str
+    cells: list[Cell]
+    samples: int
+    methods: dict[str, Method]
+
+    @property
+    def statistics(self) -> list[str]:
+        """Empty where a cell is one instance, and so one number a method."""
+        return list(self.entry.statistics or (["average", "worst"] if self.samples > 1 else []))
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those of the printed table come first, in its order."""
+        columns = [
+            Column(statistic, name, self.methods[name].is_bound)
+            for statistic in self.statistics or [""]
+            for name in self.entry.methods
+        ]
+        header = self.printed_header
+        return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
+
+    @property
+    def printed_header(self) -> list[str]:
+        return list(printed_rows(self.entry.published)[0]) if self.entry.published else []
+
+    @property
+    def sheet(self) -> Sheet:
+        entry = self.entry
+        return Sheet(
+            name=self.name,
+            title=entry.title or self.name,
+            caption=entry.caption,
+            family=self.family,
+            methods=self.methods,
+            baseline=entry.baseline,
+            columns=self.columns,
+            published=entry.published,
+            layout=entry.layout,
+            decimals=entry.decimals,
+            x=entry.figure.x,
+            panels=entry.figure.panels,
+        )
+
+    @property
+    def published(self) -> Path | None:
+        return PUBLISHED / f"{self.entry.published}.csv" if self.entry.published else None
+
+
+@dataclass(frozen=True)
+class Config:
+    file: ConfigFile
+    studies: dict[str, Study]
+
+    @property
+    def chosen(self) -> list[Study]:
+        """The studies that the default target builds."""
+        return [s for name, s in self.studies.items() if name in (self.file.run or self.studies)]
+
+
+def load_config(raw: Mapping[str, Any]) -> Config:
+    try:
+        file = ConfigFile.model_validate(raw)
+    except ValidationError as error:
+        raise explained(error) from None
+    shared = {key: getattr(file, key) for key in Shared.model_fields}
+    studies: dict[str, Study] = {}
+    for name, entry in file.studies.items():
+        if entry:
+            inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
+            studies[name] = _study(name, entry.model_copy(update=inherited), file)
+    if not studies:
+        raise ConfigError("studies", "no study is left; add one")
+    for name in file.run or []:
+        if name not in studies:
+            raise unknown("run", "study", name, studies)
+    return Config(file, studies)
+
+
+def _study(name: str, entry: StudyEntry, file: ConfigFile) -> Study:
+    place = f"studies.{name}"
+    if entry.family is None:
+        raise ConfigError(f"{place}.family", "this key is missing; add it")
+    if entry.family not in FAMILIES:
+        raise unknown(f"{place}.family", "family", entry.family, FAMILIES)
+    cells = cells_of(f"{place}.grid", entry.grid, FAMILIES[entry.family])
+    study = Study(name, entry, entry.family, cells, entry.samples, _methods(place, entry, file))
+    _check_presentation(place, study)
+    return study
+
+
+def _methods(place: str, entry: StudyEntry, file: ConfigFile) -> dict[str, Method]:
+    defined = define_methods(file.methods, entry.step)
+    for key, names in (("baseline", entry.baseline), ("methods", entry.methods)):
+        for name in names:
+            if name not in defined:
+                raise unknown(f"{place}.{key}", "method", name, defined)
+            if names.count(name) > 1:
+                raise ConfigError(f"{place}.{key}", f'"{name}" is listed twice; remove one')
+    if len(entry.baseline) > 1 and not all(defined[name].is_bound for name in entry.baseline):
+        raise ConfigError(f"{place}.baseline", "give one method, or several bounds")
+    listed = [*entry.baseline, *entry.methods]
+    rounded = [rounds for name in listed if (rounds := defined[name].rounds)]
+    return {name: defined[name] for name in listed + rounded}
+
+
+def _check_presentation(place: str, study: Study) -> None:
+    entry, parameters = study.entry, list(study.cells[0])
+    for name in parameters:
+        if name in (*study.methods, "sample", "samples"):
+            raise ConfigError(f"{place}.grid", f'"{name}" names a column already; rename it')
+    if study.published:
+        if not study.published.is_file():
+            tables = sorted(path.stem for path in PUBLISHED.glob("*.csv"))
+            raise unknown(f"{place}.published", "table", study.published.stem, tables)
+        if not set(keys := study.printed_header[:2]) <= set(parameters):
+            raise ConfigError(f"{place}.grid", f"the printed table needs {' and '.join(keys)}")
+    for key, axis in entry.figure:
+        if axis and axis not in parameters:
+            raise unknown(f"{place}.figure.{key}", "parameter", axis, parameters)
+    if entry.layout == "matrix" and len(parameters) != 2:
+        raise ConfigError(f"{place}.layout", "matrix needs a grid of two parameters; choose rows")

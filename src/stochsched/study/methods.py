@@ -1,0 +1,55 @@
+"""The methods of a study: bounds and policies, with every default filled in."""
+
+from stochsched.catalogue import BOUNDS, LIST_ORDERS, POLICIES, RELAXATIONS, ROUNDING
+from stochsched.study.config_errors import ConfigError, unknown
+from stochsched.study.schema import MethodEntry
+from stochsched.study.sheet import Method
+
+BUILT_IN = BOUNDS | POLICIES
+# File and column names of the workflow's own.
+RESERVED = ("baseline", "instances", "samples")
+
+
+def define_methods(entries: dict[str, MethodEntry], step: float) -> dict[str, Method]:
+    """The built-in methods and those of the config, for a study with this time step."""
+    for name in entries:
+        if name in BUILT_IN or name in RESERVED:
+            raise ConfigError(f"methods.{name}", "this name is built in; choose another")
+    every = {name: MethodEntry(use=name, label=label) for name, label in BUILT_IN.items()} | entries
+    for name, entry in entries.items():
+        _check(f"methods.{name}", entry, every)
+    return {
+        name: Method(
+            name,
+            entry.use,
+            entry.label or name,
+            (entry.step or step) if entry.use == "lp" else None,
+            entry.rounds or ("lp" if entry.use in ROUNDING else None),
+            entry.options,
+        )
+        for name, entry in every.items()
+    }
+
+
+def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> None:
+    if entry.use not in BUILT_IN:
+        raise unknown(f"{place}.use", "method", entry.use, BUILT_IN)
+    if entry.step and entry.use != "lp":
+        raise ConfigError(f"{place}.step", "only lp has a time step; remove it")
+    if entry.rounds:
+        if entry.use in BUILT_IN and entry.use not in ROUNDING:
+            raise ConfigError(f"{place}.rounds", f"{entry.use} rounds no relaxation; remove it")
+        relaxations = [name for name, other in every.items() if other.use in RELAXATIONS]
+        if entry.rounds not in relaxations:
+            raise unknown(f"{place}.rounds", "relaxation", entry.rounds, relaxations)
+    if entry.use in BUILT_IN:
+        _check_options(f"{place}.options", entry)
+
+
+def _check_options(place: str, entry: MethodEntry) -> None:
+    for option, value in entry.options.items():
+        if (entry.use, option) != ("list_scheduling", "order"):
+            raise ConfigError(place, f'{entry.use} has no option "{option}"; remove it')
+        indices = isinstance(value, list) and all(isinstance(job, int) for job in value)
+        if not indices and value not in LIST_ORDERS:
+            raise unknown(f"{place}.order", "order", str(value), LIST_ORDERS)

@@ -1,0 +1,81 @@
+"""The keys of the config, and the values that each may have."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from stochsched.evaluation.sampling import PAPER_RUNS
+
+
+def _no_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Number = BeforeValidator(_no_truth_value)
+Count = Annotated[int, Number, Field(ge=1)]
+Runs = Annotated[int, Number, Field(ge=10)]
+Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
+# Names become file names and column headers.
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
+Names = Annotated[list[Name], BeforeValidator(as_list), Field(min_length=1)]
+Evaluation = Literal["exact", "plain"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class MethodEntry(Section):
+    use: str
+    label: str | None = None
+    step: Positive | None = None
+    rounds: Name | None = None
+    options: dict[str, Any] = {}
+
+
+class FigureEntry(Section):
+    x: str | None = None
+    panels: str | None = None
+
+
+class Shared(Section):
+    """Settings that stand at the top level, and that a study may override."""
+
+    evaluation: Evaluation = "exact"
+    step: Positive = 1.0
+    runs: Runs = 1000
+    plain_runs: Runs = PAPER_RUNS
+    shard_size: Count = 1100
+
+
+class StudyEntry(Shared):
+    title: str | None = None
+    caption: str = ""
+    family: Name | None = None
+    grid: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = [{}]
+    samples: Count = 1
+    baseline: Names
+    methods: Names
+    statistics: Annotated[list[Literal["average", "worst"]], Field(min_length=1)] | None = None
+    published: Name | None = None
+    layout: Literal["rows", "two_blocks", "matrix"] = "rows"
+    decimals: Annotated[int, Number, Field(ge=0, le=8)] = 2
+    figure: FigureEntry = FigureEntry()
+
+
+def _as_method(value: Any) -> Any:
+    return {"use": value} if isinstance(value, str) else value
+
+
+class ConfigFile(Shared):
+    seed: Annotated[int, Number, Field(ge=0)] = 2017
+    solver: Literal["cbc", "highs"] = "cbc"
+    run: Names | None = None
+    methods: dict[Name, Annotated[MethodEntry, BeforeValidator(_as_method)]] = {}
+    studies: dict[Name, StudyEntry | None]

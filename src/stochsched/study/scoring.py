@@ -1,0 +1,29 @@
+"""One policy's result on one instance of a study."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from stochsched.arrays import Floats
+from stochsched.evaluation.sampling import Sampling
+from stochsched.policies.kinds import Policy
+from stochsched.study.batch import Drawn
+
+SPREAD_RUNS = 4000
+
+
+def policy_record(
+    policy: Policy, drawn: Drawn, share: Floats | None, settings: dict[str, Any]
+) -> dict[str, Any]:
+    """The expected cost, and where asked the relative spread of one of the paper's runs.
+
+    The spread says how far off the paper's printed value may be. One sample a cell will do.
+    """
+    sampling = Sampling(drawn.seed, settings["runs"], settings["plain"])
+    plan = policy.plan(drawn.instance, **policy.inputs(share, sampling) | settings["options"])
+    estimate = plan.evaluate(sampling)
+    spread = np.nan
+    if settings["spread"] and drawn.sample == 0:
+        spread = plan.plain_runs(Sampling(drawn.seed, SPREAD_RUNS)).std() / estimate.value
+    return asdict(estimate) | {"spread": spread}

@@ -1,0 +1,50 @@
+"""A study as its tables, figures and verdicts see it: plain data that fits in a recipe."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from stochsched.catalogue import BOUNDS
+from stochsched.study.columns import Column
+
+
+@dataclass(frozen=True)
+class Method:
+    """`number` counts the policies that are not built in, to give each its own colour."""
+
+    name: str
+    use: str
+    label: str
+    step: float | None = None
+    rounds: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    number: int = 0
+
+    @property
+    def is_bound(self) -> bool:
+        return self.use in BOUNDS
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    title: str
+    caption: str
+    family: str
+    methods: dict[str, Method]
+    baseline: list[str]
+    columns: list[Column]
+    published: str | None
+    layout: str
+    decimals: int
+    x: str | None
+    panels: str | None
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Sheet":
+        methods = {name: Method(**method) for name, method in data["methods"].items()}
+        columns = [Column(*column) for column in data["columns"]]
+        return replace(cls(**data), methods=methods, columns=columns)
+
+    @property
+    def baseline_label(self) -> str:
+        return self.methods[self.baseline[0]].label if len(self.baseline) == 1 else "best bound"

@@ -1,0 +1,55 @@
+"""The statistics of each cell of a study: all that tables, figures and verdicts need."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from stochsched.study.columns import Column
+from stochsched.study.seeds import Cell
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """One method's value over another's, across the instances of a cell.
+
+    `stderr` is that of the average, from all sources; `simulation_stderr` is the part of it that
+    simulation causes. Only ratios to the baseline keep their percentiles.
+    """
+
+    average: float
+    worst: float
+    least: float
+    sd: float
+    stderr: float
+    simulation_stderr: float
+    percentiles: list[float]
+
+
+@dataclass(frozen=True)
+class CellSummary:
+    """`ratios` has every ordered pair "a/b" of methods, and "baseline" counts as a method.
+
+    `tied` is the share of instances on which a relaxation has several optimal solutions, and
+    `spread` the relative standard deviation of one of the paper's simulation runs.
+    """
+
+    cell: Cell
+    samples: int
+    ratios: dict[str, Ratio]
+    simulated: list[str]
+    tied: dict[str, float]
+    spread: dict[str, float]
+
+    def value(self, column: Column) -> float:
+        return getattr(self.ratios[column.ratio], column.statistic or "average")
+
+
+def summary_json(cells: list[CellSummary]) -> str:
+    return json.dumps([asdict(cell) for cell in cells], allow_nan=False)
+
+
+def load_summary(path: Path | str) -> list[CellSummary]:
+    return [
+        CellSummary(**cell | {"ratios": {k: Ratio(**v) for k, v in cell["ratios"].items()}})
+        for cell in json.loads(Path(path).read_bytes())
+    ]

@@ -1,0 +1,79 @@
+"""A copy of the project to run the workflow in."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+from snakemake.utils import update_config
+
+from tests.support import ROOT
+
+PARTS = ("src", "rules", "scripts", "config", "report", "envs", "profiles")
+
+
+@dataclass
+class Project:
+    folder: Path
+
+    @classmethod
+    def create(cls, folder, config):
+        """`config` overrides the shipped one in every run."""
+        for part in PARTS:
+            shutil.copytree(ROOT / part, folder / part)
+        shutil.copy2(ROOT / "Snakefile", folder)
+        (folder / "test.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+        return cls(folder)
+
+    def copy(self, folder):
+        return Project(shutil.copytree(self.folder, folder))
+
+    def configure(self, **changes):
+        config = yaml.safe_load(self.read("test.yaml"))
+        update_config(config, changes)
+        (self.folder / "test.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+
+    def read(self, path):
+        return (self.folder / path).read_text()
+
+    def edit(self, path, old="", new="\n# edited\n"):
+        text = self.read(path)
+        assert old in text
+        (self.folder / path).write_text(text.replace(old, new) if old else text + new)
+
+    def command(self, *arguments, cores=2):
+        snakemake = [sys.executable, "-m", "snakemake", *arguments]
+        return [*snakemake, "--cores", str(cores), "--configfile", "test.yaml"]
+
+    def attempt(self, *arguments, cores=2, env=None):
+        return subprocess.run(
+            self.command(*arguments, cores=cores),
+            cwd=self.folder,
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+
+    def run(self, *arguments, **options):
+        """The jobs that ran, or with -n would run, as "rule study method" without the shard."""
+        done = self.attempt(*arguments, **options)
+        assert done.returncode == 0, done.stdout
+        return jobs_in(done.stdout)
+
+    def tables(self):
+        paths = [*self.folder.glob("results/tables/*"), *self.folder.glob("results/*.csv")]
+        assert paths
+        return {path.name: path.read_bytes() for path in paths}
+
+
+def jobs_in(output):
+    jobs = set()
+    for rule, body in re.findall(r"^(?:local)?rule (\w+):\n((?:    .*\n)+)", output, re.MULTILINE):
+        if rule not in ("all", "paper"):
+            jobs.add(" ".join([rule, *re.findall(r"\b(?:study|method)=([\w-]+)", body)]))
+    return jobs

@@ -1,0 +1,59 @@
+"""The full report in headless Chromium."""
+
+import pytest
+
+pytestmark = pytest.mark.xdist_group("full")
+
+
+@pytest.fixture
+def report(full):
+    return full.folder / "results/report.html"
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_the_page_fits_the_window_and_every_figure_loads(visit, report, width):
+    page = visit(report, width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert len(widths) >= 7
+    assert min(widths) > 0
+    headline = page.get_by_text("printed values checked").bounding_box()
+    assert headline["y"] + headline["height"] < 800
+
+
+def test_the_reader_can_switch_one_table_between_its_three_views(visit, report):
+    page = visit(report)
+    table6, other = page.locator("#study-table6"), page.locator("#study-table7 td").nth(1)
+    misprint = table6.locator("td.misprint")
+    for view, text in [("Printed", "1.20"), ("Difference", "+0.30"), ("Reproduced", "1.50")]:
+        table6.get_by_label(view, exact=True).check()
+        assert (misprint.inner_text(), other.inner_text()) == (text, "1.40")
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "header"),
+    [
+        ("table1", 21, "Average Worst |M| |J| WSEPT ASSIGN(X) Greedy Derandomized WSEPT"),
+        ("table2", 20, "|M| |J| Average Worst |M| |J| Average Worst"),
+        ("table4", 9, "Δ |J| 1 2 4 8 16 32 64"),
+    ],
+)
+def test_tables_are_laid_out_as_in_the_paper(visit, report, name, rows, header):
+    table = visit(report).locator(f"#study-{name} table")
+    assert table.locator("tbody tr").count() == rows
+    assert " ".join(table.locator("thead").inner_text().split()).startswith(header)
+
+
+@pytest.mark.parametrize(("link", "name"), [("CSV", "table5.csv"), ("LaTeX", "table5.tex")])
+def test_a_download_is_the_file_of_that_table(visit, report, link, name):
+    page = visit(report)
+    with page.expect_download() as download:
+        page.locator("#study-table5").get_by_role("link", name=link).click()
+    assert download.value.path().read_bytes() == (report.parent / "tables" / name).read_bytes()
+
+
+def test_every_link_within_the_page_has_its_target(visit, report):
+    links = visit(report).locator("a[href^='#']")
+    assert set(links.evaluate_all("all => all.map(a => !!document.querySelector(a.hash))")) == {
+        True
+    }

@@ -1,0 +1,130 @@
+"""Each test makes one edit in a built copy of the project, and names every job that reruns."""
+
+import shutil
+
+import pytest
+
+REPORT = {"collect_values", "judge_paper", "render_report"}
+
+
+def policies(study, *names):
+    return {f"evaluate_policy {study} {name}" for name in names}
+
+
+def after(*studies):
+    rules = ("aggregate_study", "render_table", "draw_figure")
+    return {f"{rule} {study}" for rule in rules for study in studies} | REPORT
+
+
+GREEDY = policies("table3", "greedy") | policies("table5", "greedy") | after("table3", "table5")
+LP = {"solve_lp table5 lp"} | policies("table5", "assign", "derandomized") | after("table5")
+TABLE5 = LP | {"generate_instances table5"} | policies("table5", "greedy")
+TABLE3 = {"generate_instances table3"} | policies("table3", "greedy", "wsept", "long_first")
+SOURCE = "src/stochsched/"
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        (SOURCE + "policies/greedy.py", GREEDY),
+        (SOURCE + "policies/assign.py", policies("table5", "assign") | after("table5")),
+        (SOURCE + "policies/wsept.py", policies("table3", "wsept") | after("table3")),
+        # Greedy and the derandomization import this through marginal.py.
+        (SOURCE + "fenwick.py", GREEDY | policies("table5", "derandomized")),
+        (
+            SOURCE + "evaluation/list_chain.py",
+            policies("table3", "wsept", "long_first") | after("table3"),
+        ),
+        (SOURCE + "bounds/time_grid.py", LP),
+        (SOURCE + "bounds/backends/cbc.py", LP),
+        (SOURCE + "bounds/backends/highs.py", set()),
+        (SOURCE + "distributions.py", TABLE3 | TABLE5 | after("table3")),
+        (SOURCE + "cli.py", set()),
+        ("scripts/solve_lp.py", LP),
+        ("report/study/report.html.j2", {"render_report"}),
+        ("report/style.css", {"render_report"}),
+        ("report/table.tex.j2", {"render_table table3", "render_table table5", "render_report"}),
+        ("config/published/errata.yaml", {"judge_paper", "render_report"}),
+        ("config/config.yaml", set()),
+    ],
+)
+def test_an_edit_reruns_exactly_what_uses_the_file(project, path, expected):
+    project.edit(path)
+    assert project.run("-n") == expected
+
+
+def test_a_changed_policy_changes_its_numbers_and_no_others(project):
+    before = project.read("results/values.csv").splitlines()
+    project.edit(
+        SOURCE + "policies/greedy.py", "place_in_turn(instance, TIE)", "[0] * instance.jobs"
+    )
+    assert project.run() == GREEDY
+    changed = set(project.read("results/values.csv").splitlines()) - set(before)
+    assert changed
+    assert all(",greedy," in line for line in changed)
+    assert project.run() == set()
+
+
+def test_a_new_import_is_followed_without_a_list_to_keep(project):
+    (project.folder / SOURCE / "policies/helper.py").write_text("")
+    project.edit(SOURCE + "policies/assign.py", new="def later():\n    from . import helper\n")
+    project.run()
+    project.edit(SOURCE + "policies/helper.py")
+    assert project.run("-n") == policies("table5", "assign") | after("table5")
+
+
+def test_touching_files_reruns_nothing(project):
+    for part in ("src", "scripts", "report", "config", "rules"):
+        for path in (project.folder / part).rglob("*"):
+            path.touch()
+    assert project.run() == set()
+
+
+def test_an_edit_that_is_undone_reruns_nothing(project):
+    project.edit(SOURCE + "policies/greedy.py")
+    assert project.run("-n") == GREEDY
+    project.edit(SOURCE + "policies/greedy.py", "\n# edited\n", "")
+    assert project.run() == set()
+
+
+def test_an_edit_is_seen_although_snakemakes_records_are_lost(project):
+    shutil.rmtree(project.folder / ".snakemake")
+    project.edit(SOURCE + "policies/greedy.py")
+    assert project.run("-n") == GREEDY
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"samples": 11}, TABLE5),
+        ({"step": 0.5}, LP),
+        ({"evaluation": "plain"}, policies("table5", "assign") | after("table5")),
+        (
+            {"methods": ["assign", "greedy", "derandomized", "wsept"]},
+            policies("table5", "wsept") | after("table5"),
+        ),
+        ({"caption": "New."}, after("table5") - {"aggregate_study table5", "collect_values"}),
+    ],
+)
+def test_changing_one_study_leaves_the_others_alone(project, change, expected):
+    project.configure(studies={"table5": change})
+    assert project.run("-n") == expected
+
+
+def test_another_solver_reruns_the_lps(project):
+    assert project.run("-n", "--config", "solver=highs") == LP
+
+
+@pytest.mark.parametrize(
+    ("package", "expected"), [("mip", LP), ("cbcbox", LP), ("highspy", {"render_report"})]
+)
+def test_a_new_solver_version_reruns_its_lps(project, tmp_path, package, expected):
+    record = tmp_path / "site" / f"{package}-99.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text(f"Name: {package}\nVersion: 99\n")
+    assert project.run("-n", env={"PYTHONPATH": str(record.parent)}) == expected
+
+
+def test_a_deleted_table_is_built_again(project):
+    (project.folder / "results/tables/table3.tex").unlink()
+    assert project.run("-n") == {"render_table table3", "render_report"}
