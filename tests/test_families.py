@@ -6,6 +6,7 @@ import pytest
 from stochsched import families
 from stochsched.errors import InputError
 from stochsched.policies.greedy import greedy
+from stochsched.policies.last_machine import last_machine
 from stochsched.policies.list_scheduling import list_scheduling
 from stochsched.policies.wsept import wsept
 from tests.support import value
@@ -51,3 +52,9 @@ def test_greedy_leaves_half_of_the_machines_idle_on_instance5(rng, machines, job
 @pytest.mark.parametrize("k", [5, 30])
 def test_greedy_on_instance6_follows_its_formula(rng, k):
     assert value(greedy, families.instance6(rng, 6, k)) / (6 * k) == pytest.approx(1.5 - 0.5 / k)
+
+
+@pytest.mark.parametrize(("levels", "costs"), [(2, (11, 6)), (3, (155, 66)), (4, (760, 300))])
+def test_greedy_passes_two_on_the_nested_family(rng, levels, costs):
+    instance = families.nested(rng, levels)
+    assert (value(greedy, instance), value(last_machine, instance)) == costs

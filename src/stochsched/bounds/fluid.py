@@ -1,0 +1,139 @@
+"""The fluid (mean-busy-time) bound, which needs no time grid and only means and variances."""
+
+import numpy as np
+
+from stochsched.arrays import Floats, Ints
+from stochsched.bounds.bound import Bound
+from stochsched.compiled import compiled
+from stochsched.estimate import Estimate
+from stochsched.fenwick import add, weight_after, work_up_to
+from stochsched.instance import Instance
+
+# The search stops at this relative Frank-Wolfe gap, or after this many visits to a pair.
+GAP = 1e-6
+WORK = 1.5e8
+SWEEPS = 8
+# What a round costs in visits, however small the instance.
+ROUND = 5e4
+
+
+def fluid(instance: Instance) -> Bound:
+    """Minimise over shares x the convex function
+
+        Σ_i Σ_j w_j x_ij (Σ_{k before j} μ_ik x_ik + μ_ij x_ij / 2 + μ_ij (1 − CV²_ij) / 2),
+
+    with each machine's jobs in WSEPT order. The value at the last x less its Frank-Wolfe gap is
+    a bound however far the search got. With very variable times it is weak, even negative, so
+    the bound is at least Σ_j w_j min_i μ_ij.
+    """
+    mean, weights, rank = instance.times.mean, instance.weights, instance.rank
+    allowed = np.isfinite(mean)
+    linear = np.where(
+        allowed, np.where(allowed, mean, 0) * weights * (1 - instance.times.cv2) / 2, np.inf
+    )
+    # By symmetry and convexity, identical machines do best to share every job evenly.
+    share = np.full(mean.shape, 1 / instance.machines if instance.identical else 0.0)
+    if instance.identical:
+        slope = _slopes(mean, weights, rank, linear, share)
+        best = float(((slope + linear) * share).sum()) * instance.machines / 2
+    else:
+        best = _minimise(instance, linear, share)
+    value = max(best, float(weights @ mean.min(axis=0)))
+    return Bound(Estimate(value, "bound"), np.ascontiguousarray(instance.per_machine(share)))
+
+
+def _minimise(instance: Instance, linear: Floats, share: Floats) -> float:
+    """Descend job by job, mostly on the few pairs that are in use or cheaper than one in use."""
+    mean, weights, rank = instance.times.mean, instance.weights, instance.rank
+    candidate = np.isfinite(mean)
+    best, work, sweeps = -np.inf, 0.0, 1
+    while True:
+        job, machine = np.nonzero(candidate.T)
+        first = np.searchsorted(job, np.arange(instance.jobs + 1))
+        _descend(mean, weights, rank, linear, share, first, machine.copy(), sweeps)
+        slope = _slopes(mean, weights, rank, linear, share)
+        used = share > 0
+        tangent, own = float(slope[used] @ share[used]), float(linear[used] @ share[used])
+        gap = tangent - float(slope.min(axis=0).sum())
+        best = max(best, (tangent + own) / 2 - gap)
+        work += ROUND + mean.size + 3 * sweeps * len(job)
+        if gap <= GAP * (tangent - own) or work > WORK:
+            return best
+        candidate, sweeps = slope <= slope.max(axis=0, where=used, initial=-np.inf), SWEEPS
+
+
+@compiled
+def _slopes(mean: Floats, weights: Floats, rank: Ints, linear: Floats, share: Floats) -> Floats:
+    slope = np.empty(mean.shape)
+    for i in range(len(mean)):
+        work, weight = np.zeros((2, rank[i].max() + 2))
+        for j in range(len(weights)):
+            if share[i, j] > 0:
+                work[rank[i, j]] += share[i, j] * mean[i, j]
+                weight[rank[i, j]] += share[i, j] * weights[j]
+        for r in range(1, len(work)):
+            work[r] += work[r - 1]
+            weight[-1 - r] += weight[-r]
+        for j in range(len(weights)):
+            if mean[i, j] < np.inf:
+                delay = weights[j] * work[rank[i, j]] + mean[i, j] * weight[rank[i, j] + 1]
+                slope[i, j] = linear[i, j] + delay
+            else:
+                slope[i, j] = np.inf
+    return slope
+
+
+@compiled
+def _pour(floor: Floats, width: Floats, depth: Floats) -> None:
+    """Minimise Σ floor·x + x²/(2·width) over the simplex: pour one unit into these vessels."""
+    floor -= floor.min()
+    level, count = np.inf, len(floor) + 1
+    while True:
+        area, volume, wet = 0.0, 1.0, 0
+        for k in range(len(floor)):
+            if floor[k] < level:
+                area, volume, wet = area + width[k], volume + width[k] * floor[k], wet + 1
+        if wet >= count:
+            break
+        level, count = volume / area, wet
+    for k in range(len(floor)):
+        depth[k] = max(level - floor[k], 0.0) * width[k]
+    depth /= depth.sum()
+
+
+@compiled
+def _descend(
+    mean: Floats,
+    weights: Floats,
+    rank: Ints,
+    linear: Floats,
+    share: Floats,
+    first: Ints,
+    machine: Ints,
+    sweeps: int,
+) -> None:
+    """Give each job in turn its best shares among machine[first[j]:first[j + 1]]."""
+    trees = np.zeros((len(mean), rank.max() + 2, 2))
+    for j in range(len(weights)):
+        for i in machine[first[j] : first[j + 1]]:
+            if share[i, j] > 0:
+                add(trees[i], rank[i, j], share[i, j] * mean[i, j], share[i, j] * weights[j])
+    floor, width, depth = np.empty((3, len(mean)))
+    for _ in range(sweeps):
+        for j in range(len(weights)):
+            options = machine[first[j] : first[j + 1]]
+            count = len(options)
+            if count == 1 and share[options[0], j] == 1:
+                continue
+            for k, i in enumerate(options):
+                curvature = weights[j] * mean[i, j]
+                floor[k] = linear[i, j] - curvature * share[i, j]
+                floor[k] += weights[j] * work_up_to(trees[i], rank[i, j])
+                floor[k] += mean[i, j] * weight_after(trees[i], rank[i, j])
+                width[k] = 1 / curvature
+            _pour(floor[:count], width[:count], depth[:count])
+            for k, i in enumerate(options):
+                change = depth[k] - share[i, j]
+                if change:
+                    add(trees[i], rank[i, j], change * mean[i, j], change * weights[j])
+                    share[i, j] = depth[k]

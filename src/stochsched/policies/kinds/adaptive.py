@@ -1,0 +1,20 @@
+"""Policies that decide what to start whenever a job ends."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from stochsched.evaluation.adaptive import AdaptivePlan
+from stochsched.instance import Instance
+from stochsched.policies.kinds import Policy
+
+
+class AdaptivePolicy(Policy):
+    def plan(self, instance: Instance, **options: Any) -> AdaptivePlan:
+        built_in = self.function.__module__.startswith("stochsched.policies.")
+        return AdaptivePlan(instance, partial(self.ask, instance, **options), pure=built_in)
+
+
+def adaptive_policy(function: Callable[..., Any]) -> AdaptivePolicy:
+    """Mark `function(instance, state)`, which returns {idle machine: waiting job} to start now."""
+    return AdaptivePolicy(function)

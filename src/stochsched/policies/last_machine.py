@@ -1,0 +1,13 @@
+"""The assignment that the nested family is built around."""
+
+import numpy as np
+
+from stochsched.arrays import Ints
+from stochsched.instance import Instance
+from stochsched.policies.kinds.static import static_policy
+
+
+@static_policy
+def last_machine(instance: Instance) -> Ints:
+    """Put each job on the highest-numbered machine that can run it."""
+    return instance.machines - 1 - np.isfinite(instance.mean)[::-1].argmax(axis=0)
