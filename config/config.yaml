@@ -5,6 +5,12 @@ evaluation: exact
 
 methods:
   long_first: {use: list_scheduling, options: {order: longest_first}, label: long jobs first}
+  assign_fluid: {use: assign, rounds: fluid, label: "ASSIGN(X), fluid"}
+  derandomized_fluid: {use: derandomized, rounds: fluid, label: "Derand., fluid"}
+  lp_1: {use: lp, step: 1, label: step 1}
+  lp_2: {use: lp, step: 0.5, label: 1/2}
+  lp_4: {use: lp, step: 0.25, label: 1/4}
+  lp_8: {use: lp, step: 0.125, label: 1/8}
 
 studies:
   table1:
@@ -115,3 +121,112 @@ studies:
     grid: {machines: [2, 4, 6, 8, 10], k: [5, 10, 15, 20, 25, 30]}
     baseline: lp
     methods: [assign, greedy, derandomized]
+
+  optimum1:
+    title: Table 1 against the true optimum
+    caption: The instances of Table 1, with each ratio to the LP split into slack and loss.
+    extends: table1
+    statistics: [average]
+    baseline: optimum
+    methods: [lp, wsept, assign, greedy, derandomized, local_search, replan]
+    decimals: 3
+
+  optimum5:
+    title: Table 5 against the true optimum
+    caption: The instances of Table 5, with each ratio to the LP split into slack and loss.
+    extends: table5
+    statistics: [average]
+    baseline: optimum
+    methods: &against_optimum [lp, assign, greedy, derandomized, local_search, replan]
+    decimals: 3
+
+  optimum6:
+    title: Table 6 against the true optimum
+    caption: The instances of Table 6, with each ratio to the LP split into slack and loss.
+    extends: table6
+    baseline: optimum
+    methods: *against_optimum
+    decimals: 3
+
+  optimum7:
+    title: Table 7 against the true optimum
+    caption: The instances of Table 7, with each ratio to the LP split into slack and loss.
+    extends: table7
+    baseline: optimum
+    methods: *against_optimum
+    decimals: 3
+
+  time_step:
+    title: A finer time step
+    caption: Instance 4. The true optimum over the LP bound, as the LP’s time step shrinks.
+    family: instance4
+    grid:
+      - {machines: 2, jobs: 5}
+      - {machines: 3, jobs: 7}
+      - {machines: 4, jobs: 9}
+    samples: 50
+    statistics: [average]
+    baseline: optimum
+    methods: [lp_1, lp_2, lp_4, lp_8]
+    decimals: 3
+    figure: {x: step}
+
+  large_identical:
+    title: Identical machines at larger sizes
+    caption: >-
+      Instance 1. Each policy’s expected cost over the better of the LP and the fluid bound, which
+      is at least its ratio to the optimum. Past 2,000 pairs of job and machine, ASSIGN(X) gets the
+      LP solution that shares every job evenly, which costs it more.
+    family: instance1
+    grid: &large
+      - {machines: 10, jobs: [20, 30, 50]}
+      - {machines: 30, jobs: [60, 90, 150]}
+      - {machines: 100, jobs: [200, 300, 500]}
+    samples: 5
+    statistics: [average]
+    baseline: [lp, fluid]
+    methods: [wsept, assign, greedy, derandomized, local_search]
+
+  large_unrelated:
+    title: Unrelated machines at larger sizes
+    caption: >-
+      Instance 4. Each policy’s expected cost over the better of the LP and the fluid bound. The
+      policies marked “fluid” round the fluid solution instead of the LP’s.
+    family: instance4
+    grid: *large
+    samples: 5
+    statistics: [average]
+    baseline: [lp, fluid]
+    methods: [assign, assign_fluid, greedy, derandomized, derandomized_fluid, local_search, replan]
+    runs: 20
+
+  variability:
+    title: Variable times on unrelated machines
+    caption: >-
+      The means of Instance 4, with lognormal or two-point times whose squared coefficient of
+      variation is Δ. Expected cost over the better bound. The proven guarantees are 3/2 + Δ/2 for
+      ASSIGN(X), given whole-number times, and 4 + 2Δ for Greedy, where the paper has 8 + 4Δ.
+    family: instance4
+    grid:
+      distribution: [lognormal, two_point]
+      machines: 4
+      jobs: 20
+      delta: [0, 1, 2, 4, 8, 16, 32, 64]
+    samples: 10
+    statistics: [average]
+    baseline: [lp, fluid]
+    methods: [assign, greedy, derandomized, local_search, replan]
+    runs: 100
+    guarantees: true
+    figure: {x: delta, panels: distribution}
+
+  nested:
+    title: Greedy on the nested family
+    caption: >-
+      Jobs of mean 1 that may each use machines 1 to l only, arriving by falling l, after Correa
+      and Queyranne. Greedy’s expected cost over that of putting every job on its machine l.
+    family: nested
+    grid: {levels: [1, 2, 3, 4]}
+    baseline: last_machine
+    methods: [greedy]
+    decimals: 3

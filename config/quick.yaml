@@ -7,3 +7,10 @@ studies:
   table5: {grid: {machines: [2, 3], jobs: [3, 5]}, samples: 10}
   table6: {grid: {machines: [2, 4], jobs: [4, 6]}}
   table7: {grid: {machines: [2, 4], k: [5, 10]}}
+  time_step: {grid: {machines: 2, jobs: 4}, samples: 5}
+  large_identical: {grid: {machines: 10, jobs: [20, 30]}, samples: 2}
+  large_unrelated: {grid: {machines: 10, jobs: [20, 30]}, samples: 2}
+  variability:
+    grid: {distribution: [lognormal, two_point], machines: 2, jobs: 6, delta: [0, 4]}
+    samples: 2
+  nested: {grid: {levels: [2, 3]}}

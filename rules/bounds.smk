@@ -13,3 +13,20 @@ rule solve_lp:
         **pipeline.params("solve_lp"),
     shell:
         RUN
+
+
+rule compute_bound:
+    """Compute the fluid bound or the exact optimum of each instance of a shard."""
+    input:
+        recipe="results/recipes/compute_bound/{study}.{method}.{shard}.json",
+        instances=pipeline.input("compute_bound", "instances"),
+    output:
+        results="results/work/{study}/bounds/{method}.{shard}.npz",
+    log:
+        "results/logs/compute_bound/{study}.{method}.{shard}.log",
+    conda:
+        "../envs/environment.yaml"
+    params:
+        **pipeline.params("compute_bound"),
+    shell:
+        RUN

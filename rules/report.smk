@@ -38,7 +38,8 @@ rule render_report:
         recipe="results/recipes/render_report/all.json",
         summaries=pipeline.input("render_report", "summaries"),
         files=pipeline.input("render_report", "files"),
-        verdicts=pipeline.input("render_report", "verdicts"),
+        verdicts="results/verdicts.csv",
+        observations="results/observations.csv",
     output:
         report="results/report.html",
     log:

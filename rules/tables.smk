@@ -41,6 +41,7 @@ rule judge_paper:
         summaries=pipeline.input("judge_paper", "summaries"),
     output:
         verdicts="results/verdicts.csv",
+        observations="results/observations.csv",
     log:
         "results/logs/judge_paper.log",
     conda:

@@ -2,16 +2,19 @@
 
 from stochsched.files.csv_text import records_csv
 from stochsched.jobs.running import Run, run_job
-from stochsched.study.sheet import Sheet
-from stochsched.study.summary import load_summary
+from stochsched.study.claims import Trial, try_claims
+from stochsched.study.evidence import load_outcomes
 from stochsched.study.verdicts import Judgement, judge
 
 
 def main(run: Run) -> None:
+    results = load_outcomes(run.recipe.settings["sheets"], run.recipe.inputs["summaries"])
     judgements = []
-    for sheet in map(Sheet.from_json, run.recipe.settings["sheets"]):
-        judgements += judge(sheet, load_summary(run.recipe.inputs["summaries"][sheet.name]))
+    for outcome in results.values():
+        optima = results.against_optimum(outcome.sheet)
+        judgements += judge(outcome.sheet, outcome.cells, optima.cells if optima else None)
     run.write("verdicts", records_csv(Judgement, judgements))
+    run.write("observations", records_csv(Trial, try_claims(results)))
 
 
 run_job(main)

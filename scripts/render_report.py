@@ -1,20 +1,24 @@
 """Put all tables, figures and verdicts in one HTML file."""
 
+from stochsched.files.csv_text import read_records
 from stochsched.jobs.running import Run, run_job
-from stochsched.reporting.study_report import section, study_report
-from stochsched.study.sheet import Sheet
-from stochsched.study.summary import load_summary
-from stochsched.study.verdicts import load_judgements
+from stochsched.reporting.study_report import study_report
+from stochsched.study.claims import Trial
+from stochsched.study.evidence import load_outcomes
+from stochsched.study.verdicts import Judgement
 
 
 def main(run: Run) -> None:
     inputs, settings = run.recipe.inputs, run.recipe.settings
-    judgements = load_judgements(inputs["verdicts"])
-    sections = [
-        section(s, load_summary(inputs["summaries"][s.name]), inputs["files"][s.name], judgements)
-        for s in map(Sheet.from_json, settings["sheets"])
-    ]
-    run.write("report", study_report(sections, settings["config"], settings["versions"]))
+    page = study_report(
+        load_outcomes(settings["sheets"], inputs["summaries"]),
+        inputs["files"],
+        read_records(Judgement, inputs["verdicts"]),
+        read_records(Trial, inputs["observations"]),
+        settings["config"],
+        settings["versions"],
+    )
+    run.write("report", page)
 
 
 run_job(main)

@@ -2,6 +2,8 @@
 
 BOUNDS = {
     "lp": "LP",
+    "fluid": "Fluid",
+    "optimum": "optimum",
 }
 POLICIES = {
     "greedy": "Greedy",
@@ -9,8 +11,14 @@ POLICIES = {
     "derandomized": "Derandomized",
     "wsept": "WSEPT",
     "list_scheduling": "List",
+    "local_search": "Local search",
+    "replan": "Replan",
+    "last_machine": "last machine",
 }
 # These policies round the solution of one of these bounds.
-ROUNDING = ("assign", "derandomized")
-RELAXATIONS = ("lp",)
+ROUNDING = ("assign", "derandomized", "local_search")
+RELAXATIONS = ("lp", "fluid")
 LIST_ORDERS = ("arrival", "shortest_first", "longest_first")
+# Proven ratios to the optimum as (a, b) in a + bΔ: Skutella, Sviridenko and Uetz for ASSIGN(X),
+# and the journal version of Gupta, Moseley, Uetz and Xie for Greedy.
+GUARANTEES = {"assign": (1.5, 0.5), "greedy": (4.0, 2.0)}

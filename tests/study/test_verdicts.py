@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -15,7 +17,7 @@ def summary(cell, tied=False, **ratios):
         for name, values in {"lp": zero + 1, **ratios}.items()
     }
     results["lp"]["tied"] = zero + tied
-    return aggregate.summarise(cell, aggregate.with_baseline(results, ["lp"]))
+    return aggregate.summarise(cell, aggregate.with_baseline(results, ["lp"]), {})
 
 
 @pytest.mark.parametrize("samples", [10, 100, 2000])
@@ -55,3 +57,13 @@ def test_each_verdict_follows_from_the_results(tied, ours, expected):
     cell = summary({"machines": 10, "jobs": 10}, tied, **ratios)
     judged = verdicts.judge(config_with().studies["table6"].sheet, [cell])
     assert [judgement.verdict for judgement in judged] == expected
+
+
+def test_a_printed_value_below_the_optimum_gets_that_verdict():
+    # The paper prints 1.23 for ASSIGN(X) and 1.10 for its derandomization.
+    cell = summary(
+        {"machines": 10, "jobs": 10}, True, assign=[1.3], greedy=[1.5], derandomized=[1.2]
+    )
+    best = replace(cell, ratios={"baseline/lp": cell.ratios["derandomized/lp"]})
+    judged = verdicts.judge(config_with().studies["table6"].sheet, [cell], [best])
+    assert [j.verdict for j in judged] == ["depends on LP solution", "misprint", "below any policy"]

@@ -38,3 +38,12 @@ def test_a_bad_config_stops_the_workflow_with_one_line(project, arguments):
     assert done.returncode != 0
     assert len(lines) == 1
     assert lines[0].startswith("Error: config, solv")
+
+
+def test_a_broken_ordering_stops_the_workflow_and_names_the_instance(project):
+    source = "src/stochsched/policies/derandomized.py"
+    project.edit(source, "place_in_turn(instance, SOLVER_TIE, share)", "[0] * instance.jobs")
+    done = project.attempt()
+    assert done.returncode != 0
+    assert "study table5: instance machines=2,jobs=3,sample=0: derandomized is" in done.stdout
+    assert not (project.folder / "results/tables/table5.csv").exists()

@@ -40,6 +40,8 @@ def test_each_table_has_the_printed_rows_and_columns(full, name):
         # On identical machines with unit weights, WSEPT is optimal.
         ("table1", 1, "average_wsept", "optimum"),
         ("table5", 4, "average_greedy", "greedy"),
+        ("optimum1", 1, "average_slack_lp", "optimum"),
+        ("optimum5", 4, "average_slack_lp", "optimum"),
     ],
 )
 def test_tables_agree_with_a_separate_implementation(full, name, family, column, reference):
@@ -78,3 +80,36 @@ def test_every_latex_table_compiles(full, tmp_path):
     command = [needs("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout
+
+
+def test_replan_stays_close_to_the_optimum_on_table_5(full):
+    loss = table(full, "optimum5").average_replan
+    assert loss.mean() <= 1.01
+    assert loss.max() <= 1.015
+
+
+def test_a_printed_value_is_called_unreachable_only_below_the_reference_optimum(full):
+    verdicts = pd.read_csv(full.folder / "results/verdicts.csv")
+    below = verdicts.query("verdict == 'below any policy' and column.str.startswith('average')")
+    reference = pd.read_csv(ROOT / "tests/data/gap-to-lp.csv")
+    optimum = {
+        (
+            {1: "table1", 4: "table5"}[r.instance],
+            f"machines={r.machines},jobs={r.jobs}",
+        ): r.mean_optimum
+        for r in reference.itertuples()
+    }
+    assert ("table5", "machines=2,jobs=2") in set(zip(below.study, below.cell, strict=True))
+    assert all(row.printed < optimum[row.study, row.cell] for row in below.itertuples())
+
+
+def test_a_finer_step_takes_slack_away(full):
+    slack = table(full, "time_step").filter(regex="^average_slack").to_numpy()
+    assert slack.shape == (3, 4)
+    assert (np.diff(slack) < 0).all()
+
+
+def test_every_observation_is_put_to_a_test(full):
+    trials = pd.read_csv(full.folder / "results/observations.csv")
+    assert set(trials.observation) == set(range(1, 14))
+    assert trials.value.between(trials.low, trials.high).all()

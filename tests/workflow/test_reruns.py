@@ -128,3 +128,9 @@ def test_a_new_solver_version_reruns_its_lps(project, tmp_path, package, expecte
 def test_a_deleted_table_is_built_again(project):
     (project.folder / "results/tables/table3.tex").unlink()
     assert project.run("-n") == {"render_table table3", "render_report"}
+
+
+def test_a_study_that_extends_another_computes_only_what_is_new(project):
+    project.configure(run=["table3", "table5", "optimum5"])
+    new = {"compute_bound optimum5 optimum"} | policies("optimum5", "local_search", "replan")
+    assert project.run("-n") == new | after("optimum5")

@@ -4,21 +4,36 @@ import csv
 import io
 from collections.abc import Iterable
 from dataclasses import astuple, fields
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
 
+Record = TypeVar("Record")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [f"'{v}" if isinstance(v, str) and v.startswith(_FORMULA_STARTS) else v for v in row]
-        for row in rows
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(_field, row) for row in rows)
     return text.getvalue()
+
+
+def _field(value: object) -> object:
+    """NaN is empty. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    return value if value == value else ""
 
 
 def records_csv(kind: type, records: Iterable[Any]) -> str:
     """One row for each instance of the dataclass `kind`."""
     return csv_text([[entry.name for entry in fields(kind)], *map(astuple, records)])
+
+
+def read_records(kind: type[Record], path: Path | str) -> list[Record]:
+    """What `records_csv` wrote."""
+    types = get_type_hints(kind)
+    with open(path, encoding="utf-8", newline="") as file:
+        return [
+            kind(**{k: types[k](v or ("nan" if types[k] is float else "")) for k, v in row.items()})
+            for row in csv.DictReader(file)
+        ]

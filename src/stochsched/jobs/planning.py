@@ -7,7 +7,9 @@ from typing import Any
 
 from stochsched.jobs.fingerprint import module_files, provenance
 from stochsched.locations import PUBLISHED, TEMPLATES
+from stochsched.study.checks import orderings
 from stochsched.study.config import Config, Study
+from stochsched.study.printed import printed_values
 from stochsched.study.seeds import Cell
 from stochsched.study.sheet import Method
 
@@ -47,12 +49,13 @@ def _work(study: Study, name: str) -> str:
 
 def _result(study: Study, method: Method, shard: int) -> str:
     stage = "lp" if method.use == "lp" else "bounds" if method.is_bound else "policies"
-    return _work(study, f"{stage}/{method.name}.{shard}.npz")
+    return _work(study.owner(method), f"{stage}/{method.name}.{shard}.npz")
 
 
 def shards(study: Study) -> list[list[tuple[Cell, int, int]]]:
     """For each shard its cells, with the first sample and the one past the last."""
-    size, samples, total = study.entry.shard_size, study.samples, len(study.cells) * study.samples
+    size, samples = study.origin.entry.shard_size, study.samples
+    total = len(study.cells) * samples
     return [
         [
             (study.cells[k], max(first - k * samples, 0), min(first + size - k * samples, samples))
@@ -65,10 +68,12 @@ def shards(study: Study) -> list[list[tuple[Cell, int, int]]]:
 def plan_jobs(config: Config) -> Iterator[Job]:
     for study in config.studies.values():
         for shard, cells in enumerate(shards(study)):
-            instances = _generation(config, study, shard, cells)
-            yield instances
+            instances = _generation(config, study.origin, shard, cells)
+            if study.origin is study:
+                yield instances
             for method in study.methods.values():
-                yield _evaluation(config, study, method, shard, instances.output)
+                if study.owner(method) is study:
+                    yield _evaluation(config, study, method, shard, instances.output)
         yield from _tables(config, study)
     yield from _report(config)
 
@@ -88,6 +93,10 @@ def _evaluation(config: Config, study: Study, method: Method, shard: int, instan
         code = module_files(f"stochsched.bounds.backends.{solver}")
         settings: dict[str, Any] = {"step": method.step, "solver": solver}
         return Job("solve_lp", key, title, inputs, outputs, settings, code)
+    if method.is_bound:
+        title = f"study {study.name}, bound {method.name}"
+        code = module_files(f"stochsched.bounds.{method.use}")
+        return Job("compute_bound", key, title, inputs, outputs, {"use": method.use}, code)
     if method.rounds:
         inputs["relaxation"] = _result(study, study.methods[method.rounds], shard)
     entry, in_paper = study.entry, method.use in SIMULATED_IN_PAPER
@@ -121,6 +130,8 @@ def _tables(config: Config, study: Study) -> Iterator[Job]:
         "samples": study.samples,
         "baseline": study.entry.baseline,
         "columns": study.columns,
+        "printed": [printed_values(study.splits, cell) for cell in study.cells],
+        "orderings": list(orderings(list(study.methods.values()))),
     }
     yield Job(
         "aggregate_study",
@@ -157,7 +168,7 @@ def _report(config: Config) -> Iterator[Job]:
     summaries = {study.name: _work(study, "summary.json") for study in chosen}
     sheets = {"sheets": [asdict(study.sheet) for study in chosen]}
     printed = [PUBLISHED / "errata.yaml", *(study.published for study in chosen if study.published)]
-    verdicts = {"verdicts": "results/verdicts.csv"}
+    verdicts = {"verdicts": "results/verdicts.csv", "observations": "results/observations.csv"}
     yield Job(
         "judge_paper", (), "verdicts", {"summaries": summaries}, verdicts, sheets, data=printed
     )

@@ -1,10 +1,11 @@
 """A study's table as headers and rows, the same for HTML and LaTeX."""
 
+import math
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
 from stochsched.reporting.numbers import listing, rounded
-from stochsched.study.columns import Column
+from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.seeds import cell_name
 from stochsched.study.sheet import Sheet
 from stochsched.study.summary import CellSummary
@@ -35,7 +36,7 @@ def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
     if sheet.layout == "matrix":
         return _matrix(sheet, cells)
     parameters = list(cells[0].cell)
-    over = [_group(column) for column in sheet.columns]
+    over = [_group(sheet, column) for column in sheet.columns]
     labels = [sheet.methods[column.method].label for column in sheet.columns]
     if len(set(labels)) == 1 and all(over):
         # One method needs no name over each of its statistics.
@@ -79,9 +80,12 @@ def _symbol(parameter: str) -> str:
     return SYMBOLS.get(parameter, parameter)
 
 
-def _group(column: Column) -> str:
-    words = f"{column.statistic} {'slack' * column.is_bound}".strip()
-    return words.capitalize()
+def _group(sheet: Sheet, column: Column) -> str:
+    if column.statistic == PRINTED_LOSS:
+        return "Printed ÷ slack"
+    loss = sheet.against_optimum and column.statistic != GUARANTEE
+    what = "slack" if column.is_bound else "loss" if loss else ""
+    return f"{column.statistic} {what}".strip().capitalize()
 
 
 def _spans(over: list[str]) -> list[Entry]:
@@ -89,8 +93,9 @@ def _spans(over: list[str]) -> list[Entry]:
 
 
 def _number(sheet: Sheet, cell: CellSummary, column: Column) -> Entry:
-    stderr = 0.0 if column.statistic == "worst" else cell.ratios[column.ratio].stderr
-    text = str(rounded(cell.value(column), sheet.decimals))
+    stderr = cell.ratios[column.ratio].stderr if column.is_mean else 0.0
+    value = cell.value(column)
+    text = "" if math.isnan(value) else str(rounded(value, sheet.decimals))
     return Entry(text, (cell_name(cell.cell), column.name), stderr)
 
 

@@ -1,6 +1,7 @@
 """The plot beside a study's table."""
 
 import math
+from itertools import cycle
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from stochsched.reporting.style import look, styled, svg
-from stochsched.study.columns import Column
+from stochsched.study.columns import GUARANTEE, Column
 from stochsched.study.printed import printed_values
 from stochsched.study.seeds import cell_name
 from stochsched.study.sheet import Method, Sheet
@@ -22,20 +23,24 @@ MAX_PANELS = 24
 def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
     """One line a method along one parameter, and one panel for each value of another."""
     parameters = list(cells[0].cell)
+    if sheet.x == "step" and "step" not in parameters:
+        return _by_step(sheet, cells)
     x = sheet.x or next((name for name in reversed(parameters) if name != sheet.panels), "")
     split = [name for name in parameters if name != x]
     split = [sheet.panels] if sheet.panels else split
     panels: dict[str, list[CellSummary]] = {}
     for cell in cells:
-        title = ", ".join(f"{_name(name)} = {cell.cell[name]}" for name in split)
-        panels.setdefault(title, []).append(cell)
+        panels.setdefault(_title(cell, split), []).append(cell)
     shown = list(panels.items())[:MAX_PANELS]
-    statistic = "average" if any(c.statistic == "average" for c in sheet.columns) else None
-    columns = [c for c in sheet.columns if statistic in (None, c.statistic)]
+    columns = [c for c in sheet.columns if c.is_mean]
+    columns = columns or [c for c in sheet.columns if c.statistic == "worst"]
+    columns += [c for c in sheet.columns if c.statistic == GUARANTEE]
     with styled():
         across = 1 if len(shown) <= 3 else 2 if len(shown) <= 6 else 3
         down = math.ceil(len(shown) / across)
-        figure = Figure(figsize=(4.4, 1.2 + down * (2.4 if down == 1 else 1.7 - 0.2 * across)))
+        figure = Figure(
+            figsize=(4.4, 1.2 + down * (2.0 if len(shown) <= 2 else 1.7 - 0.2 * across))
+        )
         grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
         for axes, (title, members) in zip(grid, shown, strict=False):
             axes.set_title(title)
@@ -47,6 +52,26 @@ def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
         figure.supylabel(f"{what} to {sheet.baseline_label}")
         _legend(figure, grid[0], sheet)
         return svg(figure)
+
+
+def _by_step(sheet: Sheet, cells: list[CellSummary]) -> bytes:
+    """One line a cell, through the slack of each LP."""
+    steps = {c: step for c in sheet.columns if c.is_mean and (step := sheet.methods[c.method].step)}
+    with styled():
+        figure = Figure(figsize=(4.4, 3.2))
+        axes = figure.subplots()
+        for cell, marker in zip(cells, cycle("os^Dv<>"), strict=False):
+            slack = [cell.value(column) for column in steps]
+            style: dict[str, Any] = look("lp") | {"marker": marker, "markersize": 5, "mfc": "white"}
+            axes.plot(list(steps.values()), slack, label=_title(cell, list(cell.cell)), **style)
+        axes.set(xlabel="time step", ylabel=f"{sheet.baseline_label} / LP", xlim=(0, None))
+        axes.set_ylim(bottom=1)
+        axes.legend(loc="lower right")
+        return svg(figure)
+
+
+def _title(cell: CellSummary, parameters: list[str]) -> str:
+    return ", ".join(f"{_name(name)} = {cell.cell[name]}" for name in parameters)
 
 
 def _name(parameter: str) -> str:
@@ -82,6 +107,8 @@ def _panel(
         style = line_style(method)
         style |= {} if numeric else {"linestyle": "none", "markersize": 5}
         label = f"slack of {method.label}" if column.is_bound else method.label
+        if column.statistic == GUARANTEE:
+            style, label = style | {"linestyle": ":", "marker": ""}, f"{label}, guarantee"
         axes.plot(places, [cell.value(column) for cell in cells], label=label, **style)
         if sheet.published:
             rows = [printed_values(sheet.published, cell.cell) for cell in cells]
@@ -91,7 +118,11 @@ def _panel(
                 "markersize": 6,
             }
             axes.plot(places, [row.get(column.name, math.nan) for row in rows], mew=0.7, **hollow)
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if columns[-1].statistic == GUARANTEE:
+        axes.set_yscale("log", base=2)
+        axes.yaxis.set_major_formatter("{x:g}")
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.grid(axis="y", color="#e4e1da", linewidth=0.6)
 
 

@@ -7,12 +7,15 @@ from typing import Any
 
 import yaml
 
+from stochsched.reporting.findings import main_split, nested_ratio, split_figure
 from stochsched.reporting.layout import Table, caption, lay_out
 from stochsched.reporting.templates import data_uri, render_html
-from stochsched.study import verdicts
+from stochsched.study import claims, verdicts
+from stochsched.study.claims import Trial
+from stochsched.study.columns import PRINTED_LOSS, Column
+from stochsched.study.evidence import Outcome, Outcomes
 from stochsched.study.printed import load_errata
 from stochsched.study.sheet import Sheet
-from stochsched.study.summary import CellSummary
 from stochsched.study.verdicts import Judgement
 
 _MEDIA_TYPES = {".csv": "text/csv", ".tex": "application/x-tex", ".svg": "image/svg+xml"}
@@ -27,31 +30,51 @@ class Section:
     caption: str
     files: dict[str, str]
     judgements: dict[tuple[str, str], Judgement]
+    unreachable: set[tuple[str, str]]
 
     @property
     def counts(self) -> Counter[str]:
         return Counter(judgement.verdict for judgement in self.judgements.values())
 
 
-def section(
-    sheet: Sheet, cells: list[CellSummary], files: list[str], judgements: list[Judgement]
-) -> Section:
+def _section(outcome: Outcome, files: list[str], judgements: list[Judgement]) -> Section:
+    sheet, cells = outcome.sheet, outcome.cells
     return Section(
         sheet,
         lay_out(sheet, cells),
         caption(sheet, cells),
         {p.suffix: data_uri(p.read_bytes(), _MEDIA_TYPES[p.suffix]) for p in map(Path, files)},
         {(j.cell, j.column): j for j in judgements if j.study == sheet.name},
+        {
+            (j.cell, Column(PRINTED_LOSS, j.column.removeprefix("average_")).name)
+            for j in judgements
+            if j.study == sheet.extends and j.verdict == verdicts.UNREACHABLE
+        },
     )
 
 
-def study_report(sections: list[Section], config: dict[str, Any], versions: dict[str, str]) -> str:
+def study_report(
+    results: Outcomes,
+    files: dict[str, list[str]],
+    judgements: list[Judgement],
+    trials: list[Trial],
+    config: dict[str, Any],
+    versions: dict[str, str],
+) -> str:
+    sections = [_section(outcome, files[name], judgements) for name, outcome in results.items()]
+    split = main_split(results)
     return render_html(
         "study/report.html.j2",
         paper=[part for part in sections if part.sheet.published],
         beyond=[part for part in sections if not part.sheet.published],
-        counts=sum((part.counts for part in sections), Counter()),
+        counts=Counter(judgement.verdict for judgement in judgements),
         rule=verdicts,
+        split=split,
+        split_figure=split and data_uri(split_figure(split), _MEDIA_TYPES[".svg"]),
+        nested=nested_ratio(results),
+        trials=trials,
+        claims=claims,
+        claim_counts=Counter({t.observation: t.verdict for t in trials}.values()),
         errata=load_errata(),
         config=config,
         config_text=yaml.safe_dump(

@@ -49,7 +49,7 @@ def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object
         yield [study, name, sample, method, *(column[sample] for column in columns[method])]
 
 
-def summarise(cell: Cell, results: Results) -> CellSummary:
+def summarise(cell: Cell, results: Results, printed: dict[str, float]) -> CellSummary:
     ratios = {
         f"{a}/{b}": _statistics(results[a], results[b], "baseline" in (a, b))
         for a, b in product(results, results)
@@ -66,6 +66,7 @@ def summarise(cell: Cell, results: Results) -> CellSummary:
             for name, r in results.items()
             if "spread" in r and np.isfinite(r["spread"][0])
         },
+        printed,
     )
 
 
@@ -89,7 +90,7 @@ def _statistics(top: Record, bottom: Record, with_percentiles: bool) -> Ratio:
 
 def table_rows(cells: list[CellSummary], columns: list[Column]) -> list[list[object]]:
     """The header and one row a cell: parameters, columns, and then their standard errors."""
-    averages = [column for column in columns if column.statistic != "worst"]
+    averages = [column for column in columns if column.is_mean]
     header: list[object] = [*cells[0].cell, *(column.name for column in columns), "samples"]
     header += [f"{kind}_{c.name}" for kind in ("stderr", "simulation_stderr") for c in averages]
     return [header] + [

@@ -2,9 +2,15 @@
 
 from typing import NamedTuple
 
+GUARANTEE, PRINTED_LOSS = "guarantee", "printed_loss"
+
 
 class Column(NamedTuple):
-    """`statistic` is empty where a cell is a single instance."""
+    """`statistic` is average or worst, or empty where a cell is a single instance.
+
+    Two more are not measured: a policy's proven guarantee, and its printed ratio to the LP over
+    the LP's slack.
+    """
 
     statistic: str
     method: str
@@ -13,6 +19,10 @@ class Column(NamedTuple):
     @property
     def name(self) -> str:
         return "_".join(filter(None, [self.statistic, "slack" * self.is_bound, self.method]))
+
+    @property
+    def is_mean(self) -> bool:
+        return self.statistic in ("", "average")
 
     @property
     def ratio(self) -> str:

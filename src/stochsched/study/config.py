@@ -7,9 +7,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from stochsched.catalogue import GUARANTEES
 from stochsched.families import FAMILIES
 from stochsched.locations import PUBLISHED
-from stochsched.study.columns import Column
+from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config_errors import ConfigError, explained, unknown
 from stochsched.study.grid import cells_of
 from stochsched.study.methods import define_methods
@@ -29,6 +30,28 @@ class Study:
     cells: list[Cell]
     samples: int
     methods: dict[str, Method]
+    parent: "Study | None" = None
+
+    @property
+    def origin(self) -> "Study":
+        """The study that draws the instances."""
+        return self.parent.origin if self.parent else self
+
+    def owner(self, method: Method) -> "Study":
+        """The study that computes a method: no result of an extended study is computed twice."""
+        if self.parent:
+            earlier = self.parent.owner(method)
+            needed = [method.name, *filter(None, [method.rounds])]
+            if all(earlier.methods.get(name) == self.methods.get(name) for name in needed):
+                return earlier
+        return self
+
+    @property
+    def splits(self) -> str | None:
+        """The printed table whose ratios to the LP this study splits into slack and loss."""
+        if self.parent and self.parent.entry.baseline == ["lp"] and "lp" in self.methods:
+            return self.parent.entry.published if self.entry.baseline == ["optimum"] else None
+        return None
 
     @property
     def statistics(self) -> list[str]:
@@ -43,6 +66,15 @@ class Study:
             for statistic in self.statistics or [""]
             for name in self.entry.methods
         ]
+        if self.splits:
+            printed = [name.removeprefix("average_") for name in printed_rows(self.splits)[0]]
+            columns += [
+                Column(PRINTED_LOSS, name) for name in self.entry.methods if name in printed
+            ]
+        if self.entry.guarantees:
+            columns += [
+                Column(GUARANTEE, name) for name in self.entry.methods if name in GUARANTEES
+            ]
         header = self.printed_header
         return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
 
@@ -62,6 +94,8 @@ class Study:
             baseline=entry.baseline,
             columns=self.columns,
             published=entry.published,
+            extends=entry.extends,
+            splits=self.splits,
             layout=entry.layout,
             decimals=entry.decimals,
             x=entry.figure.x,
@@ -94,7 +128,9 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     for name, entry in file.studies.items():
         if entry:
             inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
-            studies[name] = _study(name, entry.model_copy(update=inherited), file)
+            if entry.extends:
+                inherited.pop("shard_size", None)
+            studies[name] = _study(name, entry.model_copy(update=inherited), file, studies)
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
     for name in file.run or []:
@@ -103,14 +139,23 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     return Config(file, studies)
 
 
-def _study(name: str, entry: StudyEntry, file: ConfigFile) -> Study:
+def _study(name: str, entry: StudyEntry, file: ConfigFile, earlier: dict[str, Study]) -> Study:
     place = f"studies.{name}"
-    if entry.family is None:
+    methods = _methods(place, entry, file)
+    if entry.extends:
+        if entry.extends not in earlier:
+            raise unknown(f"{place}.extends", "study above this one", entry.extends, earlier)
+        if own := sorted({"family", "grid", "samples", "shard_size"} & set(entry.model_fields_set)):
+            raise ConfigError(f"{place}.{own[0]}", f"this comes from {entry.extends}; remove it")
+        parent = earlier[entry.extends]
+        study = Study(name, entry, parent.family, parent.cells, parent.samples, methods, parent)
+    elif entry.family is None:
         raise ConfigError(f"{place}.family", "this key is missing; add it")
-    if entry.family not in FAMILIES:
+    elif entry.family not in FAMILIES:
         raise unknown(f"{place}.family", "family", entry.family, FAMILIES)
-    cells = cells_of(f"{place}.grid", entry.grid, FAMILIES[entry.family])
-    study = Study(name, entry, entry.family, cells, entry.samples, _methods(place, entry, file))
+    else:
+        cells = cells_of(f"{place}.grid", entry.grid, FAMILIES[entry.family])
+        study = Study(name, entry, entry.family, cells, entry.samples, methods)
     _check_presentation(place, study)
     return study
 
@@ -142,7 +187,9 @@ def _check_presentation(place: str, study: Study) -> None:
         if not set(keys := study.printed_header[:2]) <= set(parameters):
             raise ConfigError(f"{place}.grid", f"the printed table needs {' and '.join(keys)}")
     for key, axis in entry.figure:
-        if axis and axis not in parameters:
+        if axis and axis not in parameters and (key, axis) != ("x", "step"):
             raise unknown(f"{place}.figure.{key}", "parameter", axis, parameters)
     if entry.layout == "matrix" and len(parameters) != 2:
         raise ConfigError(f"{place}.layout", "matrix needs a grid of two parameters; choose rows")
+    if entry.guarantees and "delta" not in parameters:
+        raise ConfigError(f"{place}.guarantees", "they need delta in the grid; add it there")

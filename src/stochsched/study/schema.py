@@ -57,6 +57,7 @@ class Shared(Section):
 class StudyEntry(Shared):
     title: str | None = None
     caption: str = ""
+    extends: Name | None = None
     family: Name | None = None
     grid: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = [{}]
     samples: Count = 1
@@ -64,6 +65,7 @@ class StudyEntry(Shared):
     methods: Names
     statistics: Annotated[list[Literal["average", "worst"]], Field(min_length=1)] | None = None
     published: Name | None = None
+    guarantees: bool = False
     layout: Literal["rows", "two_blocks", "matrix"] = "rows"
     decimals: Annotated[int, Number, Field(ge=0, le=8)] = 2
     figure: FigureEntry = FigureEntry()

@@ -26,6 +26,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Sheet:
+    """`published` names the printed table that it reproduces, `splits` one that it explains."""
+
     name: str
     title: str
     caption: str
@@ -34,6 +36,8 @@ class Sheet:
     baseline: list[str]
     columns: list[Column]
     published: str | None
+    extends: str | None
+    splits: str | None
     layout: str
     decimals: int
     x: str | None
@@ -48,3 +52,7 @@ class Sheet:
     @property
     def baseline_label(self) -> str:
         return self.methods[self.baseline[0]].label if len(self.baseline) == 1 else "best bound"
+
+    @property
+    def against_optimum(self) -> bool:
+        return [self.methods[name].use for name in self.baseline] == ["optimum"]

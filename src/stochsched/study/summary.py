@@ -1,10 +1,12 @@
 """The statistics of each cell of a study: all that tables, figures and verdicts need."""
 
 import json
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from stochsched.study.columns import Column
+from stochsched.catalogue import GUARANTEES
+from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.seeds import Cell
 
 
@@ -30,7 +32,8 @@ class CellSummary:
     """`ratios` has every ordered pair "a/b" of methods, and "baseline" counts as a method.
 
     `tied` is the share of instances on which a relaxation has several optimal solutions, and
-    `spread` the relative standard deviation of one of the paper's simulation runs.
+    `spread` the relative standard deviation of one of the paper's simulation runs. `printed` is the
+    paper's row, if this study splits it.
     """
 
     cell: Cell
@@ -39,8 +42,16 @@ class CellSummary:
     simulated: list[str]
     tied: dict[str, float]
     spread: dict[str, float]
+    printed: dict[str, float]
 
     def value(self, column: Column) -> float:
+        """NaN where the paper prints nothing to split."""
+        if column.statistic == GUARANTEE:
+            constant, slope = GUARANTEES[column.method]
+            return constant + slope * float(self.cell["delta"])
+        if column.statistic == PRINTED_LOSS:
+            printed = self.printed.get(f"average_{column.method}", self.printed.get(column.method))
+            return (printed or math.nan) / self.ratios["baseline/lp"].average
         return getattr(self.ratios[column.ratio], column.statistic or "average")
 
 

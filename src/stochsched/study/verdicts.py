@@ -1,10 +1,7 @@
 """A verdict on each printed cell of the paper."""
 
-import csv
 import math
-from dataclasses import dataclass, fields
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
 from scipy.special import ndtr, stdtrit
 
@@ -23,7 +20,8 @@ SIGMAS = 3
 TAIL_SCALES = 6.6
 
 AGREES, LP_CHOICE, MISPRINT, DIFFERS = "agrees", "depends on LP solution", "misprint", "differs"
-VERDICTS = (AGREES, LP_CHOICE, MISPRINT, DIFFERS)
+UNREACHABLE = "below any policy"
+VERDICTS = (AGREES, LP_CHOICE, MISPRINT, UNREACHABLE, DIFFERS)
 
 
 @dataclass(frozen=True)
@@ -40,21 +38,18 @@ class Judgement:
     verdict: str
 
 
-def load_judgements(path: Path | str) -> list[Judgement]:
-    numbers = [entry.name for entry in fields(Judgement) if entry.type is float]
-    with open(path, encoding="utf-8", newline="") as file:
-        rows: list[dict[str, Any]] = list(csv.DictReader(file))
-    for row in rows:
-        row.update({name: float(row[name]) for name in numbers})
-    return [Judgement(**row) for row in rows]
+def judge(
+    study: Sheet, cells: list[CellSummary], optima: list[CellSummary] | None = None
+) -> list[Judgement]:
+    """Each printed value gets the first verdict that applies.
 
-
-def judge(study: Sheet, cells: list[CellSummary]) -> list[Judgement]:
-    """Each printed value gets the first verdict that applies."""
+    `optima` are the same cells from a study whose baseline is the true optimum.
+    """
     errata = {(e.get("table"), e.get("cell"), e.get("column")) for e in load_errata()}
     judgements = []
-    for cell in cells:
+    for number, cell in enumerate(cells):
         printed, name = printed_values(study.published, cell.cell), cell_name(cell.cell)
+        best = optima[number].ratios[f"baseline/{study.baseline[0]}"] if optima else None
         for column in study.columns:
             if (value := printed.get(column.name)) is None:
                 continue
@@ -66,6 +61,8 @@ def judge(study: Sheet, cells: list[CellSummary]) -> list[Judgement]:
                 verdict = AGREES
             elif (study.published, name, column.name) in errata:
                 verdict = MISPRINT
+            elif best and value < interval(best, cell, column)[0]:
+                verdict = UNREACHABLE
             elif rounds and cell.tied[rounds] == 1:
                 verdict = LP_CHOICE
             else:

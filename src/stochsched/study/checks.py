@@ -1,0 +1,50 @@
+"""What must hold between the results on every instance, whatever the policies do."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from stochsched.errors import StochschedError
+from stochsched.study.aggregate import Results
+from stochsched.study.seeds import Cell, instance_name
+from stochsched.study.sheet import Method
+
+ROUNDING = 1e-7
+# A study makes tens of thousands of comparisons, many of them between equal values.
+SIGMAS = 6
+_EACH_IMPROVES_THE_NEXT = ("local_search", "derandomized", "assign")
+
+
+def orderings(methods: list[Method]) -> Iterator[tuple[str, str]]:
+    """Pairs (a, b) with a ≤ b: bound ≤ optimum ≤ policy, local_search ≤ derandomized ≤ assign."""
+
+    def level(method: Method) -> int:
+        return 1 if method.use == "optimum" else 0 if method.is_bound else 2
+
+    chain = _EACH_IMPROVES_THE_NEXT
+    for a, b in product(methods, methods):
+        in_chain = a.use in chain and b.use in chain and a.rounds == b.rounds
+        if level(a) < level(b) or (in_chain and chain.index(a.use) < chain.index(b.use)):
+            yield a.name, b.name
+
+
+def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> None:
+    for name, result in results.items():
+        if not (usable := np.isfinite(result["value"]) & (result["value"] > 0)).all():
+            sample = int(usable.argmin())
+            raise StochschedError(
+                f"instance {instance_name(cell, sample)}: {name} is {result['value'][sample]}, "
+                "which no expected cost can be; check that method's code."
+            )
+    for a, b in pairs:
+        low, high = results[a], results[b]
+        allowed = high["value"] * (1 + ROUNDING) + SIGMAS * np.hypot(low["stderr"], high["stderr"])
+        # A standard error knows nothing of an outcome that no run has met.
+        allowed += np.where(high["runs"] > 0, high["value"] / np.maximum(high["runs"], 1), 0)
+        if (broken := low["value"] > allowed).any():
+            sample = int(broken.argmax())
+            raise StochschedError(
+                f"instance {instance_name(cell, sample)}: {a} is {low['value'][sample]:.9g}, above "
+                f"{b} at {high['value'][sample]:.9g}, which cannot be; check the code of both."
+            )

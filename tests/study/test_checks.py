@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from stochsched.errors import StochschedError
+from stochsched.study.checks import check_cell, orderings
+from tests.study.test_config import config_with
+
+SOUND = {
+    "lp": 10,
+    "optimum": 11,
+    "replan": 11,
+    "greedy": 15,
+    "local_search": 12,
+    "derandomized": 13,
+    "assign": 14,
+}
+
+
+def check(simulated=(), **changes):
+    results = {
+        name: {
+            "value": np.array([value, changes.get(name, value)], float),
+            "stderr": np.full(2, 0.1 * (name in simulated)),
+            "runs": np.full(2, 1000 * (name in simulated)),
+        }
+        for name, value in SOUND.items()
+    }
+    methods = list(config_with().studies["optimum5"].methods.values())
+    check_cell({"jobs": 3}, results, list(orderings(methods)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lp": 11.001}, "lp is 11.001, above optimum"),
+        ({"greedy": 10.999}, "optimum is 11, above greedy"),
+        ({"local_search": 13.5}, "local_search is 13.5, above derandomized"),
+        ({"derandomized": 14.5}, "derandomized is 14.5, above assign"),
+        ({"greedy": np.nan}, "greedy is nan"),
+    ],
+)
+def test_a_broken_ordering_names_the_instance(changes, message):
+    with pytest.raises(StochschedError, match=f"instance jobs=3,sample=1: {message}"):
+        check(**changes)
+
+
+def test_a_simulated_policy_is_allowed_its_sampling_error_and_no_more():
+    check(["replan"], replan=10.7)
+    with pytest.raises(StochschedError, match="above replan"):
+        check(["replan"], replan=10.2)
