@@ -1,1 +1,42 @@
-"""A workbench for stochastic scheduling on unrelated machines."""
+"""A workbench for stochastic scheduling on unrelated machines. docs/python.md describes the API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stochsched.errors import InputError as InputError
+    from stochsched.errors import PolicyError as PolicyError
+    from stochsched.errors import StochschedError as StochschedError
+    from stochsched.evaluation.closed_form import expected_cost as expected_cost
+    from stochsched.instance import Instance as Instance
+    from stochsched.policies.kinds.adaptive import adaptive_policy as adaptive_policy
+    from stochsched.policies.kinds.online import online_policy as online_policy
+    from stochsched.policies.kinds.static import static_policy as static_policy
+    from stochsched.solving.api import solve as solve
+    from stochsched.solving.result import Result as Result
+
+# Loaded on first use, so that a workflow job neither loads nor depends on what it does not use.
+_PUBLIC = {
+    "InputError": "stochsched.errors",
+    "Instance": "stochsched.instance",
+    "PolicyError": "stochsched.errors",
+    "Result": "stochsched.solving.result",
+    "StochschedError": "stochsched.errors",
+    "__version__": "stochsched.version",
+    "adaptive_policy": "stochsched.policies.kinds.adaptive",
+    "expected_cost": "stochsched.evaluation.closed_form",
+    "online_policy": "stochsched.policies.kinds.online",
+    "solve": "stochsched.solving.api",
+    "static_policy": "stochsched.policies.kinds.static",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'stochsched' has no attribute '{name}'")
+    return getattr(import_module(_PUBLIC[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

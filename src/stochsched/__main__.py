@@ -1,3 +1,5 @@
+import sys
+
 from stochsched.cli import main
 
-main()
+sys.exit(main())

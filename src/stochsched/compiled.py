@@ -23,4 +23,4 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         elif helper := getattr(used, "py_func", None):
             digest.update(helper.__qualname__.encode())
     function.__qualname__ += f"_{digest.hexdigest()[:12]}"
-    return numba.njit(cache=True, error_model="numpy")(function)
+    return numba.njit(cache=True, error_model="numpy", nogil=True)(function)

@@ -18,5 +18,6 @@ class Estimate:
     @classmethod
     def from_runs(cls, costs: Floats) -> "Estimate":
         """The average of independent, unbiased runs."""
-        runs = len(costs)
-        return cls(float(costs.mean()), "simulated", float(costs.std(ddof=1) / np.sqrt(runs)), runs)
+        value, stderr = float(costs.mean()), float(costs.std(ddof=1) / np.sqrt(len(costs)))
+        # Runs that differ by rounding alone have no spread.
+        return cls(value, "simulated", stderr if stderr > 1e-14 * value else 0.0, len(costs))

@@ -13,6 +13,8 @@ from stochsched.instance import Instance
 GAP = 1e-6
 WORK = 1.5e8
 SWEEPS = 8
+# Smaller shares and relative differences must not steer the search, or the unit of time would.
+NOISE = 1e-9
 # What a round costs in visits, however small the instance.
 ROUND = 5e4
 
@@ -59,7 +61,8 @@ def _minimise(instance: Instance, linear: Floats, share: Floats) -> float:
         work += ROUND + mean.size + 3 * sweeps * len(job)
         if gap <= GAP * (tangent - own) or work > WORK:
             return best
-        candidate, sweeps = slope <= slope.max(axis=0, where=used, initial=-np.inf), SWEEPS
+        dearest = slope.max(axis=0, where=used, initial=-np.inf)
+        candidate, sweeps = slope <= dearest + NOISE * np.abs(dearest), SWEEPS
 
 
 @compiled
@@ -97,7 +100,9 @@ def _pour(floor: Floats, width: Floats, depth: Floats) -> None:
             break
         level, count = volume / area, wet
     for k in range(len(floor)):
-        depth[k] = max(level - floor[k], 0.0) * width[k]
+        depth[k] = (level - floor[k]) * width[k]
+        if depth[k] < NOISE:
+            depth[k] = 0.0
     depth /= depth.sum()
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import Bools, Floats, Ints
+from stochsched.arrays import Floats, Ints
 from stochsched.bounds.backends import TOLERANCE, new_program
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.first_columns import promising_columns
 from stochsched.bounds.time_grid import TimeGrid, first_horizon
-from stochsched.errors import InputError, SolverError
+from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.estimate import Estimate
 from stochsched.instance import Instance
 
@@ -29,14 +29,19 @@ class _Optimum(NamedTuple):
     certificate: float
 
 
-def lp(instance: Instance, step: float = 1.0, solver: str = "cbc") -> Bound:
-    """A certified bound on the LP over all time, with its canonical optimal solution."""
+def lp(
+    instance: Instance, step: float = 1.0, solver: str = "cbc", max_work: float = math.inf
+) -> Bound:
+    """A certified bound on the LP over all time, with its canonical optimal solution.
+
+    It gives up once the programs that it has solved on one horizon hold `max_work` entries in all.
+    """
     if not 0 < step < math.inf:
         raise InputError(f"the time step is {step:g}; it must be a positive number.")
     horizon = first_horizon(instance, step)
     while True:
         grid = TimeGrid(instance, step, horizon)
-        optimum = _optimise(grid, promising_columns(grid), solver)
+        optimum = _optimise(grid, solver, max_work)
         # Otherwise some optimal solution may start a job where capacity is not enforced.
         if optimum.reduced[:, :, -1].min() > ZERO:
             break
@@ -45,15 +50,19 @@ def lp(instance: Instance, step: float = 1.0, solver: str = "cbc") -> Bound:
     return Bound(Estimate(grid.value(optimum.certificate), "bound"), share, unique)
 
 
-def _optimise(grid: TimeGrid, chosen: Bools, solver: str) -> _Optimum:
+def _optimise(grid: TimeGrid, solver: str, max_work: float) -> _Optimum:
     """Generate columns by price until none has a negative reduced cost."""
     jobs, slots = grid.jobs, grid.rows * grid.horizon
     limits = np.concatenate([np.ones(jobs), np.full(slots, grid.capacity)])
     program = new_program(solver, limits, np.arange(jobs + slots) < jobs)
-    new: Ints = np.flatnonzero(chosen)
-    held = new[:0]
+    new: Ints = np.flatnonzero(promising_columns(grid))
+    held, entries, work = new[:0], 0, 0
     while len(new):
-        program.add_columns(grid.cost.take(new), grid.columns(*np.unravel_index(new, chosen.shape)))
+        columns = grid.columns(*np.unravel_index(new, grid.cost.shape))
+        entries += len(columns.values)
+        if (work := work + entries) > max_work:
+            raise TooLargeError("it is slow on these times; --bound lp runs it to the end.")
+        program.add_columns(grid.cost.take(new), columns)
         held = np.concatenate([held, new])
         x, duals = program.solve()
         prices = np.maximum(-duals[jobs:], 0).reshape(grid.rows, grid.horizon)

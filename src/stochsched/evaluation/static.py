@@ -1,12 +1,13 @@
 """Scoring an assignment that is fixed before any job starts."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from stochsched.arrays import Floats, Ints
 from stochsched.estimate import Estimate
-from stochsched.evaluation.closed_form import expected_cost
+from stochsched.evaluation.closed_form import expected_cost, sequences
 from stochsched.evaluation.sampling import Sampling
 from stochsched.instance import Instance
 
@@ -40,3 +41,22 @@ class StaticPlan:
                 cost += (ends * here) @ instance.weights[order]
             costs.append(cost)
         return np.concatenate(costs)
+
+    def realised_costs(self, sampling: Sampling) -> Floats:
+        """The cost in each run with drawn times. Only their spread needs these."""
+        instance, choices = self.instance, sampling.choices()
+        if self.assignment.ndim == 1:
+            blocks = sampling.uniforms(instance.jobs)
+            return np.concatenate([_realised(instance, self.assignment, u) for u in blocks])
+        reach = np.cumsum(self.assignment, axis=0)
+        runs = (u[None] for block in sampling.uniforms(instance.jobs) for u in block)
+        draws = ((reach <= choices.random(instance.jobs) * reach[-1]).sum(axis=0) for _ in count())
+        return np.concatenate([_realised(instance, next(draws), u) for u in runs])
+
+
+def _realised(instance: Instance, machine_of: np.ndarray, u: Floats) -> Floats:
+    times = instance.times.quantile(machine_of, np.arange(instance.jobs), u)
+    queues = sequences(instance, machine_of)
+    return np.sum(
+        [times[:, jobs].cumsum(axis=1) @ instance.weights[jobs] for jobs in queues], axis=0
+    )

@@ -102,7 +102,7 @@ def descend(layout: Layout) -> None:
             for b in range(machines):
                 # A swap gains only if one of the two would gain by moving, but for the other.
                 moving = price[b, job] - price[a, job]
-                if b == a or moving >= heaviest * mean[b, job]:
+                if b == a or moving > heaviest * mean[b, job] + GAIN * price[a, job]:
                     continue
                 work += 4 * held[b]
                 for k in members[b, : held[b]]:

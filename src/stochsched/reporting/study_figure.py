@@ -56,7 +56,10 @@ def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
 
 def _by_step(sheet: Sheet, cells: list[CellSummary]) -> bytes:
     """One line a cell, through the slack of each LP."""
-    steps = {c: step for c in sheet.columns if c.is_mean and (step := sheet.methods[c.method].step)}
+    every = {
+        column: sheet.methods[column.method].step for column in sheet.columns if column.is_mean
+    }
+    steps = {column: step for column, step in every.items() if isinstance(step, float)}
     with styled():
         figure = Figure(figsize=(4.4, 3.2))
         axes = figure.subplots()

@@ -1,11 +1,9 @@
 """The kinds of policy. Each is a decorator that ties a function to its shared evaluator."""
 
 import inspect
-import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
-from pathlib import Path
 from typing import Any
 
 from stochsched.arrays import Floats
@@ -13,6 +11,7 @@ from stochsched.errors import PolicyError, StochschedError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.instance import Instance
+from stochsched.plugins import raised
 
 
 class Policy(ABC):
@@ -49,7 +48,4 @@ class Policy(ABC):
         except StochschedError:
             raise
         except (Exception, SystemExit) as error:
-            source = self.function.__code__.co_filename
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source]
-            place = f" at {Path(source).name}, line {frames[-1].lineno}" if frames else ""
-            raise PolicyError(f"it raised {type(error).__name__}{place}: {error}") from error
+            raise PolicyError(raised(error, self.function.__code__.co_filename)) from error

@@ -1,11 +1,9 @@
-"""The command line."""
+"""`stochsched study`: the workflow, from any folder."""
 
-import argparse
 import os
 import sys
 
 from stochsched.locations import WORKFLOW
-from stochsched.version import __version__
 
 
 def run_study(arguments: list[str]) -> None:
@@ -21,13 +19,3 @@ def run_study(arguments: list[str]) -> None:
     ]
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     os.execv(sys.executable, [*snakemake, *shipped])
-
-
-def main() -> None:
-    if sys.argv[1:2] == ["study"]:
-        run_study(sys.argv[2:])
-    parser = argparse.ArgumentParser(prog="stochsched")
-    parser.add_argument("--version", action="version", version=f"stochsched {__version__}")
-    commands = parser.add_subparsers(required=True)
-    commands.add_parser("study", help="run the studies here; takes Snakemake's arguments")
-    parser.parse_args()

@@ -1,0 +1,35 @@
+"""A time step for the LP that suits the size and the unit of the data."""
+
+import numpy as np
+
+from stochsched.instance import Instance
+
+# Slots that a machine may have, slots of all machines, and pairs times slots.
+SLOTS, ALL_SLOTS, COLUMNS = 160, 1600, 2e6
+# The solver's time goes into the pairs that are nearly a job's fastest.
+RIVAL_COLUMNS = 1e5
+# A step that divides all fixed times loses nothing, so it may take more.
+EXACT_BONUS = 3
+
+
+def suitable_step(instance: Instance) -> float:
+    """The finest step at which the LP takes about a second. It scales with the times."""
+    fastest, rows = instance.times.mean.min(axis=0), len(instance.times.mean)
+    rivals = np.count_nonzero(instance.times.mean < 1.4142 * fastest)
+    slots = min(SLOTS, ALL_SLOTS / rows, COLUMNS / (rows * instance.jobs), RIVAL_COLUMNS / rivals)
+    step = float(fastest.sum() / instance.machines / max(slots, 1))
+    if instance.deterministic and (unit := _common_unit(instance, step / EXACT_BONUS)):
+        return unit
+    # A still finer step gains little.
+    return max(step, float(np.median(fastest)) / 16)
+
+
+def _common_unit(instance: Instance, at_least: float) -> float | None:
+    """The largest step that divides every time, if it is not too small."""
+    times = np.unique(instance.times.mean)
+    times = times[np.isfinite(times)]
+    for parts in range(1, int(min(times[0] / at_least * (1 + 1e-9), 10_000)) + 1):
+        multiples = times / times[0] * parts
+        if (np.abs(multiples - multiples.round()) <= 1e-12 * multiples).all():
+            return float(times[0] / parts)
+    return None

@@ -1,0 +1,72 @@
+"""The command line."""
+
+import argparse
+import os
+import sys
+
+from stochsched.catalogue import POLICIES
+from stochsched.errors import SolverError, StochschedError
+from stochsched.version import __version__
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="stochsched", description="Stochastic scheduling on unrelated machines."
+    )
+    parser.add_argument("--version", action="version", version=f"stochsched {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("study", help="run the studies in this folder; takes Snakemake's arguments")
+    solve = commands.add_parser(
+        "solve",
+        help="schedule a table of jobs, and certify how good the schedule is",
+        description='FILE is CSV, TSV or xlsx, headed "job,weight,M1,M2,..." (means), '
+        '"job,machine,mean,weight,distribution,cv" or "job,machine,time" (measurements).',
+        allow_abbrev=False,
+    )
+    add = solve.add_argument
+    add("file", metavar="FILE")
+    add(
+        "--policy",
+        action="append",
+        metavar="NAME",
+        help=f"{', '.join(POLICIES)}, or file.py:name; may be repeated",
+    )
+    add("--bound", default="auto", metavar="auto|lp|fluid|optimum", help="the lower bound")
+    add("--step", type=float, metavar="H", help="the LP's time step, in the unit of the table")
+    add(
+        "--distribution",
+        metavar="NAME",
+        help="for times that name none: exponential, deterministic, two_point, uniform, "
+        "lognormal, gamma or empirical",
+    )
+    add("--cv", type=float, help="standard deviation over mean, for times that give none")
+    add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+    add("--decimal", metavar=".|,", help="the decimal mark, where the file leaves it open")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--schedule", metavar="OUT.csv", help="write the best static plan")
+    add("--report", metavar="OUT.html", help="write a page with a Gantt chart and the comparison")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Each command is imported when chosen, to keep start-up short.
+    if arguments[:1] == ["study"]:
+        from stochsched.cli.study import run_study
+
+        run_study(arguments[1:])
+    options = _parser().parse_args(arguments)
+    try:
+        from stochsched.cli.solve import run_solve
+
+        run_solve(options)
+        sys.stdout.flush()
+    except StochschedError as error:
+        print(error, file=sys.stderr)
+        return 1 if isinstance(error, SolverError) else 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

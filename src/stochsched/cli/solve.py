@@ -1,0 +1,68 @@
+"""`stochsched solve`."""
+
+import io
+import json
+import os
+import sys
+from argparse import Namespace
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+
+from stochsched.cli.progress import progress_line
+from stochsched.errors import InputError
+from stochsched.files.atomic import whole_file
+from stochsched.files.csv_text import csv_text
+from stochsched.plugins import is_plugin, plugin_file
+from stochsched.reporting.solve_text import solve_text
+from stochsched.solving.api import solve
+from stochsched.solving.result import SCHEDULE_COLUMNS, schedule_rows
+
+
+def run_solve(options: Namespace) -> None:
+    _check_outputs(options)
+    texts = {}
+    # What a user's policy prints must not get into the JSON.
+    with progress_line() as progress, redirect_stdout(sys.stderr):
+        result = solve(
+            options.file,
+            policies=options.policy,
+            bound=options.bound,
+            step=options.step,
+            distribution=options.distribution,
+            cv=options.cv,
+            encoding=options.encoding,
+            decimal=options.decimal,
+            progress=progress,
+        )
+        if options.schedule:
+            texts[options.schedule] = csv_text([SCHEDULE_COLUMNS, *schedule_rows(result)])
+        if options.report:
+            progress("report")
+            from stochsched.reporting.solve_report import solve_report
+
+            texts[options.report] = solve_report(result)
+    # Neither file takes its name until both are written.
+    with ExitStack() as files:
+        for path, text in texts.items():
+            file = files.enter_context(whole_file(path))
+            file.write(text.encode(errors="replace"))
+            file.flush()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    print(json.dumps(result.to_dict()) if options.json else solve_text(result, options.schedule))
+
+
+def _check_outputs(options: Namespace) -> None:
+    """Before the work, so that a slip of the hand costs neither time nor a file."""
+    read = [options.file, *(plugin_file(spec) for spec in options.policy or [] if is_plugin(spec))]
+    taken = {os.path.realpath(path) for path in read}
+    for flag, path in (("--schedule", options.schedule), ("--report", options.report)):
+        if path is None:
+            continue
+        if (real := os.path.realpath(path)) in taken:
+            raise InputError(
+                f"{flag} {path}: this command uses that file already; choose another name."
+            )
+        if os.path.isdir(real) or not os.path.isdir(Path(real).parent):
+            raise InputError(f"{flag} {path}: give the name of a file in a folder that exists.")
+        taken.add(real)

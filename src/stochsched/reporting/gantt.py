@@ -1,0 +1,47 @@
+"""The geometry of a Gantt chart.
+
+The page draws it in HTML, where any name is plain text in the fonts of the reader.
+"""
+
+from dataclasses import dataclass
+
+from matplotlib.ticker import MaxNLocator
+
+from stochsched.solving.result import Result, schedule_rows
+
+MAX_MACHINES = 200
+# Neighbours below this per cent of the width are drawn as one bar, to bound the page's size.
+NARROWEST = 0.4
+
+
+@dataclass
+class Bar:
+    first: str
+    last: str
+    jobs: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Gantt:
+    span: float
+    ticks: list[float]
+    machines: dict[str, list[Bar]]
+    hidden: int
+
+
+def gantt(result: Result) -> Gantt:
+    rows = schedule_rows(result)
+    span = max(row[-1] for row in rows)
+    machines: dict[str, list[Bar]] = {name: [] for name in result._table.machines[:MAX_MACHINES]}
+    narrow = span * NARROWEST / 100
+    for job, machine, _, start, end in rows:
+        if (bars := machines.get(machine)) is None:
+            continue
+        if bars and max(end - start, bars[-1].end - bars[-1].start) < narrow:
+            bars[-1].last, bars[-1].jobs, bars[-1].end = job, bars[-1].jobs + 1, end
+        else:
+            bars.append(Bar(job, job, 1, start, end))
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, span)
+    return Gantt(span, [t for t in ticks if t <= span], machines, result.machines - len(machines))

@@ -1,0 +1,77 @@
+"""The page that `stochsched solve --report` writes."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from stochsched.arrays import Floats
+from stochsched.catalogue import POLICIES
+from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.static import StaticPlan
+from stochsched.reporting import solve_text
+from stochsched.reporting.gantt import gantt
+from stochsched.reporting.style import look, styled, svg
+from stochsched.reporting.templates import data_uri, render_html
+from stochsched.solving.api import SEED
+from stochsched.solving.effort import runs_for
+from stochsched.solving.result import Result, schedule_rows
+from stochsched.version import __version__
+
+LISTED_JOBS = 1000
+
+
+def solve_report(result: Result) -> str:
+    costs = {}
+    for name in dict.fromkeys(filter(None, [result.best_static, result.best])):
+        plan = result._plans[name]
+        sampling = Sampling(SEED, runs_for(result._table.instance, plan))
+        costs[name] = (
+            plan.realised_costs(sampling)
+            if isinstance(plan, StaticPlan)
+            else plan.plain_runs(sampling)
+        )
+    varying = {name: runs for name, runs in costs.items() if np.ptp(runs) > 1e-9 * runs.max()}
+    with styled():
+        comparison = data_uri(_comparison(result), "image/svg+xml")
+        spread = data_uri(_spread(result, varying), "image/svg+xml") if varying else None
+    return render_html(
+        "solve.html.j2",
+        name=Path(result._table.name).name,
+        result=result,
+        words=solve_text,
+        gantt=gantt(result) if result.best_static else None,
+        rows=schedule_rows(result)[:LISTED_JOBS] if result.best_static else [],
+        comparison=comparison,
+        spread=spread,
+        quantiles={k: (len(v), np.percentile(v, [5, 50, 95]).tolist()) for k, v in varying.items()},
+        version=__version__,
+    )
+
+
+def _colour(result: Result, name: str) -> str:
+    own = [policy for policy in result.policies if policy not in POLICIES]
+    return look(name, own.index(name) if name in own else 0)["color"]
+
+
+def _comparison(result: Result) -> bytes:
+    figure = Figure(figsize=(4.4, 0.9 + 0.34 * len(result.policies)))
+    axes = figure.subplots()
+    for row, (name, policy) in enumerate(result.policies.items()):
+        error = 196 * policy.stderr / result.lower_bound.value or None
+        axes.barh(row, 100 * policy.gap, 0.62, xerr=error, color=_colour(result, name))
+    axes.set_yticks(range(len(result.policies)), list(result.policies))
+    axes.invert_yaxis()
+    axes.set(xlabel="expected cost above the lower bound (%)", ylabel="policy")
+    return svg(figure)
+
+
+def _spread(result: Result, costs: dict[str, Floats]) -> bytes:
+    figure = Figure(figsize=(4.4, 2.8))
+    axes = figure.subplots()
+    for name, runs in costs.items():
+        axes.ecdf(runs, label=name, color=_colour(result, name), compress=True)
+    axes.set(xlabel="total weighted completion time", ylabel="share of runs at or below")
+    axes.locator_params(axis="x", nbins=4)
+    axes.legend(loc="lower right")
+    return svg(figure)

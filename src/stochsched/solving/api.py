@@ -1,0 +1,95 @@
+"""`solve`: a table of jobs in, a schedule and a certified gap out."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsched.errors import InputError, PolicyError
+from stochsched.evaluation.closed_form import sequences
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.static import StaticPlan
+from stochsched.files.job_table import JobTable
+from stochsched.files.table_laws import Default
+from stochsched.plugins import plugin_name
+from stochsched.policies.kinds import Policy
+from stochsched.policies.registry import checked_policy, load_policy
+from stochsched.solving import effort
+from stochsched.solving.bounding import find_bounds
+from stochsched.solving.inputs import as_job_table
+from stochsched.solving.result import PolicyResult, Result
+
+SEED = 2017
+
+
+def solve(
+    jobs: Any,
+    *,
+    weights: ArrayLike | None = None,
+    policies: Iterable[str | Policy] | str | Policy | None = None,
+    bound: str = "auto",
+    step: float | None = None,
+    distribution: str | None = None,
+    cv: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Bound the least expected total weighted completion time, and score policies against it.
+
+    `jobs` is the path of a table, a DataFrame of the same shape, an Instance, or an array of
+    means with one row a job (and then `weights`). `policies` are names, "file.py:name", or
+    decorated functions. `progress` is told each stage. docs/solve.md describes the rest.
+    """
+    say = progress or (lambda stage: None)
+    chosen = _load(
+        [policies] if isinstance(policies, str) or callable(policies) else policies or []
+    )
+    say("reading")
+    table = as_job_table(jobs, weights, Default(distribution, cv), encoding, decimal)
+    instance = table.instance
+    lower, share, skipped = find_bounds(instance, bound, step, say)
+    if not chosen:
+        names, left_out = effort.default_policies(instance)
+        chosen, skipped = _load(names), skipped + left_out
+    results, plans = {}, {}
+    for name, policy in chosen.items():
+        say(name)
+        options = policy.inputs(share, Sampling(SEED))
+        if policy is load_policy("local_search"):
+            options["anneal"] = effort.annealing_trials(instance)
+        try:
+            plan = plans[name] = policy.plan(instance, **options)
+            estimate = plan.evaluate(Sampling(SEED, effort.runs_for(instance, plan)))
+        except PolicyError as error:
+            counting = " (Jobs and machines count from 0.)" if error.__cause__ is None else ""
+            raise PolicyError(f"policy {name} on {table.name}: {error}{counting}") from error
+        gap = estimate.value / lower.value - 1
+        results[name] = PolicyResult(
+            estimate.value, estimate.stderr, estimate.kind, gap, _schedule(table, plan)
+        )
+    return Result(lower, results, table.assumed, skipped, table, plans)
+
+
+def _load(specs: Iterable[str | Policy]) -> dict[str, Policy]:
+    loaded: dict[str, Policy] = {}
+    for spec in specs:
+        name = plugin_name(spec) if isinstance(spec, str) else getattr(spec, "__name__", repr(spec))
+        policy = load_policy(spec) if isinstance(spec, str) else checked_policy(spec, name)
+        if loaded.setdefault(name, policy) is not policy:
+            raise InputError(f'two policies are called "{name}"; rename one.')
+    return loaded
+
+
+def _schedule(table: JobTable, plan: Plan) -> dict[str, list[str]] | None:
+    if not isinstance(plan, StaticPlan):
+        return None
+    machine_of: Any = plan.assignment
+    if machine_of.ndim == 2:
+        if np.count_nonzero(machine_of) > len(table.jobs):
+            return None
+        machine_of = machine_of.argmax(axis=0)
+    queues = zip(table.machines, sequences(table.instance, machine_of), strict=True)
+    return {machine: [table.jobs[job] for job in queue.tolist()] for machine, queue in queues}

@@ -1,0 +1,116 @@
+"""What `solve` returns."""
+
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from stochsched.arrays import TIE
+from stochsched.errors import InputError
+from stochsched.evaluation.plan import Plan
+from stochsched.files.job_table import JobTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEDULE_COLUMNS = ("job", "machine", "position", "expected_start", "expected_end")
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """`method` is lp, fluid or optimum; `step` is the LP's time step."""
+
+    value: float
+    method: str
+    step: float | None = None
+
+
+@dataclass(frozen=True)
+class PolicyResult:
+    """`gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed."""
+
+    value: float
+    stderr: float
+    kind: str
+    gap: float
+    schedule: dict[str, list[str]] | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The lower bound, each policy's expected cost, and what was assumed and skipped."""
+
+    lower_bound: LowerBound
+    policies: dict[str, PolicyResult]
+    assumed: list[str]
+    skipped: list[str]
+    _table: JobTable = field(repr=False)
+    _plans: dict[str, Plan] = field(repr=False)
+
+    @property
+    def jobs(self) -> int:
+        return len(self._table.jobs)
+
+    @property
+    def machines(self) -> int:
+        return len(self._table.machines)
+
+    @property
+    def best(self) -> str:
+        """The policy of least expected cost; in a tie, the first that is a fixed schedule."""
+        return self._least(list(self.policies))
+
+    @property
+    def best_static(self) -> str | None:
+        """The best policy that has a schedule."""
+        static = [name for name, policy in self.policies.items() if policy.schedule is not None]
+        return self._least(static) if static else None
+
+    def _least(self, names: list[str]) -> str:
+        least = min(self.policies[name].value for name in names)
+        tied = [name for name in names if self.policies[name].value <= least * (1 + TIE)]
+        return min(tied, key=lambda name: self.policies[name].schedule is None or name == "assign")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a policy: value, stderr, kind and gap."""
+        import pandas as pd
+
+        rows = [(name, p.value, p.stderr, p.kind, p.gap) for name, p in self.policies.items()]
+        return pd.DataFrame(rows, columns=["policy", "value", "stderr", "kind", "gap"]).set_index(
+            "policy"
+        )
+
+    def schedule(self) -> "pd.DataFrame":
+        """The best static plan, one row a job."""
+        import pandas as pd
+
+        return pd.DataFrame(schedule_rows(self), columns=SCHEDULE_COLUMNS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `stochsched solve --json` prints."""
+        return {
+            "jobs": self.jobs,
+            "machines": self.machines,
+            "best": self.best,
+            "best_static": self.best_static,
+            "lower_bound": _given(asdict(self.lower_bound)),
+            "policies": {name: _given(vars(policy)) for name, policy in self.policies.items()},
+            "assumed": self.assumed,
+            "skipped": self.skipped,
+        }
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def schedule_rows(result: Result) -> list[tuple[str, str, int, float, float]]:
+    if result.best_static is None:
+        raise InputError("none of these policies gives a fixed schedule; add local_search.")
+    table, rows = result._table, []
+    number = {name: job for job, name in enumerate(table.jobs)}
+    schedule = result.policies[result.best_static].schedule or {}
+    for i, (machine, names) in enumerate(schedule.items()):
+        clock = [0.0, *np.cumsum(table.instance.mean[i, [number[n] for n in names]]).tolist()]
+        rows += [(name, machine, k + 1, clock[k], clock[k + 1]) for k, name in enumerate(names)]
+    return rows
