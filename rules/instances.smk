@@ -12,3 +12,19 @@ rule generate_instances:
         **pipeline.params("generate_instances"),
     shell:
         RUN
+
+
+rule read_instances:
+    """Read one shard of a study's instances from the user's tables."""
+    input:
+        recipe="results/recipes/read_instances/{study}.{shard}.json",
+    output:
+        instances="results/work/{study}/files/{shard}.npz",
+    log:
+        "results/logs/read_instances/{study}.{shard}.log",
+    conda:
+        "../envs/environment.yaml"
+    params:
+        **pipeline.params("read_instances"),
+    shell:
+        RUN

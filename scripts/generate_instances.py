@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from stochsched.families import FAMILIES
 from stochsched.files.store import save_records
 from stochsched.jobs.running import Run, run_job
 from stochsched.study.batch import Drawn
+from stochsched.study.family import load_family
 from stochsched.study.seeds import instance_name, seed_for
 
 
 def main(run: Run) -> None:
     settings = run.recipe.settings
-    family = FAMILIES[settings["family"]]
+    family = load_family(settings["family"])
     records = []
     for cell, first, stop in settings["cells"]:
         for sample in range(first, stop):
             name, key = (
                 instance_name(cell, sample),
-                (settings["seed"], settings["family"], cell, sample),
+                (settings["seed"], family.__name__, cell, sample),
             )
             with run.on(name):
                 instance = family(np.random.default_rng(seed_for(*key, "instance")), **cell)

@@ -1,5 +1,8 @@
 """The wheel, installed outside the checkout, in folders with spaces and accents."""
 
+import os
+import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -9,13 +12,15 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT
+from tests.workflow.project import jobs_in
+from tests.workflow.test_reruns import after, policies
 
 pytestmark = pytest.mark.xdist_group("installed")
 
 
 @pytest.fixture(scope="module")
-def stochsched(tmp_path_factory):
-    """The command of a new environment that borrows only the dependencies from this one."""
+def shell(tmp_path_factory):
+    """Runs commands in a new environment that borrows only the dependencies from this one."""
     home = tmp_path_factory.mktemp("wheel") / "my énv"
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home.parent]
     subprocess.run(build, cwd=ROOT, check=True)
@@ -25,23 +30,52 @@ def stochsched(tmp_path_factory):
     site = Path(sysconfig.get_path("purelib", vars={"base": home}))
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
-    def run(folder, *arguments):
-        command = [home / "bin/stochsched", *arguments]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    def run(folder, command):
+        env = os.environ | {"PATH": f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+        done = subprocess.run(
+            ["bash", "-ec", command], cwd=folder, env=env, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout + done.stderr
 
     return run
 
 
-@pytest.fixture(scope="module")
-def folder(stochsched, tmp_path_factory):
-    path = tmp_path_factory.mktemp("user") / "résultats d'été $x"
-    path.mkdir()
-    stochsched(path, "study", "--cores", "8", "--configfile", "config/quick.yaml")
-    return path
+def follow(tutorial, shell, folder):
+    """Do as the page says, and return what each command printed."""
+    outputs = []
+    page = (ROOT / "docs" / tutorial).read_text()
+    for words, language, code in re.findall(r"(.*?)```(\w+)\n(.*?)```", page, re.DOTALL):
+        if saved := re.search(r"Save this as\s`(.+?)`", words):
+            (folder / saved[1]).write_text(code)
+        elif language == "text":
+            assert outputs[-1] == code
+        else:
+            outputs.append(
+                shell(folder, code if language == "sh" else f"python -c {shlex.quote(code)}")
+            )
+    return outputs
 
 
-def test_the_wheel_builds_a_report_in_an_empty_folder(folder):
-    assert "Table 7" in (folder / "results/report.html").read_text()
+def test_the_wheel_builds_a_report_in_an_empty_folder(shell, tmp_path):
+    folder = tmp_path / "résultats d'été $x"
+    folder.mkdir()
+    shell(folder, "stochsched study --cores 8 --configfile config/quick.yaml")
+    assert "Table 7 against the true optimum" in (folder / "results/report.html").read_text()
     assert sorted(path.name for path in folder.iterdir()) == [".snakemake", "results"]
+
+
+def test_the_tutorial_on_jobs_works_as_written(shell, tmp_path):
+    _, steadier, python = follow("tutorial-jobs.md", shell, tmp_path)
+    assert 83.1503 < float(re.search(r"Lower bound: ([\d.]+)", steadier)[1]) < 86
+    assert "expected_end" in python
+    assert "Gantt chart" in (tmp_path / "plan.html").read_text()
+
+
+def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shell, tmp_path):
+    first, second, solved = follow("tutorial-policy.md", shell, tmp_path)
+    assert "solve_lp table5 lp" in jobs_in(first)
+    assert jobs_in(second) == policies("table5", "earliest_end") | after("table5")
+    assert "average_earliest_end" in (tmp_path / "results/tables/table5.csv").read_text()
+    assert ">earliest_end</th>" in (tmp_path / "results/report.html").read_text()
+    assert re.search(r"fastest_machine +18\.0", solved)

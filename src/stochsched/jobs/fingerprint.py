@@ -6,8 +6,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
+from importlib.machinery import PathFinder
 from pathlib import Path
 
+import stochsched
 from stochsched.locations import LIBRARY
 from stochsched.version import __version__
 
@@ -16,30 +18,60 @@ class Fingerprints:
     """Reads each file once, so make a new one to see an edit."""
 
     def __init__(self) -> None:
-        self._imports = cache(self._read_imports)
+        self._imports = cache(_imports)
 
-    def closure(self, sources: Iterable[Path]) -> tuple[set[Path], set[str]]:
-        """The source files that these import, directly or not, and the installed packages."""
+    def closure(
+        self, sources: Iterable[Path], home: Path | None = None
+    ) -> tuple[set[Path], set[str]]:
+        """The source files that these import, directly or not, and the installed packages.
+
+        `home` is the folder of a user's file. Such code may import its neighbours, and nobody
+        declares what it has the library load by name, so all that could be loaded counts.
+        """
         files: set[Path] = set()
         packages: set[str] = set()
         todo = list(sources)
         while todo:
             if (path := todo.pop()) not in files:
                 files.add(path)
-                imported, installed = self._imports(path)
+                imported, installed = self._imports(path, home)
                 todo += imported
                 packages |= installed
         return files, packages
 
-    def _read_imports(self, path: Path) -> tuple[list[Path], set[str]]:
-        files, packages = [], set()
-        for module in _imported_modules(path):
-            top = module.partition(".")[0]
-            if top == LIBRARY.name:
-                files += module_files(module)
-            elif top not in sys.stdlib_module_names:
+
+def _imports(path: Path, home: Path | None) -> tuple[list[Path], set[str]]:
+    files, packages = [], set()
+    ours = path.is_relative_to(LIBRARY)
+    for module, level in _imported_modules(path):
+        top, _, rest = module.partition(".")
+        if level:
+            files += module_files(module, path.joinpath(*[".."] * level).resolve())
+        elif top == LIBRARY.name:
+            # The public names load their modules on first use.
+            public = stochsched._PUBLIC
+            names = public if rest in ("", "*") else [rest] * (rest in public)
+            for needed in (module, *(public[name] for name in names)):
+                files += module_files(needed)
+        elif top == "importlib" and ours and home and path.parent != LIBRARY:
+            files += path.parent.glob("*.py")
+        elif top not in sys.stdlib_module_names:
+            if home and not ours and (root := _source_root(top, home)):
+                files += module_files(module, root)
+            else:
                 packages.add(top)
-        return files, packages
+    return files, packages
+
+
+def _source_root(package: str, home: Path) -> Path | None:
+    """The folder of a module that the user may edit, as opposed to an installed one."""
+    for folder in (*map(Path, sys.path), home):
+        spec = PathFinder.find_spec(package, [str(folder)])
+        if spec and (spec.origin or folder == home):
+            if {"site-packages", "dist-packages"} & set(folder.parts):
+                return None
+            return home if folder.resolve() == home.resolve() else folder
+    return None
 
 
 def module_files(module: str, root: Path = LIBRARY.parent) -> list[Path]:
@@ -47,27 +79,22 @@ def module_files(module: str, root: Path = LIBRARY.parent) -> list[Path]:
     files = []
     for part in module.split("."):
         root = root / part
-        files += [
-            path for path in (root / "__init__.py", root.with_suffix(".py")) if path.is_file()
-        ]
+        files += [p for p in (root / "__init__.py", root.with_suffix(".py")) if p.is_file()]
     return files
 
 
-def _imported_modules(path: Path) -> Iterator[str]:
-    """Imports at any depth count, as one inside a function may run."""
+def _imported_modules(path: Path) -> Iterator[tuple[str, int]]:
+    """Names and their relative levels. An import inside a function counts, as it may run."""
     try:
         tree = ast.parse(path.read_bytes())
     except (SyntaxError, ValueError):
         return  # the job that imports the file reports this
     for node in _statements(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            yield from ((alias.name, 0) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            package = []
-            if node.level and path.is_relative_to(LIBRARY):
-                package = list(path.relative_to(LIBRARY.parent).parts[: -node.level])
             for alias in node.names:
-                yield ".".join(filter(None, [*package, node.module, alias.name]))
+                yield ".".join(filter(None, [node.module, alias.name])), node.level
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

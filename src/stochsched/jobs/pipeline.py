@@ -63,6 +63,9 @@ class Pipeline:
     def _recipe(self, rule: str, wildcards: tuple[str, ...]) -> Recipe:
         job = self._job(rule, wildcards)
         files, packages = self._fingerprints.closure([_script(rule), *job.code])
+        if job.plugin:
+            theirs, their_packages = self._fingerprints.closure([job.plugin], job.plugin.parent)
+            files, packages = files | theirs, packages | their_packages
         sources = dict(sorted(self._source(path) for path in {*files, *job.data}))
         versions = {"python": platform.python_version()} | {p: version(p) for p in sorted(packages)}
         return Recipe(rule, job.title, job.inputs, job.outputs, job.settings, sources, versions)

@@ -7,6 +7,7 @@ from typing import Any
 
 from stochsched.jobs.fingerprint import module_files, provenance
 from stochsched.locations import PUBLISHED, TEMPLATES
+from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.checks import orderings
 from stochsched.study.config import Config, Study
 from stochsched.study.printed import printed_values
@@ -19,7 +20,10 @@ SIMULATED_IN_PAPER = ("assign", "wsept", "list_scheduling")
 
 @dataclass(frozen=True)
 class Job:
-    """`code` is Python that the script loads by name, and `data` any other file that it reads."""
+    """`code` is Python that the script loads by name, and `data` any other file that it reads.
+
+    `plugin` is the user's own Python file, if the job runs one.
+    """
 
     rule: str
     wildcards: tuple[str, ...]
@@ -29,6 +33,7 @@ class Job:
     settings: dict[str, Any] = field(default_factory=dict)
     code: list[Path] = field(default_factory=list)
     data: list[Path] = field(default_factory=list)
+    plugin: Path | None = None
 
     @property
     def output(self) -> str:
@@ -79,10 +84,17 @@ def plan_jobs(config: Config) -> Iterator[Job]:
 
 
 def _generation(config: Config, study: Study, shard: int, cells: list[Any]) -> Job:
-    settings = {"seed": config.file.seed, "family": study.family, "cells": cells}
+    key, title = (study.name, str(shard)), f"study {study.name}, instances"
+    settings = {"seed": config.file.seed, "cells": cells}
+    if study.entry.files:
+        settings |= study.entry.model_dump(include={"distribution", "cv", "encoding", "decimal"})
+        outputs = {"instances": _work(study, f"files/{shard}.npz")}
+        tables = [Path(cell["file"]) for cell, _, _ in cells]
+        return Job("read_instances", key, title, {}, outputs, settings, data=tables)
+    settings["family"] = study.family
     outputs = {"instances": _work(study, f"instances/{shard}.npz")}
-    title = f"study {study.name}, instances"
-    return Job("generate_instances", (study.name, str(shard)), title, {}, outputs, settings)
+    plugin = plugin_file(study.family) if is_plugin(study.family) else None
+    return Job("generate_instances", key, title, {}, outputs, settings, plugin=plugin)
 
 
 def _evaluation(config: Config, study: Study, method: Method, shard: int, instances: str) -> Job:
@@ -109,6 +121,9 @@ def _evaluation(config: Config, study: Study, method: Method, shard: int, instan
         "spread": in_paper and study.published is not None,
     }
     title = f"study {study.name}, policy {method.name}"
+    if is_plugin(method.use):
+        plugin = plugin_file(method.use)
+        return Job("evaluate_policy", key, title, inputs, outputs, settings, plugin=plugin)
     code = module_files(f"stochsched.policies.{method.use}")
     return Job("evaluate_policy", key, title, inputs, outputs, settings, code)
 

@@ -2,22 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from glob import glob
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from stochsched.catalogue import GUARANTEES
+from stochsched.errors import InputError
 from stochsched.families import FAMILIES
+from stochsched.files.table_laws import Default
 from stochsched.locations import PUBLISHED
+from stochsched.plugins import is_plugin
 from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config_errors import ConfigError, explained, unknown
+from stochsched.study.family import load_family
 from stochsched.study.grid import cells_of
 from stochsched.study.methods import define_methods
 from stochsched.study.printed import printed_rows
 from stochsched.study.schema import ConfigFile, Shared, StudyEntry
 from stochsched.study.seeds import Cell
 from stochsched.study.sheet import Method, Sheet
+
+# The keys that go with each source of instances.
+_SOURCE_KEYS = {
+    "extends": ("extends",),
+    "files": ("files", "distribution", "cv", "encoding", "decimal"),
+    "family": ("family", "grid", "samples"),
+}
 
 
 @dataclass(frozen=True)
@@ -128,8 +140,8 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     for name, entry in file.studies.items():
         if entry:
             inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
-            if entry.extends:
-                inherited.pop("shard_size", None)
+            if entry.files and "step" in inherited and "step" not in file.model_fields_set:
+                inherited["step"] = "auto"  # users' times come in any unit
             studies[name] = _study(name, entry.model_copy(update=inherited), file, studies)
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
@@ -142,22 +154,57 @@ def load_config(raw: Mapping[str, Any]) -> Config:
 def _study(name: str, entry: StudyEntry, file: ConfigFile, earlier: dict[str, Study]) -> Study:
     place = f"studies.{name}"
     methods = _methods(place, entry, file)
+    _check_source_keys(place, entry)
     if entry.extends:
         if entry.extends not in earlier:
             raise unknown(f"{place}.extends", "study above this one", entry.extends, earlier)
-        if own := sorted({"family", "grid", "samples", "shard_size"} & set(entry.model_fields_set)):
-            raise ConfigError(f"{place}.{own[0]}", f"this comes from {entry.extends}; remove it")
         parent = earlier[entry.extends]
         study = Study(name, entry, parent.family, parent.cells, parent.samples, methods, parent)
-    elif entry.family is None:
-        raise ConfigError(f"{place}.family", "this key is missing; add it")
-    elif entry.family not in FAMILIES:
-        raise unknown(f"{place}.family", "family", entry.family, FAMILIES)
+    elif entry.files:
+        study = Study(name, entry, "files", _file_cells(place, entry), 1, methods)
     else:
-        cells = cells_of(f"{place}.grid", entry.grid, FAMILIES[entry.family])
-        study = Study(name, entry, entry.family, cells, entry.samples, methods)
+        family = str(entry.family)
+        if family not in FAMILIES and not is_plugin(family):
+            raise unknown(f"{place}.family", "family", family, [*FAMILIES, "file.py:name"])
+        try:
+            function = load_family(family)
+        except InputError as error:
+            raise ConfigError(f"{place}.family", str(error)) from None
+        cells = cells_of(f"{place}.grid", entry.grid, function)
+        study = Study(name, entry, family, cells, entry.samples, methods)
     _check_presentation(place, study)
     return study
+
+
+def _check_source_keys(place: str, entry: StudyEntry) -> None:
+    source = next((key for key in _SOURCE_KEYS if getattr(entry, key)), None)
+    if source is None:
+        raise ConfigError(place, "it has no instances; give it a family, files or extends")
+    foreign = {key for other, keys in _SOURCE_KEYS.items() if other != source for key in keys}
+    for key in sorted(foreign & entry.model_fields_set):
+        if getattr(entry, key) is not None:
+            why = (
+                f"this comes from {entry.extends}"
+                if entry.extends
+                else f"it does not go with {source}"
+            )
+            raise ConfigError(f"{place}.{key}", f"{why}; remove it")
+
+
+def _file_cells(place: str, entry: StudyEntry) -> list[Cell]:
+    try:
+        Default(entry.distribution, entry.cv)
+    except InputError as error:
+        raise ConfigError(f"{place}.distribution", str(error)) from None
+    paths = []
+    for pattern in entry.files or []:
+        found = [pattern] if Path(pattern).is_file() else sorted(glob(pattern, recursive=True))
+        if not (found := [path for path in found if Path(path).is_file()]):
+            raise ConfigError(
+                f"{place}.files", f'there is no file "{pattern}" in {Path.cwd()}; check the path'
+            )
+        paths += found
+    return [{"file": path} for path in dict.fromkeys(paths)]
 
 
 def _methods(place: str, entry: StudyEntry, file: ConfigFile) -> dict[str, Method]:

@@ -1,6 +1,7 @@
 """One clear message for a fault in the config."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 from pydantic import ValidationError
@@ -24,7 +25,8 @@ def unknown(place: str, what: str, name: str, known: Iterable[str]) -> ConfigErr
 def explained(error: ValidationError, within: str = "") -> ConfigError:
     """The first fault. An unknown key comes first, as it often explains a missing one."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    path = [str(part) for part in fault["loc"] if part != "[key]"]
+    path = [str(part) for part in fault["loc"] if re.fullmatch(r"[^[]*", str(part))]
+    path = path[: path.index("step") + 1] if "step" in path else path
     place = ".".join(filter(None, [within, *path]))
     if fault["type"] == "extra_forbidden":
         sections = {1: ConfigFile, 3: MethodEntry if path[0] == "methods" else StudyEntry}

@@ -1,6 +1,9 @@
 """The methods of a study: bounds and policies, with every default filled in."""
 
 from stochsched.catalogue import BOUNDS, LIST_ORDERS, POLICIES, RELAXATIONS, ROUNDING
+from stochsched.errors import InputError
+from stochsched.plugins import is_plugin
+from stochsched.policies.registry import load_policy
 from stochsched.study.config_errors import ConfigError, unknown
 from stochsched.study.schema import MethodEntry
 from stochsched.study.sheet import Method
@@ -10,7 +13,7 @@ BUILT_IN = BOUNDS | POLICIES
 RESERVED = ("baseline", "instances", "samples")
 
 
-def define_methods(entries: dict[str, MethodEntry], step: float) -> dict[str, Method]:
+def define_methods(entries: dict[str, MethodEntry], step: float | str) -> dict[str, Method]:
     """The built-in methods and those of the config, for a study with this time step."""
     for name in entries:
         if name in BUILT_IN or name in RESERVED:
@@ -18,26 +21,30 @@ def define_methods(entries: dict[str, MethodEntry], step: float) -> dict[str, Me
     every = {name: MethodEntry(use=name, label=label) for name, label in BUILT_IN.items()} | entries
     for name, entry in entries.items():
         _check(f"methods.{name}", entry, every)
+    own = [name for name, entry in entries.items() if is_plugin(entry.use)]
     return {
         name: Method(
             name,
             entry.use,
             entry.label or name,
             (entry.step or step) if entry.use == "lp" else None,
-            entry.rounds or ("lp" if entry.use in ROUNDING else None),
+            entry.rounds or ("lp" if _rounds(entry) else None),
             entry.options,
+            own.index(name) if name in own else 0,
         )
         for name, entry in every.items()
     }
 
 
 def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> None:
-    if entry.use not in BUILT_IN:
-        raise unknown(f"{place}.use", "method", entry.use, BUILT_IN)
+    if is_plugin(entry.use):
+        _check_plugin(place, entry)
+    elif entry.use not in BUILT_IN:
+        raise unknown(f"{place}.use", "method", entry.use, [*BUILT_IN, "file.py:name"])
     if entry.step and entry.use != "lp":
         raise ConfigError(f"{place}.step", "only lp has a time step; remove it")
     if entry.rounds:
-        if entry.use in BUILT_IN and entry.use not in ROUNDING:
+        if not _rounds(entry):
             raise ConfigError(f"{place}.rounds", f"{entry.use} rounds no relaxation; remove it")
         relaxations = [name for name, other in every.items() if other.use in RELAXATIONS]
         if entry.rounds not in relaxations:
@@ -46,8 +53,28 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
         _check_options(f"{place}.options", entry)
 
 
+def _rounds(entry: MethodEntry) -> bool:
+    if is_plugin(entry.use):
+        return "share" in load_policy(entry.use).parameters
+    return entry.use in ROUNDING
+
+
+def _check_plugin(place: str, entry: MethodEntry) -> None:
+    try:
+        parameters = load_policy(entry.use).parameters
+    except InputError as error:
+        raise ConfigError(place, str(error)) from None
+    for option in entry.options:
+        if option not in parameters[1:]:
+            raise unknown(f"{place}.options", "parameter", option, parameters[1:])
+
+
 def _check_options(place: str, entry: MethodEntry) -> None:
     for option, value in entry.options.items():
+        if (entry.use, option) == ("local_search", "anneal"):
+            if type(value) is not int or value < 0:
+                raise ConfigError(f"{place}.anneal", "it should be a whole number of trials")
+            continue
         if (entry.use, option) != ("list_scheduling", "order"):
             raise ConfigError(place, f'{entry.use} has no option "{option}"; remove it')
         indices = isinstance(value, list) and all(isinstance(job, int) for job in value)

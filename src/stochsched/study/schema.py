@@ -24,6 +24,7 @@ Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
 # Names become file names and column headers.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
 Names = Annotated[list[Name], BeforeValidator(as_list), Field(min_length=1)]
+Step = Positive | Literal["auto"]
 Evaluation = Literal["exact", "plain"]
 
 
@@ -34,7 +35,7 @@ class Section(BaseModel):
 class MethodEntry(Section):
     use: str
     label: str | None = None
-    step: Positive | None = None
+    step: Step | None = None
     rounds: Name | None = None
     options: dict[str, Any] = {}
 
@@ -48,7 +49,7 @@ class Shared(Section):
     """Settings that stand at the top level, and that a study may override."""
 
     evaluation: Evaluation = "exact"
-    step: Positive = 1.0
+    step: Step = 1.0
     runs: Runs = 1000
     plain_runs: Runs = PAPER_RUNS
     shard_size: Count = 1100
@@ -58,7 +59,12 @@ class StudyEntry(Shared):
     title: str | None = None
     caption: str = ""
     extends: Name | None = None
-    family: Name | None = None
+    family: str | None = None
+    files: Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    distribution: str | None = None
+    cv: Annotated[float, Number] | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
     grid: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = [{}]
     samples: Count = 1
     baseline: Names

@@ -14,7 +14,7 @@ class Method:
     name: str
     use: str
     label: str
-    step: float | None = None
+    step: float | str | None = None
     rounds: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     number: int = 0

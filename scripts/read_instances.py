@@ -1,0 +1,26 @@
+"""Read one shard of a study's instances from the user's tables."""
+
+from pathlib import Path
+
+from stochsched.files.job_table import read_table
+from stochsched.files.store import save_records
+from stochsched.files.table_laws import Default
+from stochsched.jobs.running import Run, run_job
+from stochsched.study.batch import Drawn
+from stochsched.study.seeds import instance_name, seed_for
+
+
+def main(run: Run) -> None:
+    settings, records = run.recipe.settings, []
+    default = Default(settings["distribution"], settings["cv"])
+    for cell, sample, _ in settings["cells"]:
+        table = read_table(Path(cell["file"]), default, settings["encoding"], settings["decimal"])
+        for sentence in table.assumed:
+            print(f"{table.name}: {sentence}")
+        seed = seed_for(settings["seed"], "files", cell, sample, "simulation")
+        records.append(Drawn(instance_name(cell, sample), sample, seed, table.instance).record())
+    with run.output("instances") as file:
+        save_records(file, records)
+
+
+run_job(main)
