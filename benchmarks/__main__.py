@@ -1,0 +1,58 @@
+"""Print every benchmark beside its target, as Markdown. Exits with 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+# Before numpy loads: both sides of a ratio get one thread, as a workflow job does.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+from benchmarks import commands, library, workflow
+from benchmarks.growth import growth
+
+PARTS = {
+    "lp": [library.small_lp, library.large_lps],
+    "policies": [library.table2_wsept, library.large_policies, library.exact_optimum],
+    "solve": [commands.solve_command],
+    "workflow": [workflow.whole_study],
+}
+
+
+def show(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def head(cells: Iterable[str]) -> None:
+    names = list(cells)
+    print()
+    show(*names)
+    show(*["---"] * len(names))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", action="append", choices=[*PARTS, "growth"])
+    parser.add_argument(
+        "--data", type=Path, help="a folder of outside data; see docs/performance.md"
+    )
+    options = parser.parse_args()
+    chosen = options.only or [*PARTS, "growth"]
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    parts = [part() for name in chosen for part in PARTS.get(name, [])]
+    parts += [commands.outside_data(options.data.resolve())] if options.data else []
+    head(["work", "measured", "target", "met"])
+    missed = False
+    for row in (row for part in parts for row in part):
+        show(*row[:3], "yes" if row.met else "NO")
+        missed |= not row.met
+    if "growth" in chosen:
+        head(["work", "stochsched", "the paper's method"])
+        for entry in growth():
+            show(*entry)
+    return int(missed)
+
+
+sys.exit(main())

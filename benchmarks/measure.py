@@ -1,0 +1,81 @@
+"""Timing calls and whole processes, and the rows that the benchmark prints."""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+STOCHSCHED = [sys.executable, "-m", "stochsched"]
+# A child starts from its parent's peak memory, so a small process stands in between.
+_WRAPPER = """
+import json, resource, subprocess, sys, time
+started = time.perf_counter()
+out = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, text=True, check=True).stdout
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+megabytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
+print(json.dumps([time.perf_counter() - started, megabytes, out]))
+"""
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+
+class Process(NamedTuple):
+    """`megabytes` is the peak of the process or of its largest descendant."""
+
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def timed(call: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The median time, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = call()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), result
+
+
+def process(command: Sequence[str | Path], folder: Path | None = None, repeats: int = 1) -> Process:
+    """The run of median time."""
+    runs = []
+    for _ in range(repeats):
+        done = subprocess.run(
+            [sys.executable, "-c", _WRAPPER, *command], cwd=folder, capture_output=True, text=True
+        )
+        if done.returncode:
+            sys.exit(f"{command} failed:\n{done.stderr}")
+        runs.append(Process(*json.loads(done.stdout)))
+    return sorted(runs)[repeats // 2]
+
+
+def same(what: str, ours: float, theirs: float, allowed: float) -> None:
+    """A ratio of speeds means nothing if the two sides disagree."""
+    if not abs(ours - theirs) <= allowed:
+        sys.exit(f"{what}: the library gives {ours!r}, and the paper's method {theirs!r}.")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1:
+        return f"{1000 * seconds:.3g} ms"
+    return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:,.0f} s"
+
+
+def within(work: str, seconds: float, limit: float) -> Row:
+    return Row(work, duration(seconds), f"at most {duration(limit)}", seconds <= limit)
+
+
+def faster(work: str, ours: float, theirs: float, times: int, remark: str = "") -> Row:
+    measured = f"{theirs / ours:,.0f} times ({duration(ours)} against {duration(theirs)}{remark})"
+    return Row(work, measured, f"at least {times} times", theirs / ours >= times)

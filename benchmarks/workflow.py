@@ -1,0 +1,116 @@
+"""The workflow from nothing, against an estimate of the paper's method on the same instances."""
+
+import csv
+import math
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks import paper_method
+from benchmarks.measure import (
+    STOCHSCHED,
+    Process,
+    Row,
+    duration,
+    faster,
+    process,
+    same,
+    timed,
+    within,
+)
+from stochsched.bounds.lp import lp
+from stochsched.estimate import Estimate
+from stochsched.evaluation.sampling import PAPER_RUNS
+from stochsched.instance import Instance
+from stochsched.study.batch import load_instances
+
+SAMPLED_RUNS = 1000
+# Tables 6 and 7 count as free: equation (5) gives them up to 1.5 million time slots.
+# Each of the others has its instances a cell, and every how-manieth cell is timed.
+TIMED = {
+    "table1": (100, 3),
+    "table2": (100, 1),
+    "table3": (1, 1),
+    "table4": (1, 1),
+    "table5": (100, 3),
+}
+
+
+def study(folder: Path, *targets: str, repeats: int = 1) -> Process:
+    """The compiled code is kept in the folder, so a new folder starts from nothing."""
+    command = ["env", f"NUMBA_CACHE_DIR={folder / 'numba'}", *STOCHSCHED, "study", *targets]
+    return process([*command, "--cores", "8"], folder, repeats)
+
+
+def whole_study() -> Iterator[Row]:
+    with TemporaryDirectory() as name:
+        paper = study(Path(name), "paper")
+    with TemporaryDirectory() as name:
+        everything, idle = study(Path(name)), study(Path(name), repeats=3)
+        cores = min(os.cpu_count() or 1, 8)
+        theirs = _paper_seconds(Path(name, "results")) / cores
+    yield faster("Tables 1 to 7 from nothing", paper.seconds, theirs, 100, ", extrapolated")
+    for work, run, limit in (("target `paper`", paper, 90), ("default target", everything, 300)):
+        measured = f"{duration(run.seconds)}, largest process {run.megabytes:.0f} MB"
+        met = run.seconds <= limit and run.megabytes < 1000
+        yield Row(f"{work} from nothing", measured, f"at most {limit} s, 1 GB", met)
+    yield within("the workflow with nothing to do", idle.seconds, 3)
+
+
+def _paper_seconds(results: Path) -> float:
+    ours: dict[tuple[str, str], dict[str, Estimate]] = {}
+    with (results / "values.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            methods = ours.setdefault((row["study"], f"{row['cell']},sample={row['sample']}"), {})
+            methods[row["method"]] = Estimate(float(row["value"]), stderr=float(row["stderr"]))
+    total = 0.0
+    for table, (samples, stride) in TIMED.items():
+        shards = sorted((results / "work" / table / "instances").glob("*.npz"))
+        firsts = [drawn for shard in shards for drawn in load_instances(shard) if drawn.sample == 0]
+        for drawn in firsts[stride // 2 :: stride]:
+            seconds = _one_instance(
+                f"{table} {drawn.name}", drawn.instance, ours[table, drawn.name]
+            )
+            total += seconds * samples * stride
+    return total
+
+
+def _one_instance(name: str, instance: Instance, ours: dict[str, Estimate]) -> float:
+    rng = np.random.default_rng(0)
+    seconds, plan = timed(partial(paper_method.algorithm_2, instance))
+    same(
+        f"{name}, greedy",
+        ours["greedy"].value,
+        paper_method.cost_of(instance, plan),
+        1e-9 * ours["greedy"].value,
+    )
+    simulations = {
+        "wsept": partial(paper_method.algorithm_1, instance, paper_method.wsept_list(instance)),
+        "long_first": partial(paper_method.algorithm_1, instance, list(range(instance.jobs))[::-1]),
+    }
+    if "lp" in ours:
+        took, (value, _) = timed(partial(paper_method.full_horizon_lp, instance))
+        same(f"{name}, LP", ours["lp"].value, value, 1e-6 * value)
+        # The paper's LP may stop at another optimal solution, so both sides round ours.
+        share = lp(instance).share
+        assert share is not None
+        fixing, plan = timed(partial(paper_method.algorithm_4, instance, share))
+        same(
+            f"{name}, derandomized",
+            ours["derandomized"].value,
+            paper_method.cost_of(instance, plan),
+            1e-6,
+        )
+        seconds += took + fixing
+        simulations["assign"] = partial(paper_method.algorithm_3, instance, share)
+    for method in simulations.keys() & ours.keys():
+        took, costs = timed(partial(simulations[method], SAMPLED_RUNS, rng))
+        plain, known = Estimate.from_runs(costs), ours[method]
+        allowed = 5 * math.hypot(plain.stderr, known.stderr) + known.value / SAMPLED_RUNS
+        same(f"{name}, {method}", known.value, plain.value, allowed)
+        seconds += took * PAPER_RUNS / SAMPLED_RUNS
+    return seconds
