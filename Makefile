@@ -3,13 +3,19 @@ CORES ?= 8
 VENV_PYTHON := .venv/bin/python
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check
 
-.PHONY: all test lint pins
+.PHONY: all test test-cluster benchmark lint pins
 
 all: .venv/.runtime
 	$(VENV_PYTHON) -m snakemake --cores $(CORES) $(ARGS)
 
 test: .venv/.dev
 	$(VENV_PYTHON) -m pytest --numprocesses auto --dist loadgroup $(ARGS)
+
+test-cluster: .venv/.dev .venv/.slurm
+	$(VENV_PYTHON) -m pytest -m cluster $(ARGS)
+
+benchmark: .venv/.runtime
+	$(VENV_PYTHON) -m benchmarks $(ARGS)
 
 lint: .venv/.dev
 	$(VENV_PYTHON) -m ruff check .
@@ -25,8 +31,8 @@ lint: .venv/.dev
 	$(INSTALL) --no-deps --no-build-isolation --editable .
 	touch $@
 
-.venv/.dev: .venv/.runtime envs/dev.txt
-	$(INSTALL) --requirement envs/dev.txt
+.venv/.dev .venv/.slurm: .venv/.%: .venv/.runtime envs/%.txt
+	$(INSTALL) --requirement envs/$*.txt
 	touch $@
 
 # Needs uv. Pins hold names and versions only.
@@ -34,3 +40,4 @@ COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header 
 pins:
 	$(COMPILE) pyproject.toml --group build --output-file envs/requirements.txt
 	$(COMPILE) --group dev --constraint envs/requirements.txt --output-file envs/dev.txt
+	$(COMPILE) pyproject.toml --extra slurm --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/slurm.txt

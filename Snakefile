@@ -25,13 +25,22 @@ configfile: Path(workflow.basedir, "config", "config.yaml")
 pipeline = open_pipeline(config, workflow.is_main_process)
 
 # Not `script:`, which fails on a space in the interpreter's path and reruns on a mere touch.
-RUN = "{params.python:q} {params.script:q} {input.recipe:q} > {log:q}"
+RUN = "{params.python:q} {params.script:q} {input.recipe:q} {resources.time_limit} > {log:q}"
 
 
 wildcard_constraints:
     study=r"[\w-]+",
     method=r"[\w-]+",
     shard=r"\d+",
+
+
+# These take less time than a cluster needs to start them.
+localrules:
+    collect_values,
+    judge_paper,
+    render_table,
+    draw_figure,
+    render_report,
 
 
 include: "rules/instances.smk"

@@ -9,6 +9,8 @@ rule solve_lp:
         "results/logs/solve_lp/{study}.{method}.{shard}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("solve_lp"),
     shell:
@@ -26,6 +28,8 @@ rule compute_bound:
         "results/logs/compute_bound/{study}.{method}.{shard}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("compute_bound"),
     shell:

@@ -8,6 +8,8 @@ rule generate_instances:
         "results/logs/generate_instances/{study}.{shard}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("generate_instances"),
     shell:
@@ -24,6 +26,8 @@ rule read_instances:
         "results/logs/read_instances/{study}.{shard}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("read_instances"),
     shell:

@@ -10,6 +10,8 @@ rule evaluate_policy:
         "results/logs/evaluate_policy/{study}.{method}.{shard}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("evaluate_policy"),
     shell:

@@ -9,6 +9,8 @@ rule render_table:
         "results/logs/render_table/{study}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("render_table"),
     shell:
@@ -26,6 +28,8 @@ rule draw_figure:
         "results/logs/draw_figure/{study}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("draw_figure"),
     shell:
@@ -46,6 +50,8 @@ rule render_report:
         "results/logs/render_report.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("render_report"),
     shell:

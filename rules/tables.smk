@@ -11,6 +11,8 @@ rule aggregate_study:
         "results/logs/aggregate_study/{study}.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("aggregate_study"),
     shell:
@@ -28,6 +30,8 @@ rule collect_values:
         "results/logs/collect_values.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("collect_values"),
     shell:
@@ -46,6 +50,8 @@ rule judge_paper:
         "results/logs/judge_paper.log",
     conda:
         "../envs/environment.yaml"
+    resources:
+        **pipeline.resources,
     params:
         **pipeline.params("judge_paper"),
     shell:

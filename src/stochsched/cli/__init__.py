@@ -45,6 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print the result as JSON")
     add("--schedule", metavar="OUT.csv", help="write the best static plan")
     add("--report", metavar="OUT.html", help="write a page with a Gantt chart and the comparison")
+    rerun = commands.add_parser("rerun", help="run one instance of a study's job alone")
+    rerun.add_argument("recipe", metavar="RECIPE", help="the job's file under results/recipes")
+    rerun.add_argument("instance", metavar="INSTANCE", help="such as machines=4,jobs=9,sample=0")
     return parser
 
 
@@ -57,6 +60,10 @@ def main(arguments: list[str] | None = None) -> int:
         run_study(arguments[1:])
     options = _parser().parse_args(arguments)
     try:
+        if options.command == "rerun":
+            from stochsched.cli.rerun import run_alone
+
+            run_alone(options)
         from stochsched.cli.solve import run_solve
 
         run_solve(options)

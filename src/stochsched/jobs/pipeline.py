@@ -50,6 +50,20 @@ class Pipeline:
 
         return {"python": Path(sys.executable), "script": _script(rule), "recipe": fingerprint}
 
+    @property
+    def resources(self) -> dict[str, Callable[[Any], int]]:
+        """These change no result, so they stay out of the recipes."""
+
+        def setting(key: str) -> Callable[[Any], int]:
+            def of_job(wildcards: Any) -> int:
+                study = self.config.studies.get(wildcards.get("study"))
+                return getattr(study.entry if study else self.config.file, key)
+
+            return of_job
+
+        keys = {"mem_mb": "memory_mb", "runtime": "runtime_minutes", "time_limit": "time_limit"}
+        return {resource: setting(key) for resource, key in keys.items()}
+
     def write_recipes(self) -> None:
         for rule, wildcards in self.jobs:
             name = ".".join(wildcards) or "all"

@@ -1,6 +1,7 @@
 """What every script of the workflow does around its work."""
 
 import resource
+import shlex
 import sys
 import time
 import traceback
@@ -12,14 +13,17 @@ from typing import BinaryIO
 from stochsched.errors import StochschedError
 from stochsched.files.atomic import whole_file
 from stochsched.jobs.recipe import Recipe, digest, labelled
+from stochsched.jobs.watchdog import Watchdog
 
 
 @dataclass(frozen=True)
 class Run:
-    """One run of the recipe in the file `path`."""
+    """One run of the recipe in the file `path`; with `only`, of just that instance."""
 
     path: str
     recipe: Recipe
+    watchdog: Watchdog
+    only: str | None = None
 
     @contextmanager
     def output(self, name: str) -> Iterator[BinaryIO]:
@@ -35,12 +39,20 @@ class Run:
     def on(self, instance: str) -> Iterator[None]:
         """Work on one instance, which any failure then names."""
         try:
-            yield
+            with self.watchdog.at(instance):
+                yield
         except StochschedError as error:
-            raise StochschedError(f"instance {instance}: {error}") from error
+            raise StochschedError(self.about(instance, str(error))) from error
         except Exception as error:
-            error.add_note(f"on instance {instance}")
+            error.add_note(self.about(instance, "this is where it failed."))
             raise
+
+    def about(self, instance: str, problem: str) -> str:
+        message = f"instance {instance}: {problem}"
+        if self.only or "instances" not in self.recipe.inputs:
+            return message
+        command = shlex.join(["stochsched", "rerun", self.path, instance])
+        return f"{message}\nTo run it alone: {command}"
 
     def _check_unchanged(self) -> None:
         """A result must come from the code and settings that its recipe names."""
@@ -53,23 +65,38 @@ class Run:
 
 
 def run_job(work: Callable[[Run], None]) -> None:
-    """Run the recipe named on the command line. Standard output is the job's log."""
+    """The command line gives the recipe, the seconds for one instance, and perhaps one instance.
+
+    Standard output is the job's log.
+    """
+    path, seconds, *only = sys.argv[1:]
+    run = Run(path, Recipe.read(path), Watchdog(int(seconds)), *only)
+    status, accident = run.watchdog.run(lambda: _attempt(work, run))
+    if accident:
+        _report(run, run.about(name, accident) if (name := run.watchdog.instance) else accident)
+    sys.exit(status)
+
+
+def _attempt(work: Callable[[Run], None], run: Run) -> int:
     started = time.perf_counter()
-    run = Run(sys.argv[1], Recipe.read(sys.argv[1]))
     try:
         work(run)
-    except StochschedError as error:
-        _fail(f"{run.recipe.title}: {error}")
-    except Exception:
-        _fail(f"{run.recipe.title}:\n{traceback.format_exc()}")
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        expected = isinstance(error, StochschedError) and not (run.only and error.__cause__)
+        _report(run, str(error) if expected else f"\n{traceback.format_exc()}")
+        return 1
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"{run.recipe.title}: done in {time.perf_counter() - started:.2f} s, {megabytes:.0f} MB")
+    return 0
 
 
-def _fail(message: str) -> None:
+def _report(run: Run, problem: str) -> None:
+    message = f"Error in {run.recipe.title}: {problem}"
     # The terminal first: the log may be on the disk that has just filled up.
-    print(f"Error in {message}", file=sys.stderr, flush=True)
-    with suppress(OSError):
-        print(f"Error in {message}", flush=True)
-    sys.exit(1)
+    print(message, file=sys.stderr, flush=True)
+    if not run.only:
+        with suppress(OSError):
+            print(message, flush=True)

@@ -5,6 +5,7 @@ from itertools import repeat
 from typing import Any
 
 from stochsched.arrays import Floats
+from stochsched.errors import InputError
 from stochsched.files.store import load_records, save_records
 from stochsched.jobs.running import Run
 from stochsched.study.batch import Drawn, load_instances
@@ -19,7 +20,17 @@ def for_each_instance(run: Run, work: Callable[[Drawn, Floats | None], dict[str,
     records = []
     for drawn in load_instances(inputs["instances"]):
         share = next(shares)
-        with run.on(drawn.name):
-            records.append(work(drawn, share))
-    with run.output("results") as file:
-        save_records(file, records)
+        if run.only in (None, drawn.name):
+            with run.on(drawn.name):
+                records.append(work(drawn, share))
+    if run.only is None:
+        with run.output("results") as file:
+            save_records(file, records)
+    elif records:
+        print(
+            "{name}: {value!r} ({kind}, standard error {stderr:g})".format(
+                name=run.only, **records[0]
+            )
+        )
+    else:
+        raise InputError(f'this job has no instance "{run.only}"; its last is "{drawn.name}".')

@@ -53,6 +53,9 @@ class Shared(Section):
     runs: Runs = 1000
     plain_runs: Runs = PAPER_RUNS
     shard_size: Count = 1100
+    time_limit: Annotated[Count, Field(le=10**8)] = 600
+    memory_mb: Count = 1000
+    runtime_minutes: Count = 60
 
 
 class StudyEntry(Shared):

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import NamedTuple, Protocol
 
 from stochsched.arrays import Bools, Floats, Ints
-from stochsched.errors import InputError
+from stochsched.errors import InputError, SolverError
 
 SOLVERS = ("cbc", "highs")
 # Primal and dual feasibility, for programs whose entries are of order one.
@@ -28,6 +28,13 @@ class Program(Protocol):
 
     def solve(self) -> tuple[Floats, Floats]:
         """An optimal vertex and the row duals. Any other outcome is a SolverError."""
+
+
+def not_optimal(solver: str, status: str) -> SolverError:
+    return SolverError(
+        f"{solver} ended with status {status}, not with an optimum; "
+        "try the other solver or another step."
+    )
 
 
 def new_program(solver: str, limits: Floats, equal: Bools) -> Program:

@@ -15,8 +15,7 @@ import numpy as np
 from mip.cbc import cbclib, ffi
 
 from stochsched.arrays import Bools, Floats
-from stochsched.bounds.backends import TOLERANCE, Columns
-from stochsched.errors import SolverError
+from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
 
 _LIBC = ctypes.CDLL(None)
 
@@ -83,7 +82,7 @@ class Program:
         with _silence():
             status = self.model.optimize(relax=True)
         if status != mip.OptimizationStatus.OPTIMAL:
-            raise SolverError(f"CBC ended with status {status.name}, not with an optimum.")
+            raise not_optimal("CBC", status.name)
         # The basis stays feasible under new columns and costs.
         self.model.lp_reopt_method = mip.LP_Method.PRIMAL
         return (

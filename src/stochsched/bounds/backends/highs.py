@@ -4,8 +4,7 @@ import highspy
 import numpy as np
 
 from stochsched.arrays import Bools, Floats
-from stochsched.bounds.backends import TOLERANCE, Columns
-from stochsched.errors import SolverError
+from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
 
 _PRIMAL_SIMPLEX = 4
 
@@ -45,8 +44,7 @@ class Program:
         self.highs.run()
         status = self.highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
-            name = self.highs.modelStatusToString(status)
-            raise SolverError(f"HiGHS ended with status {name}, not with an optimum.")
+            raise not_optimal("HiGHS", self.highs.modelStatusToString(status))
         # The basis stays feasible under new columns and costs.
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         solution = self.highs.getSolution()
