@@ -3,8 +3,8 @@
 - where: Table 1, 2 × 2, worst WSEPT
   text: >-
     Printed as 1.07. With a machine for every job, WSEPT starts them all at once and meets the LP
-    bound, so the ratio is exactly 1 on every instance. The same holds at 3 × 3 and 4 × 4. What is
-    printed above 1 there can only be simulation noise.
+    bound, so the ratio is exactly 1 on every instance. The same holds at 3 × 3 and 4 × 4. The
+    excess printed there looks like simulation noise, but is more than 10,000 runs would leave.
 - where: Table 2, row 30 × 150
   text: Labelled 30 × 120, like the row above it.
 - where: Table 2, 100 × 300, worst

@@ -110,3 +110,10 @@ def test_an_infeasible_decision_is_refused(law, answer, message):
     instance = Instance.from_means([[1, 1], [1, np.inf]], distribution=law)
     with pytest.raises(PolicyError, match=message):
         AdaptivePlan(instance, lambda state: answer).evaluate(Sampling())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_coin_does_not_hide_in_a_tiny_chain(seed):
+    coin = random.Random(seed)
+    plan = AdaptivePlan(Instance.from_means([[1, 10]]), lambda s: {0: coin.choice(s.waiting)})
+    assert within_error(plan.evaluate(Sampling()), (12 + 21) / 2)

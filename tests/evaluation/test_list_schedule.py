@@ -11,6 +11,7 @@ from stochsched.evaluation import list_binomial, list_chain
 from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.list_simulation import simulate
 from stochsched.evaluation.sampling import Sampling
+from stochsched.instance import Instance
 from tests.support import LAWS, instances, within_error
 
 
@@ -52,3 +53,11 @@ def test_binomial_sums_equal_the_enumeration_of_all_outcomes(low, high, machines
             free = sorted([free[0] + time, *free[1:]])
     found = list_binomial.expected_starts(jobs, machines, low, high, 0.3)
     assert found == pytest.approx(expected, rel=1e-12)
+
+
+def test_runs_that_miss_a_rare_long_time_stay_above_the_sum_of_the_means():
+    instance = Instance.from_means([9, 7, 6], machines=2, distribution="two_point", cv=8)
+    values = [
+        ListPlan(instance, np.arange(3)).evaluate(Sampling(seed, 20)).value for seed in range(20)
+    ]
+    assert min(values) == pytest.approx(22)

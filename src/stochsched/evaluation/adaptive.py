@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.simulation import controlled, simulate
 from stochsched.evaluation.state import Decide, NeedsHistory, State
 from stochsched.instance import Instance
+
+PROBES = 30
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class AdaptivePlan:
         if sampling.plain:
             return Estimate.from_runs(self.plain_runs(sampling))
         if instance.exponential:
-            cost = chain_cost(instance, self.decide if self.pure else self._decide_twice)
+            cost = chain_cost(instance, self.decide if self.pure else self._probing())
             if cost is not None:
                 return Estimate(cost)
         if instance.deterministic and self.pure:
@@ -40,9 +43,17 @@ class AdaptivePlan:
     def plain_runs(self, sampling: Sampling) -> Floats:
         return simulate(self.instance, self.decide, sampling)[0]
 
-    def _decide_twice(self, state: State) -> Mapping[int, int]:
-        twin = State(self.instance, state.waiting.copy(), state.running.copy())
-        answer = self.decide(state)
-        if isinstance(answer, Mapping) and answer != self.decide(twin):
-            raise NeedsHistory
-        return answer
+    def _probing(self) -> Decide:
+        """Asks again in every state, and often in the first few, where a coin could hide."""
+        asked = count(1)
+
+        def decide(state: State) -> Mapping[int, int]:
+            answers = [
+                self.decide(State(self.instance, state.waiting.copy(), state.running.copy()))
+                for _ in range(2 + PROBES // next(asked))
+            ]
+            if isinstance(answers[0], Mapping) and answers.count(answers[0]) < len(answers):
+                raise NeedsHistory
+            return answers[0]
+
+        return decide

@@ -28,8 +28,7 @@ class ListPlan:
             return Estimate(float(self.plain_runs(replace(sampling, runs=1))[0]))
         if (starts := self._exact_starts()) is not None:
             return Estimate(float(instance.weights[order] @ (starts + instance.mean[0, order])))
-        plain, smooth = simulate(instance, order, sampling)
-        return Estimate.from_runs(smooth if instance.exponential else plain)
+        return Estimate.from_runs(simulate(instance, order, sampling)[1])
 
     def plain_runs(self, sampling: Sampling) -> Floats:
         return simulate(self.instance, self.order, sampling)[0]

@@ -37,19 +37,17 @@ def _run(times: Floats, mean: Floats, weights: Floats, machines: int) -> Floats:
 def simulate(instance: Instance, order: Ints, sampling: Sampling) -> tuple[Floats, Floats]:
     """Each run's cost (Bontekoe 2017, Algorithm 1), and a low-variance stand-in for it.
 
-    The stand-in is unbiased for exponential times only. All m machines are busy until a waiting
-    job starts, and the m − 1 jobs still running then have their whole means ahead of them. So
-    m·E[start] is the expected sum of the means of the jobs that have ended.
+    With exponential times, all m machines are busy until a waiting job starts, and the m − 1 jobs
+    still running then have their whole means ahead of them. So m·E[start] is the expected sum of
+    the means of the jobs that have ended. Under other laws, a job ends its mean after its start.
     """
     mean, weights = instance.mean[0, order], instance.weights[order]
-    blocks = [
-        _run(
-            np.array(instance.times.quantile(order * 0, order, u[:, order]), order="C"),
-            mean,
-            weights,
-            int(instance.machines),
-        )
-        for u in sampling.uniforms(instance.jobs)
-    ]
+    blocks = []
+    for u in sampling.uniforms(instance.jobs):
+        times = np.array(instance.times.quantile(order * 0, order, u[:, order]), order="C")
+        costs = _run(times, mean, weights, int(instance.machines))
+        if not instance.exponential:
+            costs[1] = costs[0] - (times - mean) @ weights
+        blocks.append(costs)
     plain, smooth = np.concatenate(blocks, axis=1)
     return plain, smooth

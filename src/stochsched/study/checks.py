@@ -44,7 +44,8 @@ def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> No
         allowed += np.where(high["runs"] > 0, high["value"] / np.maximum(high["runs"], 1), 0)
         if (broken := low["value"] > allowed).any():
             sample = int(broken.argmax())
+            cure = "raise runs, or " * bool(high["runs"][sample]) + "check the code of both"
             raise StochschedError(
                 f"instance {instance_name(cell, sample)}: {a} is {low['value'][sample]:.9g}, above "
-                f"{b} at {high['value'][sample]:.9g}, which cannot be; check the code of both."
+                f"{b} at {high['value'][sample]:.9g}, which cannot be; {cure}."
             )

@@ -37,20 +37,30 @@ def claim(words: str) -> Callable[[Callable[[Outcomes], Tests]], None]:
     return lambda tests: CLAIMS.append((words, tests))
 
 
+def _caveat(results: Outcomes, table: int, *methods: str) -> str:
+    """Such a statistic moves when the solver picks other optimal solutions of the LP."""
+    outcome = results.of_table(f"table{table}")
+    rounded = {outcome.sheet.methods[name].rounds for name in methods} - {None}
+    tied = sum(cell.tied[str(name)] == 1 for name in rounded for cell in outcome.cells)
+    return " (depends on the LP solution chosen)" * (2 * tied > len(outcome.cells))
+
+
 def _average(results: Outcomes, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
     found = results.of_table(f"table{table}").average(f"{a}/{b}")
-    return Test(f"Table {table}, average of {_LABELS[a]} / {_LABELS[b]}", found, claimed)
+    statistic = f"Table {table}, average of {_LABELS[a]} / {_LABELS[b]}"
+    return Test(statistic + _caveat(results, table, a, b), found, claimed)
 
 
 def _smallest(results: Outcomes, table: int, a: str, b: str) -> Test:
     found = results.of_table(f"table{table}").smallest(f"{a}/{b}")
-    return Test(f"Table {table}, smallest {_LABELS[a]} / {_LABELS[b]}", found, AT_LEAST_1)
+    statistic = f"Table {table}, smallest {_LABELS[a]} / {_LABELS[b]}"
+    return Test(statistic + _caveat(results, table, a, b), found, AT_LEAST_1)
 
 
 def _worst(results: Outcomes, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
     found = results.of_table(f"table{table}").worst_over_worst(a, b)
     statistic = f"Table {table}, a cell’s worst {_LABELS[a]} / its worst {_LABELS[b]}, on average"
-    return Test(statistic, found, claimed)
+    return Test(statistic + _caveat(results, table, a, b), found, claimed)
 
 
 def _slopes(points: dict[float, Interval]) -> list[Interval]:
@@ -109,7 +119,8 @@ def _growth_in_delta(results: Outcomes) -> Tests:
     rows = _by_jobs_and_delta(results.of_table("table4"))
     steepest = max(max(_slopes(row)) for row in rows.values())
     yield Test("Table 4, steepest rise of Greedy / WSEPT per unit of Δ", steepest, (0, 4))
-    yield Test("The same rise", steepest, (1, 2))
+    statistic = "The worst rise over all instances, which one family bounds only from below"
+    yield Test(statistic, steepest._replace(high=math.inf), (1, 2))
 
 
 @claim("Greedy stays within twice the LP bound, and far from its guarantee of 8 + 4Δ.")

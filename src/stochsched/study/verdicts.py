@@ -51,7 +51,10 @@ def judge(
         printed, name = printed_values(study.published, cell.cell), cell_name(cell.cell)
         best = optima[number].ratios[f"baseline/{study.baseline[0]}"] if optima else None
         for column in study.columns:
-            if (value := printed.get(column.name)) is None:
+            # One instance says nothing of the spread that an average or a worst case has.
+            if (value := printed.get(column.name)) is None or (
+                column.statistic and cell.samples == 1
+            ):
                 continue
             low, high = interval(cell.ratios[column.ratio], cell, column)
             rounds = study.methods[column.method].rounds
@@ -81,8 +84,6 @@ def interval(ratio: Ratio, cell: CellSummary, column: Column) -> tuple[float, fl
     if not column.statistic:
         margin = ROUNDING + SIGMAS * math.hypot(noise, ratio.stderr)
         return ratio.average - margin, ratio.average + margin
-    if cell.samples == 1:
-        return -math.inf, math.inf
     if column.statistic == "average":
         theirs = math.hypot(ratio.sd, noise) / math.sqrt(PAPER_SAMPLES)
         student = float(stdtrit(cell.samples - 1, ndtr(SIGMAS)))
