@@ -22,7 +22,7 @@ from stochsched.jobs.pipeline import open_pipeline
 configfile: Path(workflow.basedir, "config", "config.yaml")
 
 
-pipeline = open_pipeline(config, workflow.is_main_process)
+pipeline = open_pipeline(config, workflow.configfiles, workflow.is_main_process)
 
 # Not `script:`, which fails on a space in the interpreter's path and reruns on a mere touch.
 RUN = "{params.python:q} {params.script:q} {input.recipe:q} {resources.time_limit} > {log:q}"

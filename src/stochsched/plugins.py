@@ -1,7 +1,6 @@
 """A function in the user's own file, named as file.py:name."""
 
-import hashlib
-import os
+import importlib
 import sys
 import traceback
 from pathlib import Path
@@ -30,26 +29,80 @@ def raised(error: BaseException, source: str) -> str:
     return f"it raised {type(error).__name__}{place}: {error}"
 
 
+class _Loaded:
+    """The one user's file in use, with the neighbours that it has imported.
+
+    Two folders may each have a helper.py, so those of the last file are forgotten for the next.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.folder = path, str(path.parent)
+        self.module = ModuleType("stochsched_user_code")
+        self.module.__file__ = str(path)
+        self._earlier = set(sys.modules)
+        self._contents: dict[Path, bytes] = {}
+
+    def run(self, source: bytes) -> None:
+        sys.path.insert(0, self.folder)
+        sys.modules[self.module.__name__] = self.module
+        importlib.invalidate_caches()
+        # Cached bytecode misses an edit within the same second.
+        caching, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            exec(compile(source, str(self.path), "exec"), vars(self.module))
+        finally:
+            sys.dont_write_bytecode = caching
+        self._contents = self._read()
+
+    def _neighbours(self) -> dict[str, Path]:
+        found = {}
+        for name in set(sys.modules) - self._earlier:
+            stem = Path(self.folder, *name.split("."))
+            file = getattr(sys.modules[name], "__file__", None)
+            if file in (f"{stem}.py", str(stem / "__init__.py")):
+                found[name] = Path(str(file))
+        return found
+
+    def _read(self) -> dict[Path, bytes]:
+        return {p: p.read_bytes() for p in [self.path, *self._neighbours().values()] if p.is_file()}
+
+    def is_current(self, path: Path) -> bool:
+        return path == self.path and self._contents == self._read()
+
+    def forget(self) -> None:
+        tops = {name.partition(".")[0] for name in self._neighbours()}
+        for name in set(sys.modules) - self._earlier:
+            if name.partition(".")[0] in tops:
+                del sys.modules[name]
+        if self.folder in sys.path:
+            sys.path.remove(self.folder)
+
+
+_loaded: list[_Loaded] = []
+
+
+def import_path() -> list[str]:
+    """sys.path without the folder of the user's file."""
+    return [folder for folder in sys.path if not _loaded or folder != _loaded[0].folder]
+
+
 def load_plugin(spec: str) -> Any:
-    """Runs the file as a module that can import its neighbours, once for each content it has."""
+    """Runs the file, unless it and its neighbours are loaded and unchanged."""
     path, name = plugin_file(spec), plugin_name(spec)
     try:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path.") from None
-    filename = str(path.resolve())
-    key = f"stochsched_user_{hashlib.sha256(os.fsencode(filename) + source).hexdigest()[:16]}"
-    if key not in sys.modules:
-        if (folder := str(path.resolve().parent)) not in sys.path:
-            sys.path.append(folder)
-        module = sys.modules[key] = ModuleType(key)
-        module.__file__ = filename
+    if not (_loaded and _loaded[0].is_current(path.resolve())):
+        if _loaded:
+            _loaded.pop().forget()
+        _loaded.append(_Loaded(path.resolve()))
         try:
-            # Compiled afresh: cached bytecode misses an edit within the same second.
-            exec(compile(source, filename, "exec"), vars(module))
+            _loaded[0].run(source)
         except (Exception, SystemExit) as error:
-            del sys.modules[key]
-            raise InputError(f"{path}: cannot load it, as {raised(error, filename)}") from error
-    if not callable(function := getattr(sys.modules[key], name, None)):
+            raise InputError(
+                f"{path}: cannot load it, as {raised(error, str(path.resolve()))}"
+            ) from error
+    if not callable(function := getattr(_loaded[0].module, name, None)):
         raise InputError(f'{path}: it has no function "{name}"; check the name after the colon.')
     return function

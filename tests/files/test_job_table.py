@@ -154,12 +154,18 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("job,M1,m1\na,1,2", 'line 1, column "m1": this column stands twice'),
         ("job,M1\n,1", 'line 2, column "job": the job has no name'),
         ("job,M1\na,1\nTotal,1", "looks like a row of totals"),
-        ("job,M1,M2\na,1,5,2,5", 'line 2, column "4": "2" has no header'),
+        ("job,M1,M2\na,1,5,2,5", 'line 2: "2" in column 4 has no header'),
+        ("job,M1\na,1\nTotal (min),1", "looks like a row of totals"),
+        ("job,M1\na,1\n# b,1", "looks commented out"),
+        ("job,M1 (min),M2 (h)\na,40,1", "convert all times to one unit"),
+        ("job,run 1,run 2\na,4,5", "does not look like a machine"),
+        ("job,machine,mean,cv (%)\na,X,4,20", "not a percentage"),
+        ("job,machine,time,duration_s\na,X,4,4", '"time" gives the time too'),
         ("job,weight,M1\na,0,1", 'line 2, column "weight": the weight is 0'),
         ("job,weight,M1\na,1,1\nb,,1", 'line 3, column "weight": the weight is empty'),
         ("job,wieght,M1\na,1,1", 'if this is the weight, call it "weight"'),
         ("job,M1,Total\na,1,1", "does not look like a machine"),
-        ("job,M1,cv\na,1,1", 'column "cv": it needs a "machine" column'),
+        ("job,M1,cv\na,1,1", 'column "cv": it needs a column named "machine"'),
         ("job,weight\na,1", "there is no machine"),
         ("job,M1\n", 'line 2, column "job": the table is empty'),
         ("", "line 1: the file holds nothing"),
@@ -188,7 +194,7 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("job,M1\nЩипцы,1".encode("cp1251"), "line 2: this is not UTF-8 or Western text"),
         ("job,M1\nÖl,1\n".encode() + b"\xd6l,2", "line 3: this is not UTF-8"),
         (b"PK\x03\x04 broken", "cannot read it as a workbook"),
-        (workbook("job,M1,M2\na,1,=1+1"), 'row 2, column "M2": "=a formula that was saved without'),
+        (workbook("job,M1,M2\na,1,=1+1"), 'row 2, column "M2": its formula has no stored value'),
         (workbook("job,M1\na,1", lambda s: s.parent.copy_worksheet(s)), "each holds a table"),
     ],
     ids=lambda value: value if isinstance(value, str) else "bytes",
@@ -226,10 +232,11 @@ def test_an_option_settles_what_is_ambiguous(read):
 def test_a_workbook_is_read_as_it_looks(read):
     def change(sheet):
         sheet["A2"].number_format = "000"
-        sheet.merge_cells("B2:C2")
+        sheet.merge_cells("B2:C3")
 
-    table = read(workbook("job,M1,M2,M3\n7,4,,1", change))
-    assert (table.jobs, table.instance.mean[:, 0].tolist()) == (["007"], [4, 4, 1])
+    table = read(workbook("job,M1,M2,M3\n7,4,,1\nb,,,2", change))
+    assert table.jobs == ["007", "b"]
+    assert table.instance.mean.tolist() == [[4, 4], [4, 4], [1, 2]]
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -107,6 +107,7 @@ def test_it_says_what_it_skipped(rng):
         ({"distribution": "normal"}, "is no distribution"),
         ({"distribution": "empirical"}, "needs measurements"),
         ({"distribution": "deterministic", "cv": 1}, "have cv 0"),
+        ({"cv": np.ones((3, 2))}, "one number"),
         ({"weights": [1, 2]}, "2 weights for 3 jobs"),
     ],
 )
@@ -146,8 +147,16 @@ def test_a_policy_may_ask_for_the_relaxation_and_a_seeded_generator():
             lambda instance: 1 / 0,
             r"ZeroDivisionError at test_solve.py, line \d+",
         ),
-        (stochsched.static_policy, lambda instance: [1, 1, 1], "job 1 is put on machine 1, where"),
-        (stochsched.online_policy, lambda job, queues: 1, "job 1 is put on machine 1, where"),
+        (
+            stochsched.static_policy,
+            lambda instance: [1, 1, 1],
+            r'job 1 \("J2"\) is put on machine 1 \("M2"\), where',
+        ),
+        (
+            stochsched.online_policy,
+            lambda job, queues: 1,
+            r'job 1 \("J2"\) is put on machine 1 \("M2"\), where',
+        ),
         (stochsched.online_policy, lambda job, queues: None, "returned None for job 0"),
         (stochsched.adaptive_policy, lambda instance, state: {}, "leaves every machine idle"),
     ],
@@ -155,3 +164,21 @@ def test_a_policy_may_ask_for_the_relaxation_and_a_seeded_generator():
 def test_a_failing_policy_is_named_with_its_instance(kind, function, message):
     with pytest.raises(PolicyError, match=f"policy <lambda> on array: .*{message}"):
         solve(MEANS, policies=kind(function))
+
+
+@pytest.mark.parametrize(
+    "imports", ["from helper import PLAN\n{}", "{}    from helper import PLAN\n"]
+)
+def test_each_policy_file_gets_its_own_neighbours_as_they_are_now(tmp_path, imports):
+    def write(name, plan):
+        (tmp_path / name).mkdir(exist_ok=True)
+        (tmp_path / name / "helper.py").write_text(f"PLAN = {plan}")
+        head = f"import stochsched\n@stochsched.static_policy\ndef {name}(instance):\n"
+        (tmp_path / name / "own.py").write_text(imports.format(head) + "    return PLAN")
+        return f"{tmp_path / name / 'own.py'}:{name}"
+
+    def values(*specs):
+        return solve(MEANS, policies=specs).to_frame().value.tolist()
+
+    assert values(write("a", [0, 0, 0]), write("b", [1, 0, 0])) == [24, 16]
+    assert values(write("b", (0, 0, 0.0))) == [24]

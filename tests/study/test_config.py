@@ -4,6 +4,7 @@ from snakemake.utils import update_config
 
 from stochsched.errors import InputError
 from stochsched.study.config import load_config
+from stochsched.study.config_syntax import check_syntax
 from stochsched.study.printed import printed_rows
 from tests.support import ROOT
 
@@ -56,6 +57,8 @@ def test_the_studies_have_the_rows_and_columns_of_the_printed_tables(number):
         ("studies: {table5: {cv: 2}}", "it does not go with family"),
         ("studies: {new: {baseline: lp, methods: greedy}}", "a family, files or extends"),
         ("studies: {new: {files: no.csv, baseline: lp, methods: greedy}}", 'no file "no.csv"'),
+        ("studies: {table5: {methods: [own.py:f]}}", "under the top-level key methods"),
+        ("studies: {variability: {baseline: optimum}}", "delta=0: the exact optimum needs"),
         ("methods: {greedy: wsept}", "built in"),
         ("methods: {x: {use: greedy, step: 2}}", "only lp has a time step"),
         ("methods: {x: {use: assign, rounds: greedy}}", "not a known relaxation"),
@@ -77,3 +80,16 @@ def test_null_removes_a_study_and_a_study_overrides_the_top_level():
     studies = config_with("{runs: 50, studies: {table4: null}}").studies
     assert "table4" not in studies
     assert (studies["table3"].entry.runs, studies["table2"].entry.runs) == (50, 100)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("studies: {a: 1}\nseed: 1\nstudies: {b: 2}", 'line 3: "studies" stands twice'),
+        ("seed: 1\nstudies: {a: {files: x.csv}\n", "line 2: .*check brackets"),
+    ],
+)
+def test_a_fault_in_the_yaml_is_named_with_its_line(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match=f"mine.yaml, {message}"):
+        check_syntax(tmp_path / "mine.yaml")

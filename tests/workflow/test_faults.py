@@ -175,4 +175,5 @@ def test_resources_are_declared_and_change_no_result(project):
     project.configure(studies={"table5": {"memory_mb": 321, "runtime_minutes": 7, "time_limit": 9}})
     assert project.run("-n") == {"render_report"}
     listed = project.attempt("-n", "--forcerun", "solve_lp").stdout
-    assert re.search(r"resources: .*mem_mb=321.*runtime=7.*time_limit=9", listed)
+    declared = re.search(r"rule solve_lp:.*?resources: (.*?)\n", listed, re.DOTALL)[1]
+    assert {"mem_mb=321", "runtime=7", "time_limit=9"} <= set(declared.split(", "))

@@ -90,3 +90,17 @@ def test_a_family_and_a_folder_of_tables_are_studies_and_an_edit_reruns_its_own(
     project.edit("my jobs/a.csv", "d,1,1\n", "")
     project.edit("family.py")
     assert project.run("-n") == {"generate_instances related"} | jobs_of("related")
+
+
+def test_helpers_of_one_name_in_two_folders_are_told_apart(project):
+    for name in ("a", "b"):
+        (project.folder / name).mkdir()
+        (project.folder / name / "own.py").write_text(POLICY)
+        (project.folder / name / "helper.py").write_text("pick = lambda mean: mean.argmin(axis=0)")
+    methods = {"a": "a/own.py:mine", "b": "b/own.py:mine"}
+    project.configure(methods=methods, studies={"table5": {"methods": list(methods)}})
+    project.run()
+    for name in methods:
+        project.edit(f"{name}/helper.py")
+        assert project.run("-n") == policies("table5", name) | after("table5")
+        project.edit(f"{name}/helper.py", "\n# edited\n", "")

@@ -53,13 +53,13 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    # Each command is imported when chosen, to keep start-up short.
-    if arguments[:1] == ["study"]:
-        from stochsched.cli.study import run_study
-
-        run_study(arguments[1:])
-    options = _parser().parse_args(arguments)
     try:
+        # Each command is imported when chosen, to keep start-up short.
+        if arguments[:1] == ["study"]:
+            from stochsched.cli.study import run_study
+
+            run_study(arguments[1:])
+        options = _parser().parse_args(arguments)
         if options.command == "rerun":
             from stochsched.cli.rerun import run_alone
 

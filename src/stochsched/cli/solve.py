@@ -65,4 +65,8 @@ def _check_outputs(options: Namespace) -> None:
             )
         if os.path.isdir(real) or not os.path.isdir(Path(real).parent):
             raise InputError(f"{flag} {path}: give the name of a file in a folder that exists.")
+        if path.lower().endswith((".xlsx", ".xls")):
+            raise InputError(
+                f"{flag} {path}: this writes no workbook; end the name in .csv or .html."
+            )
         taken.add(real)

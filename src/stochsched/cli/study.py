@@ -2,8 +2,10 @@
 
 import os
 import sys
+from pathlib import Path
 
 from stochsched.locations import WORKFLOW
+from stochsched.study.config_syntax import check_syntax
 
 
 def run_study(arguments: list[str]) -> None:
@@ -17,5 +19,8 @@ def run_study(arguments: list[str]) -> None:
         else word
         for word in arguments
     ]
+    for word in shipped:
+        if word.endswith((".yaml", ".yml")) and os.path.isfile(word):
+            check_syntax(Path(word))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     os.execv(sys.executable, [*snakemake, *shipped])

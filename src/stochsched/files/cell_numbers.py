@@ -10,7 +10,7 @@ import numpy as np
 
 from stochsched.arrays import Bools, Floats
 from stochsched.errors import InputError
-from stochsched.files.sheet_rows import Source, quoted
+from stochsched.files.sheet_rows import NEVER_COMPUTED, Source, quoted
 
 CANNOT = ("inf", "+inf", "infinity", "∞", "-", "–", "—", "−", "--")
 _GAP = "\x1f"
@@ -129,8 +129,14 @@ def _number(cell: str, decimal: str | None) -> float:
             text = text.replace(mark, "")
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
-        raise ValueError(
-            f"{quoted(cell.strip())} is not a number; write a plain number, "
-            "or leave a time empty if the job cannot run there."
+        if text == NEVER_COMPUTED:
+            raise ValueError(
+                "its formula has no stored value; open the workbook and save it again."
+            )
+        cure = (
+            "write durations as plain numbers in one unit"
+            if ":" in text
+            else "write a plain number"
         )
+        raise ValueError(f"{quoted(cell.strip())} is not a number; {cure}.")
     return float(text)

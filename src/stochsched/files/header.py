@@ -16,19 +16,23 @@ _SPELLINGS = {
     "time": "time, run time, runtime, duration, processing time, seconds",
     "distribution": "distribution, dist",
     "cv": "cv, coefficient of variation",
-    "ignored": "note, notes, comment, comments, remark, remarks, description, run, repetition",
+    "ignored": "note, notes, comment, comments, remark, remarks, description, run, repetition, "
+    "unnamed 0",
 }
 _ROLES = {words: role for role, spellings in _SPELLINGS.items() for words in spellings.split(", ")}
 # A header with one of these words is no machine.
 _UNSUPPORTED = re.compile(
     r"\b(release\w*|due\w*|deadlines?|arriv\w+|ready|start\w*|earliest|latest|finish|end|dates?"
     r"|availab\w+|set ?up\w*|changeover|preced\w+|predecessors?|successors?|depend\w+|after"
-    r"|tardiness|lateness|penalty|quantity|qty|[rd] ?j)\b"
+    r"|tardiness|lateness|penalty|[rd] ?j)\b"
 )
 _NOT_A_MACHINE = re.compile(
-    r"\b(totals?|sum|average|avg|mean|median|variance|std|stdev|sd|costs?|best)\b|^(min|max|index)$"
+    r"\b(totals?|sum|average|avg|mean|median|variance|std|stdev|sd|costs?|best|quantity|qty)\b"
+    r"|^(min|max|all|index|row|order|no|nr|number|minutes|hours|(run|trial|repetition) ?\d+)$"
 )
-_LIKE_WEIGHT = re.compile(r"\b(weights?|prio|priority|importance|gewicht|poids|peso)\b")
+_LIKE_WEIGHT = re.compile(r"\b(weights?|wt|wgt|prio|priority|importance|gewicht|poids|peso)\b")
+_UNITS = {"ms": "ms", "s": "s", "sec": "s", "seconds": "s", "min": "min", "minutes": "min"}
+_UNITS |= {"h": "h", "hr": "h", "hours": "h", "days": "days"}
 _SHAPES = '"job,weight,M1,M2", "job,machine,mean" or "job,machine,time"'
 
 
@@ -52,7 +56,9 @@ def _words(header: str) -> str:
     text = re.sub(r"[(\[].*[)\]]", "", unicodedata.normalize("NFKC", header))
     if "".join(text.casefold().split()) not in _ROLES:
         text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    words = re.findall(r"[^\W_]+", text.casefold())
+    with_unit = len(words) > 1 and words[-1] in _UNITS and " ".join(words[:-1]) in _ROLES
+    return " ".join(words[:-1] if with_unit else words)
 
 
 def names_a_job_column(headers: list[str]) -> bool:
@@ -110,8 +116,14 @@ def _classify(source: Source, row: Row) -> Header:
         problem = None
         if role == "ignored":
             header.ignored.append(column)
-        elif role in header.roles or name.casefold() in map(str.casefold, header.machines):
+        elif role in header.roles:
+            problem = (
+                f"{quoted(header.names[header.roles[role]])} gives the {role} too; remove one."
+            )
+        elif name.casefold() in map(str.casefold, header.machines):
             problem = "this column stands twice; remove or rename one."
+        elif role == "cv" and "%" in name:
+            problem = "the cv is a fraction, not a percentage; write 0.2 for 20 %."
         elif role:
             header.roles[role] = column
         elif name:
@@ -120,6 +132,7 @@ def _classify(source: Source, row: Row) -> Header:
         if problem:
             raise source.error(header.line, name, problem)
     _check_shape(source, header)
+    _check_units(source, header)
     return header
 
 
@@ -137,7 +150,10 @@ def _why_no_machine(word: str, lettered: bool, is_long: bool) -> str | None:
     ):
         return f'if this is the weight, call it "weight"; else remove it{rename}.'
     if is_long:
-        return "this column is not known; use job, machine, weight, time, mean, distribution or cv."
+        return (
+            "this column is not known; remove it, or call it job, machine, weight, time, mean, "
+            "distribution or cv (standard deviation over mean)."
+        )
     if _NOT_A_MACHINE.search(word):
         return f"this does not look like a machine; remove the column{rename}."
     return None
@@ -146,7 +162,7 @@ def _why_no_machine(word: str, lettered: bool, is_long: bool) -> str | None:
 def _check_shape(source: Source, header: Header) -> None:
     roles = header.roles
     if "machine" not in roles:
-        allowed, cure = {"job", "weight"}, 'it needs a "machine" column, with one row a pair'
+        allowed, cure = {"job", "weight"}, 'it needs a column named "machine", with one row a pair'
         if not header.machines and roles.keys() <= allowed:
             raise source.error(header.line, None, f"there is no machine; begin with {_SHAPES}.")
     elif "time" in roles:
@@ -161,3 +177,15 @@ def _check_shape(source: Source, header: Header) -> None:
             raise source.error(
                 header.line, name, f"{cure}; change the table, or remove {quoted(name)}."
             )
+
+
+def _check_units(source: Source, header: Header) -> None:
+    units = {
+        _UNITS[match[1].casefold()]: name
+        for name in header.machines
+        if (match := re.search(r"[(\[](\w+)[)\]]$", name)) and match[1].casefold() in _UNITS
+    }
+    if len(units) > 1:
+        first, second, *_ = units.values()
+        problem = f"its unit differs from that of {quoted(first)}; convert all times to one unit."
+        raise source.error(header.line, second, problem)

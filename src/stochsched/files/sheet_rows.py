@@ -12,6 +12,8 @@ from pathlib import Path
 from stochsched.errors import InputError, TooLargeError
 
 MAX_BYTES = 2**30
+# Stands for a formula whose value a workbook does not hold.
+NEVER_COMPUTED = "=?"
 Row = tuple[int, list[str]]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -14,7 +14,9 @@ from stochsched.files.sheet_rows import Row, Source, quoted, too_large
 from stochsched.instance import MAX_PAIRS
 
 MAX_JOBS = 2_000_000
-_TOTAL = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ def _bad_name(role: str, name: str) -> str | None:
         return f"the {role} has no name; give one in every row."
     if role == "job" and _TOTAL.fullmatch(name):
         return f"{quoted(name)} looks like a row of totals; remove it, or rename the job."
+    if role == "job" and name.startswith("# "):
+        return f"{quoted(name)} looks commented out; remove the row, or the #."
     return None
 
 
@@ -105,8 +109,9 @@ def _rows(source: Source, header: Header) -> Iterator[Row]:
                 if (text := cells[column].strip()) and not (column == 0 and text.isdigit()):
                     raise source.error(
                         line,
-                        str(column + 1),
-                        f"{quoted(text)} has no header above it; name the column or remove it. "
+                        None,
+                        f"{quoted(text)} in column {column + 1} has no header; name the column or "
+                        "remove it. "
                         "With commas between cells, decimals need a point.",
                     )
         yield line, cells

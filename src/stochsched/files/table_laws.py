@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -28,6 +29,8 @@ class Default:
                 f"{quoted(self.distribution)} is no distribution; choose from {', '.join(CODE)}."
             )
         if self.cv is not None:
+            if not isinstance(self.cv, Real):
+                raise InputError("cv must be one number; for one a pair, use a table of pairs.")
             if self.distribution == "empirical":
                 raise InputError("measured times have their own cv; leave it out.")
             if problem := cv_problem(self.distribution or "gamma", self.cv):
@@ -80,4 +83,6 @@ def laws_of_rows(body: Body, default: Default, column: str) -> tuple[Ints, Float
                 source.assumed.append(said)
         law[rows] = np.array([CODE[chosen] for chosen, _, _ in found])[kind]
         cv2[rows] = np.array([cv**2 for _, cv, _ in found])[kind]
+    if default.cv is not None and not (cv2[allowed & np.isnan(cvs)] == default.cv**2).any():
+        source.assumed.append("Every row settles its own cv, so the cv that was given is not used.")
     return law, cv2

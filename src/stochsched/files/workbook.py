@@ -13,10 +13,10 @@ import openpyxl
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from stochsched.errors import InputError
-from stochsched.files.sheet_rows import MAX_BYTES, Row, Source, too_large
+from stochsched.files.sheet_rows import MAX_BYTES, NEVER_COMPUTED, Row, Source, too_large
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NEVER_COMPUTED = re.compile(
+_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 
@@ -54,7 +54,7 @@ def _source(name: str, sheet: Any) -> Source:
     with sheet._get_source() as file:
         xml = file.read()
     merged = [range_boundaries(area.decode()) for area in _MERGED.findall(xml)]
-    unknown = {coordinate_to_tuple(cell.decode()) for cell in _NEVER_COMPUTED.findall(xml)}
+    unknown = {coordinate_to_tuple(cell.decode()) for cell in _WITHOUT_VALUE.findall(xml)}
     sheet.reset_dimensions()
     return Source(name, partial(_rows, name, sheet, merged, unknown), 0, typed=True, unit="row")
 
@@ -70,15 +70,14 @@ def _rows(name: str, sheet: Any, merged: list[Any], unknown: set[tuple[int, int]
             return
         for column in range(len(cells)) if unknown else ():
             if (line, column + 1) in unknown:
-                cells[column] = "=a formula that was saved without its value"
+                cells[column] = NEVER_COMPUTED
         for left, top, right, bottom in merged:
             if top <= line <= bottom:
                 cells += [""] * (right - len(cells))
-                # A title across the whole table stays one cell.
-                if line > top or left > 1:
-                    value = corner.setdefault((left, top), cells[left - 1])
-                    cells[left - 1 : right] = [value] * (right - left + 1)
-                corner.setdefault((left, top), cells[left - 1])
+                value = corner.setdefault((left, top), cells[left - 1])
+                # Across from the first column it is a title, which stays one cell.
+                last = right if left > 1 else left
+                cells[left - 1 : last] = [value] * (last - left + 1)
         yield line, cells
 
 

@@ -11,7 +11,10 @@ from pathlib import Path
 
 import stochsched
 from stochsched.locations import LIBRARY
+from stochsched.plugins import import_path
 from stochsched.version import __version__
+
+NOT_INSTALLED = "not installed"
 
 
 class Fingerprints:
@@ -65,12 +68,13 @@ def _imports(path: Path, home: Path | None) -> tuple[list[Path], set[str]]:
 
 def _source_root(package: str, home: Path) -> Path | None:
     """The folder of a module that the user may edit, as opposed to an installed one."""
-    for folder in (*map(Path, sys.path), home):
+    for folder in (home, *map(Path, import_path())):
         spec = PathFinder.find_spec(package, [str(folder)])
-        if spec and (spec.origin or folder == home):
+        # A bare folder counts only if nothing of that name is installed.
+        if spec and (spec.origin or version(package) == NOT_INSTALLED):
             if {"site-packages", "dist-packages"} & set(folder.parts):
                 return None
-            return home if folder.resolve() == home.resolve() else folder
+            return folder
     return None
 
 
@@ -119,7 +123,7 @@ def version(package: str) -> str:
         return metadata.version(_DISTRIBUTIONS.get(package, package))
     except metadata.PackageNotFoundError:
         names = sorted(_all_distributions().get(package, []))
-        return " ".join(metadata.version(name) for name in names) or "not installed"
+        return " ".join(metadata.version(name) for name in names) or NOT_INSTALLED
 
 
 def provenance() -> dict[str, str]:

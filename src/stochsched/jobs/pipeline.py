@@ -11,10 +11,12 @@ from typing import Any
 from stochsched.errors import InputError, StochschedError
 from stochsched.jobs.fingerprint import Fingerprints, version
 from stochsched.jobs.folder import claim_folder
-from stochsched.jobs.planning import Job, plan_jobs, table_path
+from stochsched.jobs.job import Job
+from stochsched.jobs.planning import plan_jobs, table_path
 from stochsched.jobs.recipe import Recipe, digest, label
 from stochsched.locations import WORKFLOW
 from stochsched.study.config import load_config
+from stochsched.study.config_syntax import check_syntax
 
 Wildcards = Iterable[str]
 
@@ -85,9 +87,13 @@ class Pipeline:
         return Recipe(rule, job.title, job.inputs, job.outputs, job.settings, sources, versions)
 
 
-def open_pipeline(raw_config: Mapping[str, Any], is_main_process: bool) -> Pipeline:
+def open_pipeline(
+    raw_config: Mapping[str, Any], files: Iterable[Path], is_main_process: bool
+) -> Pipeline:
     """Check the config, or exit with one message. A cluster job only reads the recipes."""
     try:
+        for path in files:
+            check_syntax(Path(path))
         pipeline = Pipeline(raw_config)
         if is_main_process:
             claim_folder()

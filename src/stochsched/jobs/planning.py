@@ -1,43 +1,22 @@
 """The jobs that a config asks for: what each reads, writes and depends on."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from stochsched.jobs.fingerprint import module_files, provenance
+from stochsched.jobs.job import Job
 from stochsched.locations import PUBLISHED, TEMPLATES
 from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.checks import orderings
-from stochsched.study.config import Config, Study
+from stochsched.study.definition import Config, Study
 from stochsched.study.printed import printed_values
 from stochsched.study.seeds import Cell
 from stochsched.study.sheet import Method
 
 # The paper simulates these, and computes the others.
 SIMULATED_IN_PAPER = ("assign", "wsept", "list_scheduling")
-
-
-@dataclass(frozen=True)
-class Job:
-    """`code` is Python that the script loads by name, and `data` any other file that it reads.
-
-    `plugin` is the user's own Python file, if the job runs one.
-    """
-
-    rule: str
-    wildcards: tuple[str, ...]
-    title: str
-    inputs: dict[str, Any]
-    outputs: dict[str, str]
-    settings: dict[str, Any] = field(default_factory=dict)
-    code: list[Path] = field(default_factory=list)
-    data: list[Path] = field(default_factory=list)
-    plugin: Path | None = None
-
-    @property
-    def output(self) -> str:
-        return next(iter(self.outputs.values()))
 
 
 def table_path(study: Study, suffix: str) -> str:

@@ -1,5 +1,6 @@
 """`solve`: a table of jobs in, a schedule and a certified gap out."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,6 +13,7 @@ from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
 from stochsched.files.job_table import JobTable
+from stochsched.files.sheet_rows import quoted
 from stochsched.files.table_laws import Default
 from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
@@ -44,7 +46,7 @@ def solve(
     decorated functions. `progress` is told each stage. docs/solve.md describes the rest.
     """
     say = progress or (lambda stage: None)
-    chosen = _load(
+    chosen = _named(
         [policies] if isinstance(policies, str) or callable(policies) else policies or []
     )
     say("reading")
@@ -53,19 +55,20 @@ def solve(
     lower, share, skipped = find_bounds(instance, bound, step, say)
     if not chosen:
         names, left_out = effort.default_policies(instance)
-        chosen, skipped = _load(names), skipped + left_out
+        chosen, skipped = _named(names), skipped + left_out
     results, plans = {}, {}
-    for name, policy in chosen.items():
+    for name, spec in chosen.items():
         say(name)
+        policy = _policy(spec, name)
         options = policy.inputs(share, Sampling(SEED))
-        if policy is load_policy("local_search"):
+        if spec == "local_search":
             options["anneal"] = effort.annealing_trials(instance)
         try:
             plan = plans[name] = policy.plan(instance, **options)
             estimate = plan.evaluate(Sampling(SEED, effort.runs_for(instance, plan)))
         except PolicyError as error:
-            counting = " (Jobs and machines count from 0.)" if error.__cause__ is None else ""
-            raise PolicyError(f"policy {name} on {table.name}: {error}{counting}") from error
+            problem = str(error) if error.__cause__ else _with_names(str(error), table)
+            raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
         gap = estimate.value / lower.value - 1
         results[name] = PolicyResult(
             estimate.value, estimate.stderr, estimate.kind, gap, _schedule(table, plan)
@@ -73,14 +76,29 @@ def solve(
     return Result(lower, results, table.assumed, skipped, table, plans)
 
 
-def _load(specs: Iterable[str | Policy]) -> dict[str, Policy]:
-    loaded: dict[str, Policy] = {}
+def _policy(spec: str | Policy, name: str) -> Policy:
+    return load_policy(spec) if isinstance(spec, str) else checked_policy(spec, name)
+
+
+def _named(specs: Iterable[str | Policy]) -> dict[str, str | Policy]:
+    """Each policy is loaded once here, so that a fault in one shows before any work."""
+    named: dict[str, str | Policy] = {}
     for spec in specs:
         name = plugin_name(spec) if isinstance(spec, str) else getattr(spec, "__name__", repr(spec))
-        policy = load_policy(spec) if isinstance(spec, str) else checked_policy(spec, name)
-        if loaded.setdefault(name, policy) is not policy:
+        _policy(spec, name)
+        if named.setdefault(name, spec) != spec:
             raise InputError(f'two policies are called "{name}"; rename one.')
-    return loaded
+    return named
+
+
+def _with_names(message: str, table: JobTable) -> str:
+    """A policy knows jobs and machines by index, and its author by name."""
+
+    def name(match: re.Match[str]) -> str:
+        names, index = table.jobs if match[1] == "job" else table.machines, int(match[2])
+        return f"{match[0]} ({quoted(names[index])})" if index < len(names) else match[0]
+
+    return re.sub(r"\b(job|machine) (\d+)(?!\.?\d)", name, message)
 
 
 def _schedule(table: JobTable, plan: Plan) -> dict[str, list[str]] | None:

@@ -24,6 +24,8 @@ def as_job_table(
     encoding: str | None,
     decimal: str | None,
 ) -> JobTable:
+    if hasattr(jobs, "to_frame"):
+        jobs = jobs.to_frame()  # a Series, as from groupby
     is_path, is_frame = isinstance(jobs, str | os.PathLike), hasattr(jobs, "itertuples")
     if weights is not None and (is_path or is_frame or isinstance(jobs, Instance)):
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
@@ -57,6 +59,10 @@ def _numbered(name: str, instance: Instance, assumed: list[str]) -> JobTable:
 
 def _frame_rows(frame: Any) -> Iterator[Row]:
     """The header is row 0. Without a "job" column, the index names the jobs."""
+    if frame.columns.nlevels > 1:
+        raise InputError(
+            "DataFrame: its columns have several levels; keep the one that names the machines."
+        )
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     header = [str(column) for column in frame.columns]

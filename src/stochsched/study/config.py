@@ -1,28 +1,27 @@
 """The config, checked as a whole before any job starts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from glob import glob
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
-from stochsched.catalogue import GUARANTEES
 from stochsched.errors import InputError
 from stochsched.families import FAMILIES
 from stochsched.files.table_laws import Default
 from stochsched.locations import PUBLISHED
 from stochsched.plugins import is_plugin
-from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config_errors import ConfigError, explained, unknown
+from stochsched.study.definition import Config, Study
 from stochsched.study.family import load_family
 from stochsched.study.grid import cells_of
 from stochsched.study.methods import define_methods
-from stochsched.study.printed import printed_rows
 from stochsched.study.schema import ConfigFile, Shared, StudyEntry
-from stochsched.study.seeds import Cell
-from stochsched.study.sheet import Method, Sheet
+from stochsched.study.seeds import Cell, cell_name
+from stochsched.study.sheet import Method
 
 # The keys that go with each source of instances.
 _SOURCE_KEYS = {
@@ -32,117 +31,20 @@ _SOURCE_KEYS = {
 }
 
 
-@dataclass(frozen=True)
-class Study:
-    """`methods` holds the baseline, the listed methods, and the relaxations that they round."""
-
-    name: str
-    entry: StudyEntry
-    family: str
-    cells: list[Cell]
-    samples: int
-    methods: dict[str, Method]
-    parent: "Study | None" = None
-
-    @property
-    def origin(self) -> "Study":
-        """The study that draws the instances."""
-        return self.parent.origin if self.parent else self
-
-    def owner(self, method: Method) -> "Study":
-        """The study that computes a method: no result of an extended study is computed twice."""
-        if self.parent:
-            earlier = self.parent.owner(method)
-            needed = [method.name, *filter(None, [method.rounds])]
-            if all(earlier.methods.get(name) == self.methods.get(name) for name in needed):
-                return earlier
-        return self
-
-    @property
-    def splits(self) -> str | None:
-        """The printed table whose ratios to the LP this study splits into slack and loss."""
-        if self.parent and self.parent.entry.baseline == ["lp"] and "lp" in self.methods:
-            return self.parent.entry.published if self.entry.baseline == ["optimum"] else None
-        return None
-
-    @property
-    def statistics(self) -> list[str]:
-        """Empty where a cell is one instance, and so one number a method."""
-        return list(self.entry.statistics or (["average", "worst"] if self.samples > 1 else []))
-
-    @property
-    def columns(self) -> list[Column]:
-        """Those of the printed table come first, in its order."""
-        columns = [
-            Column(statistic, name, self.methods[name].is_bound)
-            for statistic in self.statistics or [""]
-            for name in self.entry.methods
-        ]
-        if self.splits:
-            printed = [name.removeprefix("average_") for name in printed_rows(self.splits)[0]]
-            columns += [
-                Column(PRINTED_LOSS, name) for name in self.entry.methods if name in printed
-            ]
-        if self.entry.guarantees:
-            columns += [
-                Column(GUARANTEE, name) for name in self.entry.methods if name in GUARANTEES
-            ]
-        header = self.printed_header
-        return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
-
-    @property
-    def printed_header(self) -> list[str]:
-        return list(printed_rows(self.entry.published)[0]) if self.entry.published else []
-
-    @property
-    def sheet(self) -> Sheet:
-        entry = self.entry
-        return Sheet(
-            name=self.name,
-            title=entry.title or self.name,
-            caption=entry.caption,
-            family=self.family,
-            methods=self.methods,
-            baseline=entry.baseline,
-            columns=self.columns,
-            published=entry.published,
-            extends=entry.extends,
-            splits=self.splits,
-            layout=entry.layout,
-            decimals=entry.decimals,
-            x=entry.figure.x,
-            panels=entry.figure.panels,
-        )
-
-    @property
-    def published(self) -> Path | None:
-        return PUBLISHED / f"{self.entry.published}.csv" if self.entry.published else None
-
-
-@dataclass(frozen=True)
-class Config:
-    file: ConfigFile
-    studies: dict[str, Study]
-
-    @property
-    def chosen(self) -> list[Study]:
-        """The studies that the default target builds."""
-        return [s for name, s in self.studies.items() if name in (self.file.run or self.studies)]
-
-
 def load_config(raw: Mapping[str, Any]) -> Config:
     try:
         file = ConfigFile.model_validate(raw)
     except ValidationError as error:
         raise explained(error) from None
     shared = {key: getattr(file, key) for key in Shared.model_fields}
+    defined = define_methods(file.methods)
     studies: dict[str, Study] = {}
     for name, entry in file.studies.items():
         if entry:
             inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
             if entry.files and "step" in inherited and "step" not in file.model_fields_set:
                 inherited["step"] = "auto"  # users' times come in any unit
-            studies[name] = _study(name, entry.model_copy(update=inherited), file, studies)
+            studies[name] = _study(name, entry.model_copy(update=inherited), defined, studies)
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
     for name in file.run or []:
@@ -151,9 +53,11 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     return Config(file, studies)
 
 
-def _study(name: str, entry: StudyEntry, file: ConfigFile, earlier: dict[str, Study]) -> Study:
+def _study(
+    name: str, entry: StudyEntry, defined: dict[str, Method], earlier: dict[str, Study]
+) -> Study:
     place = f"studies.{name}"
-    methods = _methods(place, entry, file)
+    methods = _methods(place, entry, defined)
     _check_source_keys(place, entry)
     if entry.extends:
         if entry.extends not in earlier:
@@ -172,6 +76,7 @@ def _study(name: str, entry: StudyEntry, file: ConfigFile, earlier: dict[str, St
             raise ConfigError(f"{place}.family", str(error)) from None
         cells = cells_of(f"{place}.grid", entry.grid, function)
         study = Study(name, entry, family, cells, entry.samples, methods)
+    _check_optimum(place, study)
     _check_presentation(place, study)
     return study
 
@@ -207,8 +112,7 @@ def _file_cells(place: str, entry: StudyEntry) -> list[Cell]:
     return [{"file": path} for path in dict.fromkeys(paths)]
 
 
-def _methods(place: str, entry: StudyEntry, file: ConfigFile) -> dict[str, Method]:
-    defined = define_methods(file.methods, entry.step)
+def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[str, Method]:
     for key, names in (("baseline", entry.baseline), ("methods", entry.methods)):
         for name in names:
             if name not in defined:
@@ -219,7 +123,24 @@ def _methods(place: str, entry: StudyEntry, file: ConfigFile) -> dict[str, Metho
         raise ConfigError(f"{place}.baseline", "give one method, or several bounds")
     listed = [*entry.baseline, *entry.methods]
     rounded = [rounds for name in listed if (rounds := defined[name].rounds)]
-    return {name: defined[name] for name in listed + rounded}
+    methods = {name: defined[name] for name in listed + rounded}
+    return {
+        name: replace(method, step=method.step or entry.step) if method.use == "lp" else method
+        for name, method in methods.items()
+    }
+
+
+def _check_optimum(place: str, study: Study) -> None:
+    """Users' tables are not read here, as that would slow every start."""
+    if study.origin.entry.files or all(
+        method.use != "optimum" for method in study.methods.values()
+    ):
+        return
+    family = load_family(study.family)
+    for cell in study.cells:
+        if not family(np.random.default_rng(0), **cell).exponential:
+            problem = "the exact optimum needs exponential times; choose lp or fluid"
+            raise ConfigError(f"{place}, cell {cell_name(cell)}", problem)
 
 
 def _check_presentation(place: str, study: Study) -> None:

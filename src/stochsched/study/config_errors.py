@@ -36,6 +36,8 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
     cure = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if fault["type"] == "string_pattern_mismatch":
         cure = "a name starts with a letter, and has only letters, digits, _ and -"
+        if ".py:" in fault["input"]:
+            cure = "give it a name under the top-level key methods, and list that name here"
     elif fault["type"] in ("model_type", "dict_type"):
         cure = "it should be a section of keys and values"
     return ConfigError(place, f"{fault['input']!r:.60} cannot be used; {cure[0].lower()}{cure[1:]}")

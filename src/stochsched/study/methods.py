@@ -13,8 +13,8 @@ BUILT_IN = BOUNDS | POLICIES
 RESERVED = ("baseline", "instances", "samples")
 
 
-def define_methods(entries: dict[str, MethodEntry], step: float | str) -> dict[str, Method]:
-    """The built-in methods and those of the config, for a study with this time step."""
+def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
+    """The built-in methods and those of the config. An LP without a step takes its study's."""
     for name in entries:
         if name in BUILT_IN or name in RESERVED:
             raise ConfigError(f"methods.{name}", "this name is built in; choose another")
@@ -27,7 +27,7 @@ def define_methods(entries: dict[str, MethodEntry], step: float | str) -> dict[s
             name,
             entry.use,
             entry.label or name,
-            (entry.step or step) if entry.use == "lp" else None,
+            entry.step,
             entry.rounds or ("lp" if _rounds(entry) else None),
             entry.options,
             own.index(name) if name in own else 0,
@@ -61,12 +61,12 @@ def _rounds(entry: MethodEntry) -> bool:
 
 def _check_plugin(place: str, entry: MethodEntry) -> None:
     try:
-        parameters = load_policy(entry.use).parameters
+        policy = load_policy(entry.use)
     except InputError as error:
         raise ConfigError(place, str(error)) from None
     for option in entry.options:
-        if option not in parameters[1:]:
-            raise unknown(f"{place}.options", "parameter", option, parameters[1:])
+        if option not in policy.options:
+            raise unknown(f"{place}.options", "parameter", option, policy.options or ["none"])
 
 
 def _check_options(place: str, entry: MethodEntry) -> None:

@@ -17,13 +17,18 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _as_names(value: Any) -> Any:
+    """On the command line, a list is most easily written a,b."""
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+
 Number = BeforeValidator(_no_truth_value)
 Count = Annotated[int, Number, Field(ge=1)]
 Runs = Annotated[int, Number, Field(ge=10)]
 Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
 # Names become file names and column headers.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
-Names = Annotated[list[Name], BeforeValidator(as_list), Field(min_length=1)]
+Names = Annotated[list[Name], BeforeValidator(_as_names), Field(min_length=1)]
 Step = Positive | Literal["auto"]
 Evaluation = Literal["exact", "plain"]
 

@@ -17,6 +17,9 @@ from stochsched.plugins import raised
 class Policy(ABC):
     """A decorated function. Calling it still calls the function."""
 
+    # How many arguments the evaluator passes by position.
+    arity = 1
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         update_wrapper(self, function)
@@ -27,6 +30,10 @@ class Policy(ABC):
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.function).parameters)
+
+    @property
+    def options(self) -> list[str]:
+        return [name for name in self.parameters[self.arity :] if name not in ("share", "rng")]
 
     def inputs(self, share: Floats | None, sampling: Sampling) -> dict[str, Any]:
         """What the function asks for by the names of its parameters."""

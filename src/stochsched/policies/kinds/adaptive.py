@@ -10,6 +10,8 @@ from stochsched.policies.kinds import Policy
 
 
 class AdaptivePolicy(Policy):
+    arity = 2
+
     def plan(self, instance: Instance, **options: Any) -> AdaptivePlan:
         built_in = self.function.__module__.startswith("stochsched.policies.")
         return AdaptivePlan(instance, partial(self.ask, instance, **options), pure=built_in)

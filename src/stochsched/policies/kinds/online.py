@@ -26,6 +26,8 @@ class Job:
 
 
 class OnlinePolicy(Policy):
+    arity = 2
+
     def plan(self, instance: Instance, **options: Any) -> StaticPlan:
         queues: list[tuple[Job, ...]] = [()] * instance.machines
         machine_of = []

@@ -1,0 +1,34 @@
+"""Faults in a config file that Snakemake's loader hides, or reports without a place."""
+
+from pathlib import Path
+
+import yaml
+
+from stochsched.errors import InputError
+
+
+def check_syntax(path: Path) -> None:
+    try:
+        root = yaml.compose(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else str(path)
+        problem = getattr(error, "problem", "it is not UTF-8 text")
+        raise InputError(f"{place}: {problem}; check brackets, quotes and indentation.") from None
+    todo, visited = [root], set()
+    while todo:
+        if id(node := todo.pop()) in visited:
+            continue
+        visited.add(id(node))
+        if isinstance(node, yaml.SequenceNode):
+            todo += node.value
+        elif isinstance(node, yaml.MappingNode):
+            keys: set[str] = set()
+            for key, value in node.value:
+                if str(key.value) in keys:
+                    raise InputError(
+                        f'{path}, line {key.start_mark.line + 1}: "{key.value}" stands twice, '
+                        "so the first would be lost; join the two."
+                    )
+                keys.add(str(key.value))
+                todo.append(value)
