@@ -1,6 +1,6 @@
 """The paper's method, written plainly from its text. The tests use it as a second route too.
 
-It shares only the instance with the library.
+It shares no mathematics with the library but the distributions.
 """
 
 import heapq
@@ -10,6 +10,7 @@ import mip
 import numpy as np
 
 from stochsched.arrays import Floats
+from stochsched.bounds.backends.cbc import silence
 from stochsched.instance import Instance
 
 
@@ -43,8 +44,10 @@ def full_horizon_lp(instance: Instance, step: float = 1.0) -> tuple[float, Float
             }
             if load:
                 model += mip.LinExpr(list(load), list(load.values())) <= 1
-    if model.optimize(relax=True) != mip.OptimizationStatus.OPTIMAL:
-        raise RuntimeError(f"CBC ended with status {model.status.name}")
+    with silence():
+        status = model.optimize(relax=True)
+    if status != mip.OptimizationStatus.OPTIMAL:
+        raise RuntimeError(f"CBC ended with status {status.name}")
     share = np.zeros(mean.shape)
     for pair, starts in x.items():
         share[pair] = max(sum(v.x for v in starts), 0)

@@ -96,3 +96,12 @@ def test_a_misspelt_solver_is_refused():
 def test_a_step_that_needs_too_much_memory_is_refused_before_allocating(rng):
     with pytest.raises(TooLargeError, match=r"limit of 1 GB; choose a larger step"):
         lp(families.instance4(rng, 4, 9), step=1e-9)
+
+
+def test_both_solvers_get_through_a_long_horizon_of_nearly_equal_columns():
+    rng = np.random.default_rng(0)
+    rng.integers(1, 11, (3, 100, 500))  # leads to an instance that stops HiGHS's dual simplex
+    instance = Instance.from_means(rng.integers(1, 101, (10, 100)))
+    cbc, highs = lp(instance, solver="cbc"), lp(instance, solver="highs")
+    assert highs.value == pytest.approx(cbc.value, rel=1e-9)
+    assert highs.share == pytest.approx(cbc.share, abs=1e-6)

@@ -21,7 +21,7 @@ _LIBC = ctypes.CDLL(None)
 
 
 @contextmanager
-def _silence() -> Iterator[None]:
+def silence() -> Iterator[None]:
     """CBC prints to the C-level stdout even with verbose = 0."""
     _LIBC.fflush(None)
     kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
@@ -79,7 +79,7 @@ class Program:
             cbclib.Cbc_setObjCoeff(self.handle, column, cost)
 
     def solve(self) -> tuple[Floats, Floats]:
-        with _silence():
+        with silence():
             status = self.model.optimize(relax=True)
         if status != mip.OptimizationStatus.OPTIMAL:
             raise not_optimal("CBC", status.name)

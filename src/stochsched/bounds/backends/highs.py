@@ -7,6 +7,12 @@ from stochsched.arrays import Bools, Floats
 from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
 
 _PRIMAL_SIMPLEX = 4
+# Long exponential tails make nearly equal columns, on which one method can lose its basis.
+_ATTEMPTS: tuple[dict[str, object], ...] = (
+    {},
+    {"simplex_strategy": _PRIMAL_SIMPLEX},
+    {"solver": "ipm"},
+)
 
 
 class Program:
@@ -41,10 +47,16 @@ class Program:
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> tuple[Floats, Floats]:
-        self.highs.run()
-        status = self.highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
+        for options in _ATTEMPTS:
+            for option, value in options.items():
+                self.highs.setOptionValue(option, value)
+            self.highs.run()
+            if (status := self.highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+                break
+            self.highs.clearSolver()
+        else:
             raise not_optimal("HiGHS", self.highs.modelStatusToString(status))
+        self.highs.setOptionValue("solver", "simplex")
         # The basis stays feasible under new columns and costs.
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         solution = self.highs.getSolution()
