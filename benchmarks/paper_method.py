@@ -13,18 +13,33 @@ from stochsched.arrays import Floats
 from stochsched.bounds.backends.cbc import silence
 from stochsched.instance import Instance
 
+# The paper's code drops smaller coefficients.
+SMALLEST = 1e-13
+
+
+def _horizon(instance: Instance, step: float) -> int:
+    finite = np.where(np.isfinite(instance.mean), instance.mean, 0) / step
+    longest_machine = finite.sum(axis=1).max()
+    return math.ceil(
+        2 * instance.jobs * finite.max() + 2 * instance.weights.sum() * longest_machine
+    )
+
+
+def lp_entries(instance: Instance) -> float:
+    """The coefficients in the rows of equation (3), for exponential times at step 1."""
+    slots = _horizon(instance, 1) + 1
+    tail = np.minimum(np.floor(-math.log(SMALLEST) * instance.mean), slots)
+    return float((tail * (slots - (tail - 1) / 2)).sum())
+
 
 def full_horizon_lp(instance: Instance, step: float = 1.0) -> tuple[float, Floats]:
     """Equations (1) to (4) over the horizon of equation (5), on CBC. Returns value and X."""
     mean, weights = instance.mean / step, instance.weights
-    finite = np.where(np.isfinite(mean), mean, 0)
-    horizon = math.ceil(
-        2 * instance.jobs * finite.max() + 2 * weights.sum() * finite.sum(axis=1).max()
-    )
+    horizon = _horizon(instance, step)
     pairs = [(int(i), int(j)) for i, j in np.argwhere(np.isfinite(mean))]
     machine, job = np.array(pairs).T
     survival = instance.times.at_least(machine, job, step * np.arange(1, horizon + 2)).T
-    q = {pair: row[row >= 1e-13].tolist() for pair, row in zip(pairs, survival, strict=True)}
+    q = {pair: row[row >= SMALLEST].tolist() for pair, row in zip(pairs, survival, strict=True)}
 
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0

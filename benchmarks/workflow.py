@@ -26,11 +26,10 @@ from stochsched.bounds.lp import lp
 from stochsched.estimate import Estimate
 from stochsched.evaluation.sampling import PAPER_RUNS
 from stochsched.instance import Instance
-from stochsched.study.batch import load_instances
+from stochsched.study.batch import Drawn, load_instances
 
 SAMPLED_RUNS = 1000
-# Tables 6 and 7 count as free: equation (5) gives them up to 1.5 million time slots.
-# Each of the others has its instances a cell, and every how-manieth cell is timed.
+# Tables 1 to 5 are timed: each has its instances a cell, and the stride through its cells.
 TIMED = {
     "table1": (100, 3),
     "table2": (100, 1),
@@ -38,6 +37,10 @@ TIMED = {
     "table4": (1, 1),
     "table5": (100, 3),
 }
+
+# Equation (5) gives the LPs of Tables 6 and 7 up to 6e12 coefficients, which no memory holds.
+# Each counts at the rate of one that is solved, and as if it had at most this many.
+LARGEST_LP = 1e8
 
 
 def study(folder: Path, *targets: str, repeats: int = 1) -> Process:
@@ -52,8 +55,9 @@ def whole_study() -> Iterator[Row]:
     with TemporaryDirectory() as name:
         everything, idle = study(Path(name)), study(Path(name), repeats=3)
         cores = min(os.cpu_count() or 1, 8)
-        theirs = _paper_seconds(Path(name, "results")) / cores
-    yield faster("Tables 1 to 7 from nothing", paper.seconds, theirs, 100, ", extrapolated")
+        sampled, counted = (part / cores for part in _paper_seconds(Path(name, "results")))
+    remark = f", extrapolated; {sampled / paper.seconds:.0f} times if its Tables 6 and 7 were free"
+    yield faster("Tables 1 to 7 from nothing", paper.seconds, sampled + counted, 100, remark)
     for work, run, limit in (("target `paper`", paper, 90), ("default target", everything, 300)):
         measured = f"{duration(run.seconds)}, largest process {run.megabytes:.0f} MB"
         met = run.seconds <= limit and run.megabytes < 1000
@@ -61,7 +65,8 @@ def whole_study() -> Iterator[Row]:
     yield within("the workflow with nothing to do", idle.seconds, 3)
 
 
-def _paper_seconds(results: Path) -> float:
+def _paper_seconds(results: Path) -> tuple[float, float]:
+    """For Tables 1 to 5, and for the LPs of Tables 6 and 7."""
     ours: dict[tuple[str, str], dict[str, Estimate]] = {}
     with (results / "values.csv").open(newline="") as file:
         for row in csv.DictReader(file):
@@ -69,14 +74,24 @@ def _paper_seconds(results: Path) -> float:
             methods[row["method"]] = Estimate(float(row["value"]), stderr=float(row["stderr"]))
     total = 0.0
     for table, (samples, stride) in TIMED.items():
-        shards = sorted((results / "work" / table / "instances").glob("*.npz"))
-        firsts = [drawn for shard in shards for drawn in load_instances(shard) if drawn.sample == 0]
+        firsts = _first_of_each_cell(results, table)
         for drawn in firsts[stride // 2 :: stride]:
             seconds = _one_instance(
                 f"{table} {drawn.name}", drawn.instance, ours[table, drawn.name]
             )
             total += seconds * samples * stride
-    return total
+    fixed = _first_of_each_cell(results, "table6") + _first_of_each_cell(results, "table7")
+    entries = [paper_method.lp_entries(drawn.instance) for drawn in fixed]
+    size, drawn = max(
+        ((e, d) for e, d in zip(entries, fixed, strict=True) if e < 1e7), key=lambda pair: pair[0]
+    )
+    seconds = _one_instance(drawn.name, drawn.instance, ours["table7", drawn.name])
+    return total, seconds / size * sum(min(count, LARGEST_LP) for count in entries)
+
+
+def _first_of_each_cell(results: Path, table: str) -> list[Drawn]:
+    shards = sorted((results / "work" / table / "instances").glob("*.npz"))
+    return [drawn for shard in shards for drawn in load_instances(shard) if drawn.sample == 0]
 
 
 def _one_instance(name: str, instance: Instance, ours: dict[str, Estimate]) -> float:
