@@ -49,8 +49,7 @@ studies:
     statistics: [average, worst]
     baseline: wsept
     methods: [greedy]
-    runs: 100  # of the low-variance estimator
-    shard_size: 2000
+    runs: 50  # of the low-variance estimator; as precise as 10,000 plain runs
     layout: two_blocks
 
   table3:

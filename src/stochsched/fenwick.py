@@ -4,8 +4,14 @@ tree[:, 0] sums work from the front and tree[:, 1] sums weight from the back, so
 needs a difference of two large numbers.
 """
 
-from stochsched.arrays import Floats
+import numpy as np
+
+from stochsched.arrays import Floats, Ints
 from stochsched.compiled import compiled
+
+
+def empty_trees(machines: int, rank: Ints) -> Floats:
+    return np.zeros((machines, rank.max() + 2, 2))
 
 
 @compiled

@@ -77,9 +77,9 @@ def test_numbers_may_arrive_as_text():
 
 
 def test_null_removes_a_study_and_a_study_overrides_the_top_level():
-    studies = config_with("{runs: 50, studies: {table4: null}}").studies
+    studies = config_with("{runs: 70, studies: {table4: null}}").studies
     assert "table4" not in studies
-    assert (studies["table3"].entry.runs, studies["table2"].entry.runs) == (50, 100)
+    assert (studies["table3"].entry.runs, studies["table2"].entry.runs) == (70, 50)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from stochsched.arrays import Floats, Ints
 from stochsched.bounds.bound import Bound
 from stochsched.compiled import compiled
 from stochsched.estimate import Estimate
-from stochsched.fenwick import add, weight_after, work_up_to
+from stochsched.fenwick import add, empty_trees, weight_after, work_up_to
 from stochsched.instance import Instance
 
 # The search stops at this relative Frank-Wolfe gap, or after this many visits to a pair.
@@ -52,7 +52,8 @@ def _minimise(instance: Instance, linear: Floats, share: Floats) -> float:
     while True:
         job, machine = np.nonzero(candidate.T)
         first = np.searchsorted(job, np.arange(instance.jobs + 1))
-        _descend(mean, weights, rank, linear, share, first, machine.copy(), sweeps)
+        trees = empty_trees(len(mean), rank)
+        _descend(mean, weights, rank, linear, share, first, machine.copy(), sweeps, trees)
         slope = _slopes(mean, weights, rank, linear, share)
         used = share > 0
         tangent, own = float(slope[used] @ share[used]), float(linear[used] @ share[used])
@@ -65,31 +66,27 @@ def _minimise(instance: Instance, linear: Floats, share: Floats) -> float:
         candidate, sweeps = slope <= dearest + NOISE * np.abs(dearest), SWEEPS
 
 
-@compiled
 def _slopes(mean: Floats, weights: Floats, rank: Ints, linear: Floats, share: Floats) -> Floats:
+    """The gradient, from each machine's work up to a job and its weight after it."""
     slope = np.empty(mean.shape)
-    for i in range(len(mean)):
-        work, weight = np.zeros((2, rank[i].max() + 2))
-        for j in range(len(weights)):
-            if share[i, j] > 0:
-                work[rank[i, j]] += share[i, j] * mean[i, j]
-                weight[rank[i, j]] += share[i, j] * weights[j]
-        for r in range(1, len(work)):
-            work[r] += work[r - 1]
-            weight[-1 - r] += weight[-r]
-        for j in range(len(weights)):
-            if mean[i, j] < np.inf:
-                delay = weights[j] * work[rank[i, j]] + mean[i, j] * weight[rank[i, j] + 1]
-                slope[i, j] = linear[i, j] + delay
-            else:
-                slope[i, j] = np.inf
+    for i, (mu, place, x) in enumerate(zip(mean, rank, share, strict=True)):
+        used, ranks = np.flatnonzero(x), place.max() + 2
+        work = np.bincount(place[used], x[used] * mu[used], ranks).cumsum()
+        weight = np.bincount(place[used], x[used] * weights[used], ranks)[::-1].cumsum()[::-1]
+        slope[i] = (
+            linear[i] + weights * work[place] + np.where(mu < np.inf, mu, 0) * weight[place + 1]
+        )
     return slope
 
 
 @compiled
 def _pour(floor: Floats, width: Floats, depth: Floats) -> None:
     """Minimise Σ floor·x + x²/(2·width) over the simplex: pour one unit into these vessels."""
-    floor -= floor.min()
+    lowest = np.inf
+    for k in range(len(floor)):
+        lowest = min(lowest, floor[k])
+    for k in range(len(floor)):
+        floor[k] -= lowest
     level, count = np.inf, len(floor) + 1
     while True:
         area, volume, wet = 0.0, 1.0, 0
@@ -99,11 +96,14 @@ def _pour(floor: Floats, width: Floats, depth: Floats) -> None:
         if wet >= count:
             break
         level, count = volume / area, wet
+    total = 0.0
     for k in range(len(floor)):
         depth[k] = (level - floor[k]) * width[k]
         if depth[k] < NOISE:
             depth[k] = 0.0
-    depth /= depth.sum()
+        total += depth[k]
+    for k in range(len(floor)):
+        depth[k] /= total
 
 
 @compiled
@@ -116,9 +116,9 @@ def _descend(
     first: Ints,
     machine: Ints,
     sweeps: int,
+    trees: Floats,
 ) -> None:
     """Give each job in turn its best shares among machine[first[j]:first[j + 1]]."""
-    trees = np.zeros((len(mean), rank.max() + 2, 2))
     for j in range(len(weights)):
         for i in machine[first[j] : first[j + 1]]:
             if share[i, j] > 0:

@@ -27,6 +27,7 @@ class _Optimum(NamedTuple):
     prices: Floats
     reduced: Floats
     certificate: float
+    share: Floats
 
 
 def lp(
@@ -76,7 +77,8 @@ def _optimise(grid: TimeGrid, solver: str, max_work: float) -> _Optimum:
             f"{solver} reports the optimum {objective:.12g}, but its prices certify "
             f"{grid.value(certificate):.12g}; try the other solver or another step."
         )
-    return _Optimum(prices, reduced, certificate)
+    share = np.bincount(held // (grid.horizon + 1), x, grid.rows * jobs).reshape(grid.rows, jobs)
+    return _Optimum(prices, reduced, certificate, share.astype(float))
 
 
 def _cheapest(grid: TimeGrid, reduced: Floats, held: Ints) -> Ints:
@@ -117,9 +119,10 @@ def _canonical_share(
 
     program.add_columns(generic, grid.columns(machine, job, start))
     share = solve_for_share()
-    if instance.identical and np.ptp(share, axis=0).max() > 1e-6:
-        return share, False  # the machines can trade places
     if machines * jobs > FEW_PAIRS:
         return share, None
+    # The first solve found an optimal share too; on identical machines, the even one.
+    if np.abs(optimum.share / grid.capacity - share).max() > 1e-6:
+        return share, False
     program.set_costs(-generic)
     return share, bool(np.abs(solve_for_share() - share).max() < 1e-6)

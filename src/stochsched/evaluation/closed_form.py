@@ -16,12 +16,12 @@ def expected_cost(instance: Instance, assignment: ArrayLike) -> float:
     """
     share = checked_assignment(instance, assignment)
     if share.ndim == 1:
-        return float(
-            sum(
-                instance.weights[jobs] @ np.cumsum(instance.mean[machine, jobs])
-                for machine, jobs in enumerate(sequences(instance, share))
-            )
-        )
+        jobs, counts = _by_machine(instance, share)
+        # One row a machine: a running sum across machines would lose small times to large ones.
+        used = np.arange(counts.max()) < counts[:, None]
+        times = np.zeros(used.shape)
+        times[used] = instance.mean[share[jobs], jobs]
+        return float(instance.weights[jobs] @ times.cumsum(axis=1)[used])
     total = 0.0
     for mean, rank, x in zip(
         instance.mean, instance.per_machine(instance.rank), share, strict=True
@@ -35,9 +35,13 @@ def expected_cost(instance: Instance, assignment: ArrayLike) -> float:
 
 def sequences(instance: Instance, machine_of: Ints) -> list[Ints]:
     """The jobs of each machine in WSEPT order, ties by index."""
+    jobs, counts = _by_machine(instance, machine_of)
+    return np.split(jobs, np.cumsum(counts)[:-1])
+
+
+def _by_machine(instance: Instance, machine_of: Ints) -> tuple[Ints, Ints]:
     rank = instance.per_machine(instance.rank)[machine_of, np.arange(instance.jobs)]
-    counts = np.bincount(machine_of, minlength=instance.machines)
-    return np.split(np.lexsort((rank, machine_of)), np.cumsum(counts)[:-1])
+    return np.lexsort((rank, machine_of)), np.bincount(machine_of, minlength=instance.machines)
 
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What every script of the workflow does around its work."""
 
+import gc
 import resource
 import shlex
 import sys
@@ -13,7 +14,7 @@ from typing import BinaryIO
 from stochsched.errors import StochschedError
 from stochsched.files.atomic import whole_file
 from stochsched.jobs.recipe import Recipe, digest, labelled
-from stochsched.jobs.watchdog import Watchdog
+from stochsched.jobs.watchdog import Watchdog, leave
 
 
 @dataclass(frozen=True)
@@ -74,11 +75,14 @@ def run_job(work: Callable[[Run], None]) -> None:
     status, accident = run.watchdog.run(lambda: _attempt(work, run))
     if accident:
         _report(run, run.about(name, accident) if (name := run.watchdog.instance) else accident)
-    sys.exit(status)
+    leave(status)
 
 
 def _attempt(work: Callable[[Run], None], run: Run) -> int:
     started = time.perf_counter()
+    # Loading numba makes many objects that last, and sweeping them again and again is slow.
+    gc.freeze()
+    gc.set_threshold(50_000)
     try:
         work(run)
     except KeyboardInterrupt:

@@ -9,9 +9,18 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 _NOTE_BYTES = 8192
+
+
+def leave(status: int) -> NoReturn:
+    """Exit without taking the interpreter apart, which is a quarter of a short job's time."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
 
 
 class Watchdog:
@@ -38,7 +47,7 @@ class Watchdog:
     def run(self, work: Callable[[], int]) -> tuple[int, str | None]:
         """The exit status of `work`, and what happened if it could not say so itself."""
         if (child := os.fork()) == 0:
-            sys.exit(work())
+            leave(work())
         # Ctrl-C reaches the child too.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])

@@ -4,15 +4,14 @@ import numpy as np
 
 from stochsched.arrays import Floats, Ints
 from stochsched.compiled import compiled
-from stochsched.fenwick import add, weight_after, work_up_to
+from stochsched.fenwick import add, empty_trees, weight_after, work_up_to
 from stochsched.instance import Instance
 
 
 @compiled
 def _place(
-    mean: Floats, weights: Floats, rank: Ints, share: Floats, machines: int, tie: float
+    mean: Floats, weights: Floats, rank: Ints, share: Floats, trees: Floats, tie: float
 ) -> Ints:
-    trees = np.zeros((machines, rank.max() + 2, 2))
     last_row = len(mean) - 1
     for i in range(len(share)):
         row = min(i, last_row)
@@ -22,7 +21,7 @@ def _place(
     machine_of = np.empty(len(weights), np.int64)
     for j, weight in enumerate(weights):
         least, best = np.inf, 0
-        for i in range(machines):
+        for i in range(len(trees)):
             mu, place = mean[min(i, last_row), j], rank[min(i, last_row), j]
             if len(share) and share[i, j] > 0:
                 add(trees[i], place, -share[i, j] * mu, -share[i, j] * weight)
@@ -43,5 +42,5 @@ def place_in_turn(instance: Instance, tie: float, share: Floats | None = None) -
     relative distance `tie` go to the lowest machine. Takes O(nm log n) time.
     """
     later = np.zeros((0, 0)) if share is None else np.array(share, float, order="C")
-    machines = int(instance.machines)
-    return _place(instance.times.mean, instance.weights, instance.rank, later, machines, tie)
+    trees = empty_trees(instance.machines, instance.rank)
+    return _place(instance.times.mean, instance.weights, instance.rank, later, trees, tie)

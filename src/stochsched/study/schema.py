@@ -57,7 +57,7 @@ class Shared(Section):
     step: Step = 1.0
     runs: Runs = 1000
     plain_runs: Runs = PAPER_RUNS
-    shard_size: Count = 1100
+    shard_size: Count = 2100
     time_limit: Annotated[Count, Field(le=10**8)] = 600
     memory_mb: Count = 1000
     runtime_minutes: Count = 60
