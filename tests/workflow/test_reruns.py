@@ -39,7 +39,7 @@ SOURCE = "src/stochsched/"
         (SOURCE + "bounds/backends/cbc.py", LP),
         (SOURCE + "bounds/backends/highs.py", set()),
         (SOURCE + "distributions.py", TABLE3 | TABLE5 | after("table3")),
-        (SOURCE + "cli.py", set()),
+        (SOURCE + "cli/solve.py", set()),
         ("scripts/solve_lp.py", LP),
         ("report/study/report.html.j2", {"render_report"}),
         ("report/style.css", {"render_report"}),
