@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -105,3 +108,16 @@ def test_both_solvers_get_through_a_long_horizon_of_nearly_equal_columns():
     cbc, highs = lp(instance, solver="cbc"), lp(instance, solver="highs")
     assert highs.value == pytest.approx(cbc.value, rel=1e-9)
     assert highs.share == pytest.approx(cbc.share, abs=1e-6)
+
+
+def test_a_cbc_model_is_freed_with_its_program():
+    program = new_program("cbc", np.ones(1), np.ones(1, bool))
+    program.add_columns(np.ones(1), Columns(np.array([0, 1]), np.zeros(1), np.ones(1)))
+    gc.disable()
+    try:
+        program.solve()
+        native = weakref.ref(program.model.solver)
+        del program
+        assert native() is None
+    finally:
+        gc.enable()

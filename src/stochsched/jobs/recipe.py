@@ -6,7 +6,7 @@ input, even if its own records in .snakemake are lost.
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ class Recipe:
 
     @cached_property
     def text(self) -> str:
-        return json.dumps(asdict(self), indent=1, default=str)
+        return json.dumps(vars(self), indent=1, default=str)
 
     @classmethod
     def read(cls, path: Path | str) -> "Recipe":

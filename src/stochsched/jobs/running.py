@@ -1,6 +1,5 @@
 """What every script of the workflow does around its work."""
 
-import gc
 import resource
 import shlex
 import sys
@@ -80,9 +79,6 @@ def run_job(work: Callable[[Run], None]) -> None:
 
 def _attempt(work: Callable[[Run], None], run: Run) -> int:
     started = time.perf_counter()
-    # Loading numba makes many objects that last, and sweeping them again and again is slow.
-    gc.freeze()
-    gc.set_threshold(50_000)
     try:
         work(run)
     except KeyboardInterrupt:

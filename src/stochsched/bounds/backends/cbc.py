@@ -56,6 +56,10 @@ class Program:
         for limit, fixed in zip(limits.tolist(), equal.tolist(), strict=True):
             cbclib.Cbc_addRow(self.handle, b"", 1, first, one, b"E" if fixed else b"L", limit)
 
+    def __del__(self) -> None:
+        # Model and solver refer to each other, so CBC's memory would wait for the collector.
+        self.model.solver = None
+
     def add_columns(self, costs: Floats, columns: Columns) -> None:
         rows = ffi.from_buffer("int[]", columns.rows.astype(np.intc))
         values = ffi.from_buffer("double[]", columns.values)
