@@ -3,7 +3,9 @@ import pytest
 from stochsched.reporting.numbers import listing, rounded, signed
 
 
-@pytest.mark.parametrize(("value", "text"), [(1.475, "1.48"), (1.125, "1.13"), (1.1249, "1.12")])
+@pytest.mark.parametrize(
+    ("value", "text"), [(1.475, "1.48"), (1.125, "1.13"), (1.1249, "1.12"), (-1e-9, "0.00")]
+)
 def test_halves_round_up_as_in_print(value, text):
     assert str(rounded(value)) == text
 

@@ -1,11 +1,14 @@
 """Numbers as they are shown."""
 
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+# A poor policy on hard numbers has a ratio with more digits than the default context.
+_WIDE = Context(prec=200)
 
 
 def rounded(value: float, decimals: int = 2) -> Decimal:
-    """Halves round up, as in print, also when binary noise puts them just below."""
-    return Decimal(f"{value:.10f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+    """Halves round up, as in print, also when binary noise puts them just below. Never "-0"."""
+    return Decimal(f"{value:.10f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP, _WIDE) + 0
 
 
 def signed(value: Decimal) -> str:
@@ -13,7 +16,7 @@ def signed(value: Decimal) -> str:
 
 
 def percent(fraction: float, decimals: int = 0) -> str:
-    return f"{rounded(100 * fraction, decimals) + 0}\N{NO-BREAK SPACE}%"
+    return f"{rounded(100 * fraction, decimals)}\N{NO-BREAK SPACE}%"
 
 
 def listing(words: list[str]) -> str:
