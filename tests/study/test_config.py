@@ -93,3 +93,12 @@ def test_a_fault_in_the_yaml_is_named_with_its_line(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(InputError, match=f"mine.yaml, {message}"):
         check_syntax(tmp_path / "mine.yaml")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"), [(b"", "no settings"), ("a: 1".encode("utf-16"), "UTF-8")]
+)
+def test_an_unreadable_config_is_named(tmp_path, data, message):
+    (tmp_path / "mine.yaml").write_bytes(data)
+    with pytest.raises(InputError, match=f"mine.yaml: .*{message}"):
+        check_syntax(tmp_path / "mine.yaml")

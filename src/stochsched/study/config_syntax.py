@@ -9,13 +9,18 @@ from stochsched.errors import InputError
 
 def check_syntax(path: Path) -> None:
     try:
-        root = yaml.compose(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        root = yaml.compose(path.read_text("utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: it is not UTF-8 text; save it as UTF-8.") from None
     except yaml.YAMLError as error:
         mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else str(path)
-        problem = getattr(error, "problem", "it is not UTF-8 text")
+        problem = getattr(error, "problem", "it holds a control character")
         raise InputError(f"{place}: {problem}; check brackets, quotes and indentation.") from None
-    todo, visited = [root], set()
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{path}: it holds no settings; write lines such as run: table5.")
+    todo: list[yaml.Node] = [root]
+    visited = set()
     while todo:
         if id(node := todo.pop()) in visited:
             continue
