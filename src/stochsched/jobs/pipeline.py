@@ -1,5 +1,6 @@
 """What the Snakefile asks of the library: targets, and each job's inputs and recipe."""
 
+import gc
 import hashlib
 import platform
 import sys
@@ -91,6 +92,8 @@ def open_pipeline(
     raw_config: Mapping[str, Any], files: Iterable[Path], is_main_process: bool
 ) -> Pipeline:
     """Check the config, or exit with one message. A cluster job only reads the recipes."""
+    # All that is loaded by now lasts to the end, so the collector need not sweep it again.
+    gc.freeze()
     try:
         for path in files:
             check_syntax(Path(path))
