@@ -53,11 +53,9 @@ include: "rules/report.smk"
 rule all:
     default_target: True
     input:
-        "results/report.html",
-        "results/values.csv",
-        pipeline.study_files,
+        pipeline.targets("results/report.html", "results/values.csv"),
 
 
 rule paper:
     input:
-        pipeline.paper_tables,
+        pipeline.targets(*pipeline.paper_tables),

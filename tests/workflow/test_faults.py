@@ -177,3 +177,24 @@ def test_resources_are_declared_and_change_no_result(project):
     listed = project.attempt("-n", "--forcerun", "solve_lp").stdout
     declared = re.search(r"rule solve_lp:.*?resources: (.*?)\n", listed, re.DOTALL)[1]
     assert {"mem_mb=321", "runtime=7", "time_limit=9"} <= set(declared.split(", "))
+
+
+@pytest.mark.parametrize("target", ["all", "paper", "results/tables/table3.csv"])
+def test_a_job_that_failed_is_tried_again_although_an_old_table_stands(project, target):
+    project.edit(
+        "src/stochsched/policies/greedy.py",
+        "place_in_turn(instance, TIE)",
+        "[1 / 0] * instance.jobs",
+    )
+    for _ in range(2):
+        done = project.attempt(target, "--keep-going")
+        assert done.returncode != 0
+        assert "ZeroDivisionError" in done.stdout
+
+
+def test_a_forced_job_that_failed_is_tried_again(project, small):
+    env = sabotage(project, "solve_lp/table5.lp.0", "full")
+    assert project.attempt("--forcerun", "solve_lp", env=env).returncode != 0
+    assert "solve_lp table5 lp" in project.run("paper", "-n")
+    assert "solve_lp table5 lp" in project.run()
+    assert project.tables() == small.tables()

@@ -1,7 +1,6 @@
 """What the Snakefile asks of the library: targets, and each job's inputs and recipe."""
 
 import gc
-import hashlib
 import platform
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -14,7 +13,7 @@ from stochsched.jobs.fingerprint import Fingerprints, version
 from stochsched.jobs.folder import claim_folder
 from stochsched.jobs.job import Job
 from stochsched.jobs.planning import plan_jobs, table_path
-from stochsched.jobs.recipe import Recipe, digest, label
+from stochsched.jobs.recipe import Recipe, digest, label, text_digest
 from stochsched.locations import WORKFLOW
 from stochsched.study.config import load_config
 from stochsched.study.config_syntax import check_syntax
@@ -26,6 +25,7 @@ class Pipeline:
     def __init__(self, raw_config: Mapping[str, Any]) -> None:
         self.config = load_config(raw_config)
         self.jobs = {(job.rule, job.wildcards): job for job in plan_jobs(self.config)}
+        self._maker = {path: job for job in self.jobs.values() for path in job.outputs.values()}
         self._fingerprints = Fingerprints()
         self._source = cache(lambda path: (label(path), digest(path)))
         self.recipe = cache(self._recipe)
@@ -35,10 +35,15 @@ class Pipeline:
         studies = [study for study in self.config.chosen if study.published]
         return [table_path(study, suffix) for study in studies for suffix in ("csv", "tex")]
 
-    @property
-    def study_files(self) -> list[str]:
-        """Named as targets, since Snakemake does not replace a lost file that is only an input."""
-        return _paths(self.jobs["render_report", ()].inputs)
+    def targets(self, *paths: str) -> list[str]:
+        """These files, and any missing one that they come from, which Snakemake would pass over."""
+        needed = list(paths)
+        seen = set(paths)
+        for path in needed:
+            new = set(_paths(self._maker[path].inputs)) - seen
+            needed.extend(sorted(new))
+            seen |= new
+        return [path for path in needed if path in paths or not Path(path).exists()]
 
     def input(self, rule: str, name: str) -> Callable[[Wildcards], list[str]]:
         return lambda wildcards: _paths(self._job(rule, wildcards).inputs.get(name, []))
@@ -47,9 +52,7 @@ class Pipeline:
         """Snakemake does not compare Path params, so moving the checkout reruns nothing."""
 
         def fingerprint(wildcards: Wildcards) -> str:
-            return hashlib.sha256(self.recipe(rule, tuple(wildcards)).text.encode()).hexdigest()[
-                :20
-            ]
+            return self.recipe(rule, tuple(wildcards)).fingerprint
 
         return {"python": Path(sys.executable), "script": _script(rule), "recipe": fingerprint}
 
@@ -85,7 +88,13 @@ class Pipeline:
             files, packages = files | theirs, packages | their_packages
         sources = dict(sorted(self._source(path) for path in {*files, *job.data}))
         versions = {"python": platform.python_version()} | {p: version(p) for p in sorted(packages)}
-        return Recipe(rule, job.title, job.inputs, job.outputs, job.settings, sources, versions)
+        makers = (self._maker[path] for path in _paths(job.inputs))
+        upstream = text_digest(
+            " ".join(self.recipe(m.rule, m.wildcards).fingerprint for m in makers)
+        )
+        return Recipe(
+            rule, job.title, job.inputs, job.outputs, job.settings, sources, versions, upstream
+        )
 
 
 def open_pipeline(

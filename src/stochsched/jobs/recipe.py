@@ -19,7 +19,11 @@ _ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
 
 @dataclass(frozen=True)
 class Recipe:
-    """`sources` maps the label of each file that Snakemake does not make to its digest."""
+    """`sources` maps the label of each file that Snakemake does not make to its digest.
+
+    `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
+    would outlast such a job's failure, as Snakemake does not miss a file that is only an input.
+    """
 
     rule: str
     title: str
@@ -28,10 +32,15 @@ class Recipe:
     settings: dict[str, Any]
     sources: dict[str, str]
     versions: dict[str, str]
+    upstream: str
 
     @cached_property
     def text(self) -> str:
         return json.dumps(vars(self), indent=1, default=str)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return text_digest(self.text)
 
     @classmethod
     def read(cls, path: Path | str) -> "Recipe":
@@ -46,6 +55,10 @@ class Recipe:
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+
+
+def text_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 def label(path: Path) -> str:
