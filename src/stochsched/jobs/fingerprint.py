@@ -10,6 +10,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 import stochsched
+from stochsched.jobs.recipe import is_installed
 from stochsched.locations import LIBRARY
 from stochsched.plugins import import_path
 from stochsched.version import __version__
@@ -72,9 +73,7 @@ def _source_root(package: str, home: Path) -> Path | None:
         spec = PathFinder.find_spec(package, [str(folder)])
         # A bare folder counts only if nothing of that name is installed.
         if spec and (spec.origin or version(package) == NOT_INSTALLED):
-            if {"site-packages", "dist-packages"} & set(folder.parts):
-                return None
-            return folder
+            return None if is_installed(folder) else folder
     return None
 
 

@@ -12,6 +12,7 @@ from stochsched.errors import InputError, StochschedError
 from stochsched.jobs.fingerprint import Fingerprints, version
 from stochsched.jobs.folder import claim_folder
 from stochsched.jobs.job import Job
+from stochsched.jobs.opened import contents, revision
 from stochsched.jobs.planning import plan_jobs, table_path
 from stochsched.jobs.recipe import Recipe, digest, label, text_digest
 from stochsched.locations import WORKFLOW
@@ -28,6 +29,7 @@ class Pipeline:
         self._maker = {path: job for job in self.jobs.values() for path in job.outputs.values()}
         self._fingerprints = Fingerprints()
         self._source = cache(lambda path: (label(path), digest(path)))
+        self._contents = cache(contents)
         self.recipe = cache(self._recipe)
 
     @property
@@ -89,11 +91,17 @@ class Pipeline:
         sources = dict(sorted(self._source(path) for path in {*files, *job.data}))
         versions = {"python": platform.python_version()} | {p: version(p) for p in sorted(packages)}
         makers = (self._maker[path] for path in _paths(job.inputs))
-        upstream = text_digest(
-            " ".join(self.recipe(m.rule, m.wildcards).fingerprint for m in makers)
-        )
+        before = " ".join(self.recipe(maker.rule, maker.wildcards).fingerprint for maker in makers)
         return Recipe(
-            rule, job.title, job.inputs, job.outputs, job.settings, sources, versions, upstream
+            rule,
+            job.title,
+            job.inputs,
+            job.outputs,
+            job.settings,
+            sources,
+            versions,
+            upstream=text_digest(before),
+            revision=revision(job.output, self._contents) if job.plugin else None,
         )
 
 

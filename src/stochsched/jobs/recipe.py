@@ -23,6 +23,8 @@ class Recipe:
 
     `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
     would outlast such a job's failure, as Snakemake does not miss a file that is only an input.
+
+    A job that runs the user's code has a `revision`, which follows the files that it opens.
     """
 
     rule: str
@@ -33,6 +35,7 @@ class Recipe:
     sources: dict[str, str]
     versions: dict[str, str]
     upstream: str
+    revision: int | None
 
     @cached_property
     def text(self) -> str:
@@ -59,6 +62,11 @@ def digest(path: Path) -> str:
 
 def text_digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def is_installed(path: Path) -> bool:
+    """Such a file goes by the version of its package."""
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
 def label(path: Path) -> str:

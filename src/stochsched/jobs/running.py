@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from stochsched.errors import StochschedError
 from stochsched.files.atomic import whole_file
+from stochsched.jobs.opened import OpenedFiles
 from stochsched.jobs.recipe import Recipe, digest, labelled
 from stochsched.jobs.watchdog import Watchdog, leave
 
@@ -23,6 +24,7 @@ class Run:
     path: str
     recipe: Recipe
     watchdog: Watchdog
+    opened: OpenedFiles | None
     only: str | None = None
 
     @contextmanager
@@ -30,6 +32,8 @@ class Run:
         with whole_file(self.recipe.outputs[name]) as file:
             yield file
             self._check_unchanged()
+            if self.opened:
+                self.opened.leave_note(self.recipe.outputs[name])
 
     def write(self, name: str, text: str) -> None:
         with self.output(name) as file:
@@ -70,7 +74,9 @@ def run_job(work: Callable[[Run], None]) -> None:
     Standard output is the job's log.
     """
     path, seconds, *only = sys.argv[1:]
-    run = Run(path, Recipe.read(path), Watchdog(int(seconds)), *only)
+    recipe = Recipe.read(path)
+    opened = None if recipe.revision is None else OpenedFiles(recipe.revision)
+    run = Run(path, recipe, Watchdog(int(seconds)), opened, *only)
     status, accident = run.watchdog.run(lambda: _attempt(work, run))
     if accident:
         _report(run, run.about(name, accident) if (name := run.watchdog.instance) else accident)
