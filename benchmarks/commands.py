@@ -1,4 +1,4 @@
-"""`stochsched solve` as a whole process, with its compiled code on disk."""
+"""`stochsched solve` as a whole process."""
 
 import csv
 import json
@@ -16,6 +16,13 @@ from stochsched.files.csv_text import csv_text
 def solve_file(path: Path, *flags: str, repeats: int = 1) -> tuple[Process, dict[str, Any]]:
     run = process([*STOCHSCHED, "solve", path, "--json", *flags], repeats=repeats)
     return run, json.loads(run.output)
+
+
+def first_run(path: Path, *flags: str) -> float:
+    """The seconds with no compiled code on disk yet."""
+    with TemporaryDirectory() as cache:
+        command = ["env", f"NUMBA_CACHE_DIR={cache}", *STOCHSCHED, "solve", str(path), *flags]
+        return process(command).seconds
 
 
 def solve_random(machines: int, jobs: int, repeats: int = 1) -> tuple[Process, dict[str, Any]]:
@@ -47,21 +54,25 @@ def solve_command() -> Iterator[Row]:
 
 
 def outside_data(folder: Path) -> Iterator[Row]:
-    excess, seconds, valid = [], [], True
+    excess, seconds, valid = [], {}, True
+    fixed = "--distribution", "deterministic"
     for row in csv.DictReader((folder / "optima.csv").read_text().splitlines()):
-        run, result = solve_file(folder / "optima" / row["file"], "--distribution", "deterministic")
+        path = folder / "optima" / row["file"]
+        run, result = solve_file(path, *fixed)
         excess.append(
             100 * (result["policies"][result["best"]]["value"] / float(row["optimum"]) - 1)
         )
-        seconds.append(run.seconds)
+        seconds[path] = run.seconds
         valid &= result["lower_bound"]["value"] <= float(row["optimum"])
+    slowest = max(seconds, key=seconds.__getitem__)
     yield Row(
         f"`solve`, {len(excess)} instances with listed optima",
-        f"{fmean(excess):.3f} % above on average, slowest {duration(max(seconds))}, "
+        f"{fmean(excess):.3f} % above on average, slowest {duration(seconds[slowest])}, "
         f"{'no' if valid else 'a'} bound above",
         "at most 0.1 %, 10 s, no bound above",
-        valid and fmean(excess) <= 0.1 and max(seconds) <= 10,
+        valid and fmean(excess) <= 0.1 and seconds[slowest] <= 10,
     )
+    yield within("the slowest of them, first run, compiling", first_run(slowest, *fixed), 10)
     run, result = solve_file(folder / "solver-runtimes.csv")
     measured = f"gap {plan_gap(result):.2f} %, {duration(run.seconds)}"
     met = plan_gap(result) <= 1.5 and run.seconds <= 15

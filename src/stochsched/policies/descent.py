@@ -90,8 +90,11 @@ def descend(layout: Layout) -> None:
     mean, weights, price, machine_of = layout.mean, layout.weights, layout.price, layout.machine_of
     members, held = layout.members, layout.held
     machines, jobs = mean.shape
-    heaviest = weights.max()
-    next_best = np.array([cheapest_machine(price, k, machine_of[k]) for k in range(jobs)])
+    # A loop, since `weights.max()` alone takes half a second to compile.
+    heaviest, next_best = 0.0, np.empty(jobs, np.int64)
+    for k in range(jobs):
+        heaviest = max(heaviest, weights[k])
+        next_best[k] = cheapest_machine(price, k, machine_of[k])
     work, job, settled = 0, 0, 0
     while settled < jobs and work < WORK:
         a = machine_of[job]
