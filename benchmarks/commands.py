@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.library import wide_instance
-from benchmarks.measure import STOCHSCHED, Process, Row, duration, process, within
+from benchmarks.measure import STOCHSCHED, Process, Row, duration, process, with_cache, within
 from stochsched.files.csv_text import csv_text
 
 
@@ -20,9 +20,8 @@ def solve_file(path: Path, *flags: str, repeats: int = 1) -> tuple[Process, dict
 
 def first_run(path: Path, *flags: str) -> float:
     """The seconds with no compiled code on disk yet."""
-    with TemporaryDirectory() as cache:
-        command = ["env", f"NUMBA_CACHE_DIR={cache}", *STOCHSCHED, "solve", str(path), *flags]
-        return process(command).seconds
+    with TemporaryDirectory() as folder:
+        return process([*with_cache(Path(folder)), "solve", path, *flags]).seconds
 
 
 def solve_random(machines: int, jobs: int, repeats: int = 1) -> tuple[Process, dict[str, Any]]:

@@ -47,6 +47,11 @@ def timed(call: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return statistics.median(seconds), result
 
 
+def with_cache(folder: Path) -> list[str]:
+    """The command with its compiled code kept in the folder, so a new one starts from nothing."""
+    return ["env", f"NUMBA_CACHE_DIR={folder / 'numba'}", *STOCHSCHED]
+
+
 def process(command: Sequence[str | Path], folder: Path | None = None, repeats: int = 1) -> Process:
     """The run of median time."""
     runs = []

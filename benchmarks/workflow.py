@@ -12,7 +12,6 @@ import numpy as np
 
 from benchmarks import paper_method
 from benchmarks.measure import (
-    STOCHSCHED,
     Process,
     Row,
     duration,
@@ -20,6 +19,7 @@ from benchmarks.measure import (
     process,
     same,
     timed,
+    with_cache,
     within,
 )
 from stochsched.bounds.lp import lp
@@ -44,9 +44,7 @@ LARGEST_LP = 1e8
 
 
 def study(folder: Path, *targets: str, repeats: int = 1) -> Process:
-    """The compiled code is kept in the folder, so a new folder starts from nothing."""
-    command = ["env", f"NUMBA_CACHE_DIR={folder / 'numba'}", *STOCHSCHED, "study", *targets]
-    return process([*command, "--cores", "8"], folder, repeats)
+    return process([*with_cache(folder), "study", *targets, "--cores", "8"], folder, repeats)
 
 
 def whole_study() -> Iterator[Row]:
