@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,15 +48,41 @@ def study(folder: Path, *targets: str, repeats: int = 1) -> Process:
     return process([*with_cache(folder), "study", *targets, "--cores", "8"], folder, repeats)
 
 
+class _Round(NamedTuple):
+    """Our run, and the paper's seconds for Tables 1 to 5 and for the LPs of Tables 6 and 7."""
+
+    ours: Process
+    sampled: float
+    counted: float
+
+    @property
+    def theirs(self) -> float:
+        return self.sampled + self.counted
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours.seconds
+
+
+def _round(results: Path) -> _Round:
+    """One side right after the other: a machine's speed can drift within minutes."""
+    with TemporaryDirectory() as name:
+        ours = study(Path(name), "paper")
+    cores = min(os.cpu_count() or 1, 8)
+    return _Round(ours, *(part / cores for part in _paper_seconds(results)))
+
+
 def whole_study() -> Iterator[Row]:
     with TemporaryDirectory() as name:
-        paper = study(Path(name), "paper")
-    with TemporaryDirectory() as name:
         everything, idle = study(Path(name)), study(Path(name), repeats=3)
-        cores = min(os.cpu_count() or 1, 8)
-        sampled, counted = (part / cores for part in _paper_seconds(Path(name, "results")))
-    remark = f", extrapolated; {sampled / paper.seconds:.0f} times if its Tables 6 and 7 were free"
-    yield faster("Tables 1 to 7 from nothing", paper.seconds, sampled + counted, 100, remark)
+        rounds = [_round(Path(name, "results")) for _ in range(3)]
+    low, median, high = sorted(rounds, key=lambda each: each.ratio)
+    remark = (
+        f", extrapolated; {low.ratio:.0f} to {high.ratio:.0f} times over 3 rounds;"
+        f" {median.sampled / median.ours.seconds:.0f} times if its Tables 6 and 7 were free"
+    )
+    yield faster("Tables 1 to 7 from nothing", median.ours.seconds, median.theirs, 100, remark)
+    paper = max(each.ours for each in rounds)
     for work, run, limit in (("target `paper`", paper, 90), ("default target", everything, 300)):
         measured = f"{duration(run.seconds)}, largest process {run.megabytes:.0f} MB"
         met = run.seconds <= limit and run.megabytes < 1000
