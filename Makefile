@@ -3,7 +3,7 @@ CORES ?= 8
 VENV_PYTHON := .venv/bin/python
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check
 
-.PHONY: all test test-cluster benchmark lint pins
+.PHONY: all test test-cluster benchmark lint docs pins
 
 all: .venv/.runtime
 	$(VENV_PYTHON) -m snakemake --cores $(CORES) $(ARGS)
@@ -17,10 +17,14 @@ test-cluster: .venv/.dev .venv/.slurm
 benchmark: .venv/.runtime
 	$(VENV_PYTHON) -m benchmarks $(ARGS)
 
+docs: .venv/.dev
+	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest tests/workflow/test_docs.py
+
 lint: .venv/.dev
 	$(VENV_PYTHON) -m ruff check .
 	$(VENV_PYTHON) -m ruff format --check .
 	$(VENV_PYTHON) -m mypy
+	.venv/bin/lint-imports --no-cache --no-logo
 	.venv/bin/snakefmt --check Snakefile rules
 	$(VENV_PYTHON) -m snakemake --lint
 

@@ -16,16 +16,13 @@ if LIBRARY.is_dir():
         PYTHONPATH=os.pathsep.join(filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")]))
     )
 
-from stochsched.jobs.pipeline import open_pipeline
+from stochsched.workflow.pipeline import WILDCARDS, Pipeline, or_exit
 
 
 configfile: Path(workflow.basedir, "config", "config.yaml")
 
 
-pipeline = open_pipeline(config, workflow.configfiles, workflow.is_main_process)
-
-# Not `script:`, which fails on a space in the interpreter's path and reruns on a mere touch.
-RUN = "{params.python:q} {params.script:q} {input.recipe:q} {resources.time_limit} > {log:q}"
+pipeline = or_exit(Pipeline, config, workflow.configfiles)
 
 
 wildcard_constraints:
@@ -34,15 +31,7 @@ wildcard_constraints:
     shard=r"\d+",
 
 
-# These take less time than a cluster needs to start them.
-localrules:
-    collect_values,
-    judge_paper,
-    render_table,
-    draw_figure,
-    render_report,
-
-
+include: "rules/common.smk"
 include: "rules/instances.smk"
 include: "rules/bounds.smk"
 include: "rules/policies.smk"
@@ -50,12 +39,19 @@ include: "rules/tables.smk"
 include: "rules/report.smk"
 
 
+complete_rules()
+
+
 rule all:
+    """Every study, the verdicts and the report."""
     default_target: True
     input:
-        pipeline.targets("results/report.html", "results/values.csv"),
+        pipeline.targets(*rules.render_report.output, *rules.collect_values.output),
 
 
 rule paper:
+    """Tables 1 to 7, as CSV and LaTeX."""
     input:
-        pipeline.targets(*pipeline.paper_tables),
+        pipeline.targets(
+            *of_printed(rules.aggregate_study.output.table, rules.render_study.output.latex)
+        ),

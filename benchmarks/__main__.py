@@ -10,7 +10,7 @@ from pathlib import Path
 # Before numpy loads: both sides of a ratio get one thread, as a workflow job does.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import commands, library, workflow
+from benchmarks import commands, library, reruns, workflow
 from benchmarks.growth import growth
 
 PARTS = {
@@ -18,6 +18,7 @@ PARTS = {
     "policies": [library.table2_wsept, library.large_policies, library.exact_optimum],
     "solve": [commands.solve_command],
     "workflow": [workflow.whole_study],
+    "reruns": [reruns.edits],
 }
 
 

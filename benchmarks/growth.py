@@ -11,8 +11,8 @@ from benchmarks import paper_method
 from benchmarks.commands import solve_random
 from benchmarks.library import wide_instance
 from benchmarks.measure import duration, process, timed
-from stochsched import families
 from stochsched.bounds.lp import lp
+from stochsched.model import families
 from stochsched.policies.derandomized import derandomized
 from stochsched.policies.greedy import greedy
 

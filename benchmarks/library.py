@@ -7,14 +7,14 @@ import numpy as np
 
 from benchmarks import paper_method
 from benchmarks.measure import Row, faster, same, timed, within
-from stochsched import families
 from stochsched.bounds.fluid import fluid
 from stochsched.bounds.lp import lp
 from stochsched.bounds.optimum import optimum
-from stochsched.estimate import Estimate
 from stochsched.evaluation.closed_form import expected_cost
 from stochsched.evaluation.sampling import PAPER_RUNS, Sampling
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
 from stochsched.policies.derandomized import derandomized
 from stochsched.policies.greedy import greedy
 from stochsched.policies.wsept import wsept

@@ -9,9 +9,9 @@ import math
 import mip
 import numpy as np
 
-from stochsched.arrays import Floats
 from stochsched.bounds.backends.cbc import silence
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
 
 # The paper's code drops smaller coefficients.
 SMALLEST = 1e-13

@@ -24,10 +24,11 @@ from benchmarks.measure import (
     within,
 )
 from stochsched.bounds.lp import lp
-from stochsched.estimate import Estimate
 from stochsched.evaluation.sampling import PAPER_RUNS
-from stochsched.instance import Instance
-from stochsched.study.batch import Drawn, load_instances
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.study.batch import Drawn
+from stochsched.workflow.store import load_records
 
 SAMPLED_RUNS = 1000
 # Tables 1 to 5 are timed: each has its instances a cell, and the stride through its cells.
@@ -45,7 +46,10 @@ LARGEST_LP = 1e8
 
 
 def study(folder: Path, *targets: str, repeats: int = 1) -> Process:
-    return process([*with_cache(folder), "study", *targets, "--cores", "8"], folder, repeats)
+    run = process([*with_cache(folder), "study", *targets, "--cores", "8"], folder, repeats)
+    # The jobs are no children of Snakemake's, so their memory comes from their logs.
+    peaks = [int(log.read_text().split()[-2]) for log in folder.glob("results/logs/**/*.log")]
+    return run._replace(megabytes=max(run.megabytes, *peaks))
 
 
 class _Round(NamedTuple):
@@ -116,7 +120,8 @@ def _paper_seconds(results: Path) -> tuple[float, float]:
 
 def _first_of_each_cell(results: Path, table: str) -> list[Drawn]:
     shards = sorted((results / "work" / table / "instances").glob("*.npz"))
-    return [drawn for shard in shards for drawn in load_instances(shard) if drawn.sample == 0]
+    records = (record for shard in shards for record in load_records(shard))
+    return [Drawn.from_record(record) for record in records if record["sample"] == 0]
 
 
 def _one_instance(name: str, instance: Instance, ours: dict[str, Estimate]) -> float:

@@ -1,18 +1,9 @@
 rule evaluate_policy:
     """Find the expected cost of one policy on each instance of a shard."""
     input:
-        recipe="results/recipes/evaluate_policy/{study}.{method}.{shard}.json",
-        instances=pipeline.input("evaluate_policy", "instances"),
-        relaxation=pipeline.input("evaluate_policy", "relaxation"),
+        instances=instances_of_shard,
+        relaxation=relaxation_to_round,
     output:
         results="results/work/{study}/policies/{method}.{shard}.npz",
-    log:
-        "results/logs/evaluate_policy/{study}.{method}.{shard}.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("evaluate_policy"),
-    shell:
-        RUN
+    run:
+        run_script(input, log, resources)

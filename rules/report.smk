@@ -1,58 +1,26 @@
-rule render_table:
-    """Set a study's table in LaTeX."""
+rule render_study:
+    """Set a study's table in LaTeX, and plot it."""
     input:
-        recipe="results/recipes/render_table/{study}.json",
-        summary=pipeline.input("render_table", "summary"),
+        summary=rules.aggregate_study.output.summary,
     output:
         latex="results/tables/{study}.tex",
-    log:
-        "results/logs/render_table/{study}.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("render_table"),
-    shell:
-        RUN
-
-
-rule draw_figure:
-    """Plot a study."""
-    input:
-        recipe="results/recipes/draw_figure/{study}.json",
-        summary=pipeline.input("draw_figure", "summary"),
-    output:
-        figure="results/figures/{study}.svg",
-    log:
-        "results/logs/draw_figure/{study}.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("draw_figure"),
-    shell:
-        RUN
+        figure=report("results/figures/{study}.svg", category="Figures"),
+    localrule: True
+    run:
+        run_script(input, log, resources)
 
 
 rule render_report:
     """Put all tables, figures and verdicts in one HTML file."""
     input:
-        recipe="results/recipes/render_report/all.json",
-        summaries=pipeline.input("render_report", "summaries"),
-        files=pipeline.input("render_report", "files"),
-        verdicts="results/verdicts.csv",
-        observations="results/observations.csv",
+        summaries=of_chosen(rules.aggregate_study.output.summary),
+        tables=of_chosen(rules.aggregate_study.output.table),
+        latex=of_chosen(rules.render_study.output.latex),
+        figures=of_chosen(rules.render_study.output.figure),
+        verdicts=rules.judge_paper.output.verdicts,
+        observations=rules.judge_paper.output.observations,
     output:
-        report="results/report.html",
-    log:
-        "results/logs/render_report.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("render_report"),
-    shell:
-        RUN
+        report=report("results/report.html", category="Report"),
+    localrule: True
+    run:
+        run_script(input, log, resources)

@@ -1,58 +1,33 @@
 rule aggregate_study:
     """Check a study's results against each other, and reduce them to its table."""
     input:
-        recipe="results/recipes/aggregate_study/{study}.json",
-        results=pipeline.input("aggregate_study", "results"),
+        results=results_of_study,
     output:
-        table="results/tables/{study}.csv",
-        values="results/work/{study}/values.csv",
+        table=report("results/tables/{study}.csv", category="Tables"),
+        rows="results/work/{study}/values.csv",
         summary="results/work/{study}/summary.json",
-    log:
-        "results/logs/aggregate_study/{study}.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("aggregate_study"),
-    shell:
-        RUN
+    run:
+        run_script(input, log, resources)
 
 
 rule collect_values:
     """Join the values of all studies."""
     input:
-        recipe="results/recipes/collect_values/all.json",
-        values=pipeline.input("collect_values", "values"),
+        parts=of_chosen(rules.aggregate_study.output.rows),
     output:
         values="results/values.csv",
-    log:
-        "results/logs/collect_values.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("collect_values"),
-    shell:
-        RUN
+    localrule: True
+    run:
+        run_script(input, log, resources)
 
 
 rule judge_paper:
     """Compare the results with what the paper prints and claims."""
     input:
-        recipe="results/recipes/judge_paper/all.json",
-        summaries=pipeline.input("judge_paper", "summaries"),
+        summaries=of_chosen(rules.aggregate_study.output.summary),
     output:
-        verdicts="results/verdicts.csv",
-        observations="results/observations.csv",
-    log:
-        "results/logs/judge_paper.log",
-    conda:
-        "../envs/environment.yaml"
-    resources:
-        **pipeline.resources,
-    params:
-        **pipeline.params("judge_paper"),
-    shell:
-        RUN
+        verdicts=report("results/verdicts.csv", category="Verdicts"),
+        observations=report("results/observations.csv", category="Verdicts"),
+    localrule: True
+    run:
+        run_script(input, log, resources)

@@ -2,16 +2,13 @@
 
 import shutil
 
-from stochsched.jobs.running import Run, run_job
+from stochsched.workflow.running import Run
 
 
 def main(run: Run) -> None:
     with run.output("values") as joined:
-        for number, path in enumerate(run.recipe.inputs["values"]):
+        for number, path in enumerate(run.recipe.inputs["parts"]):
             with open(path, "rb") as part:
                 if number:
                     part.readline()
                 shutil.copyfileobj(part, joined)
-
-
-run_job(main)

@@ -2,15 +2,12 @@
 
 from importlib import import_module
 
-from stochsched.jobs.running import Run, run_job
-from stochsched.jobs.shard import for_each_instance
 from stochsched.study.batch import bound_record
+from stochsched.workflow.running import Run
+from stochsched.workflow.shard import for_each_instance
 
 
 def main(run: Run) -> None:
     name = run.recipe.settings["use"]
     bound = getattr(import_module(f"stochsched.bounds.{name}"), name)
     for_each_instance(run, lambda drawn, _: bound_record(bound(drawn.instance)))
-
-
-run_job(main)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from stochsched.files.store import save_records
-from stochsched.jobs.running import Run, run_job
+from stochsched.config.cells import instance_name
+from stochsched.config.family import load_family
 from stochsched.study.batch import Drawn
-from stochsched.study.family import load_family
-from stochsched.study.seeds import instance_name, seed_for
+from stochsched.study.seeds import seed_for
+from stochsched.workflow.running import Run
+from stochsched.workflow.store import save_records
 
 
 def main(run: Run) -> None:
@@ -24,6 +25,3 @@ def main(run: Run) -> None:
             records.append(Drawn(name, sample, seed_for(*key, "simulation"), instance).record())
     with run.output("instances") as file:
         save_records(file, records)
-
-
-run_job(main)

@@ -1,10 +1,10 @@
 """Compare the results with what the paper prints and claims."""
 
-from stochsched.files.csv_text import records_csv
-from stochsched.jobs.running import Run, run_job
-from stochsched.study.claims import Trial, try_claims
+from stochsched.paper.claims import Trial, try_claims
+from stochsched.paper.verdicts import Judgement, judge
 from stochsched.study.evidence import load_outcomes
-from stochsched.study.verdicts import Judgement, judge
+from stochsched.workflow.csv_text import records_csv
+from stochsched.workflow.running import Run
 
 
 def main(run: Run) -> None:
@@ -15,6 +15,3 @@ def main(run: Run) -> None:
         judgements += judge(outcome.sheet, outcome.cells, optima.cells if optima else None)
     run.write("verdicts", records_csv(Judgement, judgements))
     run.write("observations", records_csv(Trial, try_claims(results)))
-
-
-run_job(main)

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from stochsched.files.job_table import read_table
-from stochsched.files.store import save_records
-from stochsched.files.table_laws import Default
-from stochsched.jobs.running import Run, run_job
+from stochsched.config.cells import instance_name
+from stochsched.reading.job_table import read_table
+from stochsched.reading.table_laws import Default
 from stochsched.study.batch import Drawn
-from stochsched.study.seeds import instance_name, seed_for
+from stochsched.study.seeds import seed_for
+from stochsched.workflow.running import Run
+from stochsched.workflow.store import save_records
 
 
 def main(run: Run) -> None:
@@ -21,6 +22,3 @@ def main(run: Run) -> None:
         records.append(Drawn(instance_name(cell, sample), sample, seed, table.instance).record())
     with run.output("instances") as file:
         save_records(file, records)
-
-
-run_job(main)

@@ -3,10 +3,10 @@
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.lp import lp
 from stochsched.bounds.step import suitable_step
-from stochsched.instance import Instance
-from stochsched.jobs.running import Run, run_job
-from stochsched.jobs.shard import for_each_instance
+from stochsched.model.instance import Instance
 from stochsched.study.batch import bound_record
+from stochsched.workflow.running import Run
+from stochsched.workflow.shard import for_each_instance
 
 
 def main(run: Run) -> None:
@@ -16,6 +16,3 @@ def main(run: Run) -> None:
         return lp(instance, suitable_step(instance) if step == "auto" else step, solver)
 
     for_each_instance(run, lambda drawn, _: bound_record(solve(drawn.instance)))
-
-
-run_job(main)

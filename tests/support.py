@@ -9,7 +9,7 @@ import pytest
 from hypothesis import strategies as st
 
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 
 ROOT = Path(__file__).parents[1]
 LAWS = ("exponential", "deterministic", "two_point", "uniform", "lognormal", "gamma")

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from stochsched.errors import PolicyError as PolicyError
     from stochsched.errors import StochschedError as StochschedError
     from stochsched.evaluation.closed_form import expected_cost as expected_cost
-    from stochsched.instance import Instance as Instance
+    from stochsched.model.instance import Instance as Instance
     from stochsched.policies.kinds.adaptive import adaptive_policy as adaptive_policy
     from stochsched.policies.kinds.online import online_policy as online_policy
     from stochsched.policies.kinds.static import static_policy as static_policy
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that a workflow job neither loads nor depends on what it does not use.
 _PUBLIC = {
     "InputError": "stochsched.errors",
-    "Instance": "stochsched.instance",
+    "Instance": "stochsched.model.instance",
     "PolicyError": "stochsched.errors",
     "Result": "stochsched.solving.result",
     "StochschedError": "stochsched.errors",

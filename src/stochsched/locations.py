@@ -3,6 +3,6 @@
 from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parent
-WORKFLOW = LIBRARY / "workflow" if (LIBRARY / "workflow").is_dir() else LIBRARY.parents[1]
+WORKFLOW = LIBRARY / "shipped" if (LIBRARY / "shipped").is_dir() else LIBRARY.parents[1]
 PUBLISHED = WORKFLOW / "config" / "published"
 TEMPLATES = WORKFLOW / "report"

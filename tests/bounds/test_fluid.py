@@ -9,7 +9,7 @@ from stochsched.bounds import fluid as fluid_module
 from stochsched.bounds.fluid import fluid
 from stochsched.bounds.lp import lp
 from stochsched.evaluation.closed_form import expected_cost
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 from tests.support import LAWS, instances, random_share
 
 

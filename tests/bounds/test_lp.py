@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.paper_method import full_horizon_lp
-from stochsched import families
 from stochsched.bounds import first_columns
 from stochsched.bounds import lp as lp_module
 from stochsched.bounds.backends import Columns, new_program
 from stochsched.bounds.lp import lp
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.evaluation.closed_form import expected_cost
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.instance import Instance
 from tests.support import LAWS, instances
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from stochsched import families
 from stochsched.bounds.lp import lp
 from stochsched.bounds.optimum import optimum
 from stochsched.errors import InputError, TooLargeError
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.instance import Instance
 from stochsched.policies.wsept import wsept
 from tests.support import instances, value
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from stochsched import families
 from stochsched.errors import PolicyError
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.closed_form import expected_cost, sequences
@@ -12,7 +11,8 @@ from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.markov import chain_cost
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.simulation import controlled, simulate
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.instance import Instance
 from stochsched.policies.greedy import greedy
 from stochsched.policies.replan import replan
 from tests.support import LAWS, instances, within_error

@@ -9,7 +9,7 @@ from stochsched.errors import PolicyError
 from stochsched.evaluation.closed_form import expected_cost
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 from tests.support import instances, random_share, within_error
 
 

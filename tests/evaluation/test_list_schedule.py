@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 
 from benchmarks.paper_method import algorithm_1
-from stochsched import families
-from stochsched.estimate import Estimate
 from stochsched.evaluation import list_binomial, list_chain
 from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.list_simulation import simulate
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
 from tests.support import LAWS, instances, within_error
 
 

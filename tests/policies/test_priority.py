@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stochsched.errors import PolicyError
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 from stochsched.policies.list_scheduling import list_scheduling
 from stochsched.policies.wsept import wsept
 from tests.support import value

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.paper_method import algorithm_2, algorithm_4
-from stochsched import families
 from stochsched.bounds.lp import lp
 from stochsched.evaluation.closed_form import expected_cost
-from stochsched.instance import Instance
+from stochsched.model import families
+from stochsched.model.instance import Instance
 from stochsched.policies.derandomized import derandomized
 from stochsched.policies.greedy import greedy
 from tests.support import instances, random_share

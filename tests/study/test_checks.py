@@ -3,7 +3,7 @@ import pytest
 
 from stochsched.errors import StochschedError
 from stochsched.study.checks import check_cell, orderings
-from tests.study.test_config import config_with
+from tests.config.test_config import config_with
 
 SOUND = {
     "lp": 10,

@@ -16,6 +16,10 @@ from tests.support import ROOT
 PARTS = ("src", "rules", "scripts", "config", "report", "envs", "profiles")
 
 
+def addition(path):
+    return "\nEDITED = 1\n" if path.endswith(".py") else "\n# edited\n"
+
+
 @dataclass
 class Project:
     folder: Path
@@ -40,10 +44,14 @@ class Project:
     def read(self, path):
         return (self.folder / path).read_text()
 
-    def edit(self, path, old="", new="\n# edited\n"):
-        text = self.read(path)
+    def edit(self, path, old="", new=None):
+        """Without more said, a change to the file that alters no result."""
+        text, new = self.read(path), addition(path) if new is None else new
         assert old in text
         (self.folder / path).write_text(text.replace(old, new) if old else text + new)
+
+    def undo(self, path):
+        self.edit(path, addition(path), "")
 
     def command(self, *arguments, cores=2):
         snakemake = [sys.executable, "-m", "snakemake", *arguments]

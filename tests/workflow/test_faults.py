@@ -16,9 +16,12 @@ from tests.workflow.project import jobs_in
 
 # Runs at the start of every Python process, and strikes one job just before its file is whole.
 SABOTAGE = """
-import errno, os, sys, time
+import errno, os, time
 
-def strike(descriptor):
+def strike(descriptor, fsync=os.fsync):
+    log = os.readlink("/proc/self/fd/1")
+    if not log.endswith(os.environ["VICTIM"].removesuffix("/all") + ".log"):
+        return fsync(descriptor)
     if os.environ["FAULT"] == "full":
         os.ftruncate(descriptor, 10)
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
@@ -26,8 +29,7 @@ def strike(descriptor):
     while os.path.exists("struck"):
         time.sleep(0.05)
 
-if any(word.endswith(os.environ["VICTIM"] + ".json") for word in sys.orig_argv):
-    os.fsync = strike
+os.fsync = strike
 """
 VICTIMS = {
     "generate_instances/table5.0": "results/work/table5/instances/0.npz",
@@ -198,3 +200,11 @@ def test_a_forced_job_that_failed_is_tried_again(project, small):
     assert "solve_lp table5 lp" in project.run("paper", "-n")
     assert "solve_lp table5 lp" in project.run()
     assert project.tables() == small.tables()
+
+
+def test_a_long_temporary_folder_and_a_flag_for_resources_are_no_obstacle(project, tmp_path):
+    (long := tmp_path / ("x" * 120)).mkdir()
+    flags = ["--forcerun", "render_report", "--set-resources", "render_report:mem_mb=77"]
+    done = project.attempt(*flags, env={"TMPDIR": str(long)})
+    assert (done.returncode, jobs_in(done.stdout)) == (0, {"render_report"})
+    assert "mem_mb=77" in done.stdout

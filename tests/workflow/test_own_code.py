@@ -50,7 +50,7 @@ def test_a_policy_joins_a_table_and_an_edit_reruns_only_its_jobs(with_policy):
     ]:
         project.edit(path)
         assert project.run("-n") == expected
-        project.edit(path, "\n# edited\n", "")
+        project.undo(path)
 
 
 @pytest.mark.parametrize(
@@ -103,4 +103,4 @@ def test_helpers_of_one_name_in_two_folders_are_told_apart(project):
     for name in methods:
         project.edit(f"{name}/helper.py")
         assert project.run("-n") == policies("table5", name) | after("table5")
-        project.edit(f"{name}/helper.py", "\n# edited\n", "")
+        project.undo(f"{name}/helper.py")

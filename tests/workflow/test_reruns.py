@@ -1,5 +1,6 @@
 """Each test makes one edit in a built copy of the project, and names every job that reruns."""
 
+import re
 import shutil
 
 import pytest
@@ -12,7 +13,7 @@ def policies(study, *names):
 
 
 def after(*studies):
-    rules = ("aggregate_study", "render_table", "draw_figure")
+    rules = ("aggregate_study", "render_study")
     return {f"{rule} {study}" for rule in rules for study in studies} | REPORT
 
 
@@ -30,7 +31,7 @@ SOURCE = "src/stochsched/"
         (SOURCE + "policies/assign.py", policies("table5", "assign") | after("table5")),
         (SOURCE + "policies/wsept.py", policies("table3", "wsept") | after("table3")),
         # Greedy and the derandomization import this through marginal.py.
-        (SOURCE + "fenwick.py", GREEDY | policies("table5", "derandomized")),
+        (SOURCE + "numerics/fenwick.py", GREEDY | policies("table5", "derandomized")),
         (
             SOURCE + "evaluation/list_chain.py",
             policies("table3", "wsept", "long_first") | after("table3"),
@@ -38,12 +39,12 @@ SOURCE = "src/stochsched/"
         (SOURCE + "bounds/time_grid.py", LP),
         (SOURCE + "bounds/backends/cbc.py", LP),
         (SOURCE + "bounds/backends/highs.py", set()),
-        (SOURCE + "distributions.py", TABLE3 | TABLE5 | after("table3")),
+        (SOURCE + "model/distributions.py", TABLE3 | TABLE5 | after("table3")),
         (SOURCE + "cli/solve.py", set()),
         ("scripts/solve_lp.py", LP),
         ("report/study/report.html.j2", {"render_report"}),
         ("report/style.css", {"render_report"}),
-        ("report/table.tex.j2", {"render_table table3", "render_table table5", "render_report"}),
+        ("report/table.tex.j2", {"render_study table3", "render_study table5", "render_report"}),
         ("config/published/errata.yaml", {"judge_paper", "render_report"}),
         ("config/config.yaml", set()),
     ],
@@ -83,7 +84,7 @@ def test_touching_files_reruns_nothing(project):
 def test_an_edit_that_is_undone_reruns_nothing(project):
     project.edit(SOURCE + "policies/greedy.py")
     assert project.run("-n") == GREEDY
-    project.edit(SOURCE + "policies/greedy.py", "\n# edited\n", "")
+    project.undo(SOURCE + "policies/greedy.py")
     assert project.run() == set()
 
 
@@ -127,10 +128,45 @@ def test_a_new_solver_version_reruns_its_lps(project, tmp_path, package, expecte
 
 def test_a_deleted_table_is_built_again(project):
     (project.folder / "results/tables/table3.tex").unlink()
-    assert project.run("-n") == {"render_table table3", "render_report"}
+    assert project.run("-n") == {"render_study table3", "render_report"}
 
 
 def test_a_study_that_extends_another_computes_only_what_is_new(project):
     project.configure(run=["table3", "table5", "optimum5"])
     new = {"compute_bound optimum5 optimum"} | policies("optimum5", "local_search", "replan")
     assert project.run("-n") == new | after("optimum5")
+
+
+def test_comments_docstrings_and_formatting_rerun_nothing(project):
+    greedy = SOURCE + "policies/greedy.py"
+    project.edit(greedy, new="# A remark.\n")
+    project.edit(greedy, "Ties go to", "Ties always go to")
+    project.edit(greedy, "The online Greedy", "The Greedy")
+    project.edit(greedy, "(instance, TIE)", "(\n        instance,\n        (TIE),\n    )")
+    project.edit("scripts/solve_lp.py", '"step"', "'step'")
+    project.edit("rules/bounds.smk", "Solve the", "Solve and certify the")
+    assert project.run("-n") == set()
+
+
+FASTEST = """from stochsched.policies.kinds.static import static_policy
+
+LABEL = "Fastest machine"
+
+
+@static_policy
+def fastest(instance):
+    return instance.mean.argmin(axis=0)
+"""
+
+
+def test_a_built_in_policy_is_one_new_file(project):
+    (project.folder / SOURCE / "policies/fastest.py").write_text(FASTEST)
+    assert project.run("-n") == set()
+    project.configure(studies={"table5": {"methods": ["assign", "greedy", "fastest"]}})
+    assert project.run() == policies("table5", "fastest") | after("table5")
+    assert ">Fastest machine</th>" in project.read("results/report.html")
+
+
+def test_snakemakes_own_report_holds_the_tables_and_figures(project):
+    project.run("--report", "own.html")
+    assert {"table5.csv", "table5.svg"} <= set(re.findall(r"\w+\.\w+", project.read("own.html")))

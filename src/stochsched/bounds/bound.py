@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from stochsched.arrays import Floats
-from stochsched.estimate import Estimate
+from stochsched.model.estimate import Estimate
+from stochsched.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stochsched.arrays import Bools, Floats
 from stochsched.bounds.time_grid import TimeGrid
+from stochsched.numerics.arrays import Bools, Floats
 
 ALL_UP_TO = 1500
 # On a shorter horizon the columns are sparse, and generating them all by price is faster.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
 from stochsched.bounds.bound import Bound
-from stochsched.compiled import compiled
-from stochsched.estimate import Estimate
-from stochsched.fenwick import add, empty_trees, weight_after, work_up_to
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
+from stochsched.numerics.fenwick import add, empty_trees, weight_after, work_up_to
 
 # The search stops at this relative Frank-Wolfe gap, or after this many visits to a pair.
 GAP = 1e-6

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import Bools, Ints
 from stochsched.errors import TooLargeError
+from stochsched.numerics.arrays import Bools, Ints
 
 
 class Loadings(NamedTuple):

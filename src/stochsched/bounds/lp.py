@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
 from stochsched.bounds.backends import TOLERANCE, new_program
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.first_columns import promising_columns
 from stochsched.bounds.time_grid import TimeGrid, first_horizon
 from stochsched.errors import InputError, SolverError, TooLargeError
-from stochsched.estimate import Estimate
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 
 # Relative gap between certificate and objective that is accepted.
 CERTIFIED = 1e-8

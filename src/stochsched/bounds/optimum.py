@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.loadings import Loadings, enumerate_loadings, too_many_states
-from stochsched.compiled import compiled
 from stochsched.errors import InputError
-from stochsched.estimate import Estimate
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
 
 MAX_STATES = 20_000_000
 

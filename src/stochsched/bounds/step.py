@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 
 # Slots that a machine may have, slots of all machines, and pairs times slots.
 SLOTS, ALL_SLOTS, COLUMNS = 160, 1600, 2e6

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stochsched.arrays import Floats, Ints
 from stochsched.bounds.backends import Columns
 from stochsched.errors import TooLargeError
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 
 MEMORY_LIMIT = 2**30
 # Dropping a load relaxes the LP, so the bound stays valid.

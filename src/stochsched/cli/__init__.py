@@ -6,12 +6,13 @@ import gc
 import os
 import sys
 
-from stochsched.catalogue import POLICIES
 from stochsched.errors import SolverError, StochschedError
 from stochsched.version import __version__
 
 
 def _parser() -> argparse.ArgumentParser:
+    from stochsched.policies.registry import built_in
+
     parser = argparse.ArgumentParser(
         prog="stochsched", description="Stochastic scheduling on unrelated machines."
     )
@@ -31,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         "--policy",
         action="append",
         metavar="NAME",
-        help=f"{', '.join(POLICIES)}, or file.py:name; may be repeated",
+        help=f"{', '.join(built_in())}, or file.py:name; may be repeated",
     )
     add("--bound", default="auto", metavar="auto|lp|fluid|optimum", help="the lower bound")
     add("--step", type=float, metavar="H", help="the LP's time step, in the unit of the table")
@@ -67,7 +68,7 @@ def main(arguments: list[str] | None = None) -> int:
         if options.command == "rerun":
             from stochsched.cli.rerun import run_alone
 
-            run_alone(options)
+            return run_alone(options)
         from stochsched.cli.solve import run_solve
 
         run_solve(options)

@@ -1,17 +1,16 @@
 """`stochsched rerun`: one instance of one job, alone."""
 
 import os
-import sys
 from argparse import Namespace
 
 from stochsched.errors import InputError
-from stochsched.jobs.recipe import Recipe
-from stochsched.locations import WORKFLOW
+from stochsched.workflow.launch import launch
+from stochsched.workflow.recipe import Recipe
 
 _RULES = ("solve_lp", "compute_bound", "evaluate_policy")
 
 
-def run_alone(options: Namespace) -> None:
+def run_alone(options: Namespace) -> int:
     try:
         recipe = Recipe.read(options.recipe)
     except (OSError, ValueError, TypeError):
@@ -21,8 +20,7 @@ def run_alone(options: Namespace) -> None:
         ) from None
     if recipe.rule not in _RULES:
         raise InputError(f"{options.recipe}: only a job of {', '.join(_RULES)} runs by instance.")
-    for path in recipe.inputs.values():
+    for path in filter(None, recipe.inputs.values()):
         if not os.path.exists(path):
             raise InputError(f"{path}: the job needs this file; run the study first.")
-    script = str(WORKFLOW / "scripts" / f"{recipe.rule}.py")
-    os.execv(sys.executable, [sys.executable, script, options.recipe, "0", options.instance])
+    return 0 if launch(options.recipe, 0, only=options.instance) else 1

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from stochsched.cli.progress import progress_line
 from stochsched.errors import InputError
-from stochsched.files.atomic import whole_file
-from stochsched.files.csv_text import csv_text
 from stochsched.plugins import is_plugin, plugin_file
 from stochsched.reporting.solve_text import solve_text
 from stochsched.solving.api import solve
 from stochsched.solving.result import SCHEDULE_COLUMNS, schedule_rows
+from stochsched.workflow.atomic import whole_file
+from stochsched.workflow.csv_text import csv_text
 
 
 def run_solve(options: Namespace) -> None:

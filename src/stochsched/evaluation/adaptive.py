@@ -6,13 +6,13 @@ from itertools import count
 
 import numpy as np
 
-from stochsched.arrays import Floats
-from stochsched.estimate import Estimate
 from stochsched.evaluation.markov import chain_cost
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.simulation import controlled, simulate
 from stochsched.evaluation.state import Decide, NeedsHistory, State
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
 
 PROBES = 30
 

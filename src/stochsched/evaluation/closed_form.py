@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochsched.arrays import Ints
 from stochsched.errors import PolicyError
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Ints
 
 
 def expected_cost(instance: Instance, assignment: ArrayLike) -> float:

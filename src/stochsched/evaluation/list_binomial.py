@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochsched.arrays import Floats
+from stochsched.numerics.arrays import Floats
 
 MAX_JOBS = 250
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from stochsched.arrays import Floats
+from stochsched.numerics.arrays import Floats
 
 MAX_STATES = 500
 

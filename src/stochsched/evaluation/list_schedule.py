@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.distributions import TwoPoint
-from stochsched.estimate import Estimate
 from stochsched.evaluation import list_binomial, list_chain
 from stochsched.evaluation.list_simulation import simulate
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model.distributions import TwoPoint
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

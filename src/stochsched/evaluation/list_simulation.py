@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.compiled import compiled
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
 
 
 @compiled

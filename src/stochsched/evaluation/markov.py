@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from stochsched.evaluation.state import IDLE, Decide, NeedsHistory, State, checked_starts
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 
 MAX_STATES = 10_000
 

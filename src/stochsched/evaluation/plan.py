@@ -2,9 +2,9 @@
 
 from typing import Protocol
 
-from stochsched.arrays import Floats
-from stochsched.estimate import Estimate
 from stochsched.evaluation.sampling import Sampling
+from stochsched.model.estimate import Estimate
+from stochsched.numerics.arrays import Floats
 
 
 class Plan(Protocol):

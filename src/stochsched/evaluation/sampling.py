@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochsched.arrays import Floats
+from stochsched.numerics.arrays import Floats
 
 PAPER_RUNS = 10_000
 _BLOCK = 2**20

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stochsched.arrays import TIE, Floats
-from stochsched.estimate import Estimate
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.state import IDLE, Decide, History, State, checked_starts
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import TIE, Floats
 
 
 def simulate(instance: Instance, decide: Decide, sampling: Sampling) -> Floats:

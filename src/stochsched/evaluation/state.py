@@ -7,9 +7,9 @@ from operator import index
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
 from stochsched.errors import PolicyError
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 
 IDLE = -1
 

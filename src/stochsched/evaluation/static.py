@@ -5,11 +5,11 @@ from itertools import count
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.estimate import Estimate
 from stochsched.evaluation.closed_form import expected_cost, sequences
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

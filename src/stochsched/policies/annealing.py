@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.compiled import compiled
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
 from stochsched.policies.descent import GAIN, Layout, pair_cost, place
 
 # Temperatures, as shares of a job's average weight times mean.
@@ -44,9 +44,8 @@ def _trials(
         if draws[trial, 2] < 0.75 and held[b]:
             partner = members[b, int(draws[trial, 2] / 0.75 * held[b])]
             change += price[a, partner] - price[b, partner]
-            change -= pair_cost(mean, weights, a, job, partner) + pair_cost(
-                mean, weights, b, job, partner
-            )
+            on_a = pair_cost(mean, weights, a, job, partner)
+            change -= on_a + pair_cost(mean, weights, b, job, partner)
         if change < 12 * temperature and draws[trial, 3] < np.exp(-change / temperature):
             place(layout, job, b)
             if partner >= 0:

@@ -1,10 +1,11 @@
 """ASSIGN(X), derandomized by conditional expectations."""
 
-from stochsched.arrays import Floats, Ints
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 from stochsched.policies.kinds.static import static_policy
 from stochsched.policies.marginal import place_in_turn
 
+LABEL, LOOK = "Derandomized", ("#009E73", "^")
 # Wider than the rounding in a solver's solution, so that the solver decides no tie.
 SOLVER_TIE = 1e-9
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.compiled import compiled
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
 
 # A smaller relative gain is rounding noise, which must decide nothing.
 GAIN = 1e-9

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from stochsched.arrays import Ints
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Ints
 from stochsched.policies.kinds.static import static_policy
+
+LABEL = "last machine"
 
 
 @static_policy

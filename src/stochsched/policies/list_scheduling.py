@@ -1,20 +1,23 @@
 """List scheduling in a given order."""
 
-from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
-from stochsched.arrays import Ints
 from stochsched.errors import PolicyError
-from stochsched.instance import Instance, dense_rank
+from stochsched.model.instance import Instance, dense_rank
+from stochsched.numerics.arrays import Ints
 from stochsched.policies.kinds.priority import priority_policy
+
+LABEL, LOOK = "List", ("#661100", "<")
+Order = Literal["arrival", "shortest_first", "longest_first"]
 
 
 @priority_policy
-def list_scheduling(instance: Instance, order: str | Sequence[int] = "arrival") -> Ints:
+def list_scheduling(instance: Instance, order: Order | list[int] = "arrival") -> Ints:
     """A free machine takes the next job of the list that it can run.
 
-    `order` is arrival, shortest_first, longest_first (by fastest mean), or the job indices.
+    A job's length is its fastest mean.
     """
     rank = dense_rank(instance.times.mean.min(axis=0))
     keys = {"arrival": 0 * rank, "shortest_first": rank, "longest_first": -rank}

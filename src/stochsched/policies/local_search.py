@@ -1,17 +1,22 @@
 """Local search from the derandomized assignment."""
 
-import numpy as np
+from typing import Annotated
 
-from stochsched.arrays import Floats, Ints
-from stochsched.instance import Instance
+import numpy as np
+from annotated_types import Ge
+
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
 from stochsched.policies import annealing
 from stochsched.policies.derandomized import derandomized
 from stochsched.policies.descent import descend, empty_layout, place
 from stochsched.policies.kinds.static import static_policy
 
+LABEL, LOOK = "Local search", ("#E69F00", "v")
+
 
 @static_policy
-def local_search(instance: Instance, share: Floats, anneal: int = 0) -> Ints:
+def local_search(instance: Instance, share: Floats, anneal: Annotated[int, Ge(0)] = 0) -> Ints:
     """Move single jobs and swap pairs for as long as that lowers the expected cost.
 
     `anneal` is a number of random moves and swaps to try after that, uphill ones too.

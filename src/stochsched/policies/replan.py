@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from stochsched.arrays import Floats, Ints
-from stochsched.compiled import compiled
 from stochsched.evaluation.state import State
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.compiled import compiled
 from stochsched.policies.descent import cheapest_machine, descend, empty_layout, place
 from stochsched.policies.kinds.adaptive import adaptive_policy
+
+LABEL, LOOK = "Replan", ("#56B4E9", "P")
 
 
 @compiled

@@ -1,8 +1,10 @@
 """Weighted shortest expected processing time first."""
 
-from stochsched.arrays import Ints
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Ints
 from stochsched.policies.kinds.priority import priority_policy
+
+LABEL, LOOK = "WSEPT", ("#CC79A7", "D")
 
 
 @priority_policy

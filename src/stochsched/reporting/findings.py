@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
+from stochsched.config.sheet import Method
 from stochsched.reporting.style import look, styled, svg
 from stochsched.study.evidence import Outcome, Outcomes
-from stochsched.study.sheet import Method
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ def nested_ratio(results: Outcomes) -> float | None:
 
 def split_figure(split: Split) -> bytes:
     with styled():
-        figure = Figure(figsize=(4.4, 1.0 + 0.36 * len(split.gaps)))
+        figure = Figure(figsize=(4.4, 1.0 + 0.36 * len(split.gaps)), facecolor="#fffefb")
         axes, slack = figure.subplots(), 100 * split.slack
         for row, gap in enumerate(split.gaps):
-            colour = look(gap.method.use, gap.method.number)["color"]
+            colour = look(gap.method.look)["color"]
             axes.barh(row, slack, 0.62, color="#dedbd3")
             loss = axes.barh(row, 100 * gap.over_lp - slack, 0.62, left=slack, color=colour)
             axes.bar_label(loss, [f"{100 * gap.over_optimum:.1f} %"], padding=3)

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
+from stochsched.config.cells import cell_name
+from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
+from stochsched.config.sheet import Sheet
 from stochsched.reporting.numbers import listing, rounded
-from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
-from stochsched.study.seeds import cell_name
-from stochsched.study.sheet import Sheet
 from stochsched.study.summary import CellSummary
 
 SYMBOLS = {"machines": "|M|", "jobs": "|J|", "delta": "Δ"}

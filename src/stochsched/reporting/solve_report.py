@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from stochsched.arrays import Floats
-from stochsched.catalogue import POLICIES
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
+from stochsched.numerics.arrays import Floats
+from stochsched.policies.registry import built_in
 from stochsched.reporting import solve_text
 from stochsched.reporting.gantt import gantt
 from stochsched.reporting.style import look, styled, svg
@@ -50,8 +50,7 @@ def solve_report(result: Result) -> str:
 
 
 def _colour(result: Result, name: str) -> str:
-    own = [policy for policy in result.policies if policy not in POLICIES]
-    return look(name, own.index(name) if name in own else 0)["color"]
+    return look(getattr(built_in().get(name), "LOOK", list(result.policies).index(name)))["color"]
 
 
 def _comparison(result: Result) -> bytes:

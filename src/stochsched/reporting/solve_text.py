@@ -3,7 +3,7 @@
 import math
 import textwrap
 
-from stochsched.files.sheet_rows import printable
+from stochsched.reading.sheet_rows import printable
 from stochsched.solving.result import LowerBound, PolicyResult, Result
 
 

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from stochsched.config.cells import cell_name
+from stochsched.config.columns import GUARANTEE, Column
+from stochsched.config.sheet import Method, Sheet
+from stochsched.paper.printed import printed_values
 from stochsched.reporting.style import look, styled, svg
-from stochsched.study.columns import GUARANTEE, Column
-from stochsched.study.printed import printed_values
-from stochsched.study.seeds import cell_name
-from stochsched.study.sheet import Method, Sheet
 from stochsched.study.summary import CellSummary
 
 AXIS_NAMES = {"delta": "Δ"}
@@ -44,6 +44,8 @@ def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
         grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
         for axes, (title, members) in zip(grid, shown, strict=False):
             axes.set_title(title)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_label_coords(0.5, 0.5)  # spares the search for an empty label's place
             _panel(axes, sheet, columns, members, x, ticks=9 // across)
         for axes in grid[len(shown) :]:
             axes.remove()
@@ -65,7 +67,7 @@ def _by_step(sheet: Sheet, cells: list[CellSummary]) -> bytes:
         axes = figure.subplots()
         for cell, marker in zip(cells, cycle("os^Dv<>"), strict=False):
             slack = [cell.value(column) for column in steps]
-            style: dict[str, Any] = look("lp") | {"marker": marker, "markersize": 5, "mfc": "white"}
+            style: dict[str, Any] = {"color": "#555", "marker": marker, "ms": 5, "mfc": "white"}
             axes.plot(list(steps.values()), slack, label=_title(cell, list(cell.cell)), **style)
         axes.set(xlabel="time step", ylabel=f"{sheet.baseline_label} / LP", xlim=(0, None))
         axes.set_ylim(bottom=1)
@@ -84,7 +86,7 @@ def _name(parameter: str) -> str:
 def line_style(method: Method) -> dict[str, Any]:
     """A variant of a built-in method keeps its colour, and is dashed."""
     variant = method.name != method.use and ":" not in method.use
-    return look(method.use, method.number) | {"linestyle": "--" if variant else "-"}
+    return look(method.look) | {"linestyle": "--" if variant else "-"}
 
 
 def _panel(

@@ -7,16 +7,16 @@ from typing import Any
 
 import yaml
 
+from stochsched.config.columns import PRINTED_LOSS, Column
+from stochsched.config.sheet import Sheet
+from stochsched.paper import claims, verdicts
+from stochsched.paper.claims import Trial
+from stochsched.paper.printed import load_errata
+from stochsched.paper.verdicts import Judgement
 from stochsched.reporting.findings import main_split, nested_ratio, split_figure
 from stochsched.reporting.layout import Table, caption, lay_out
 from stochsched.reporting.templates import data_uri, render_html
-from stochsched.study import claims, verdicts
-from stochsched.study.claims import Trial
-from stochsched.study.columns import PRINTED_LOSS, Column
 from stochsched.study.evidence import Outcome, Outcomes
-from stochsched.study.printed import load_errata
-from stochsched.study.sheet import Sheet
-from stochsched.study.verdicts import Judgement
 
 _MEDIA_TYPES = {".csv": "text/csv", ".tex": "application/x-tex", ".svg": "image/svg+xml"}
 
@@ -37,7 +37,7 @@ class Section:
         return Counter(judgement.verdict for judgement in self.judgements.values())
 
 
-def _section(outcome: Outcome, files: list[str], judgements: list[Judgement]) -> Section:
+def _section(outcome: Outcome, files: tuple[str, ...], judgements: list[Judgement]) -> Section:
     sheet, cells = outcome.sheet, outcome.cells
     return Section(
         sheet,
@@ -55,13 +55,15 @@ def _section(outcome: Outcome, files: list[str], judgements: list[Judgement]) ->
 
 def study_report(
     results: Outcomes,
-    files: dict[str, list[str]],
+    files: list[tuple[str, ...]],
     judgements: list[Judgement],
     trials: list[Trial],
     config: dict[str, Any],
     versions: dict[str, str],
 ) -> str:
-    sections = [_section(outcome, files[name], judgements) for name, outcome in results.items()]
+    sections = [
+        _section(o, own, judgements) for o, own in zip(results.values(), files, strict=True)
+    ]
     split = main_split(results)
     return render_html(
         "study/report.html.j2",

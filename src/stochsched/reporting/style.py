@@ -6,26 +6,16 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-# Okabe and Ito's colour-blind-safe palette, and Paul Tol's muted one for users' policies.
-_BUILT_IN = {
-    "greedy": ("#D55E00", "o"),
-    "assign": ("#0072B2", "s"),
-    "derandomized": ("#009E73", "^"),
-    "wsept": ("#CC79A7", "D"),
-    "local_search": ("#E69F00", "v"),
-    "replan": ("#56B4E9", "P"),
-    "list_scheduling": ("#661100", "<"),
-    "optimum": ("#000000", "*"),
-    "lp": ("#555555", "x"),
-    "fluid": ("#999999", "+"),
-}
-_OTHERS = [("#332288", "X"), ("#999933", "p"), ("#882255", "h"), ("#44AA99", ">"), ("#AA4499", "d")]
+# Paul Tol's muted palette. The built-in policies have Okabe and Ito's; both are colour-blind-safe.
+_SPARE = [("#332288", "X"), ("#999933", "p"), ("#882255", "h"), ("#44AA99", ">"), ("#AA4499", "d")]
 
 
-def look(use: str, number: int = 0) -> dict[str, Any]:
-    colour, marker = _BUILT_IN.get(use, _OTHERS[number % len(_OTHERS)])
+def look(own: tuple[str, str] | int) -> dict[str, Any]:
+    colour, marker = _SPARE[own % len(_SPARE)] if isinstance(own, int) else own
     return {"color": colour, "marker": marker}
 
 
@@ -35,10 +25,14 @@ def styled() -> Iterator[None]:
         "font.family": "STIXGeneral",
         "font.size": 10.5,
         "axes.titlesize": 10.5,
+        "axes.titley": 1.0,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.linewidth": 0.6,
         "axes.formatter.useoffset": False,
+        "axes.facecolor": "none",
+        "figure.facecolor": "none",
+        "figure.dpi": 72,
         "figure.labelsize": 11,
         "figure.constrained_layout.use": True,
         "legend.frameon": False,
@@ -55,6 +49,9 @@ def styled() -> Iterator[None]:
 
 def svg(figure: Figure) -> bytes:
     """The same bytes for the same figure."""
-    file = io.BytesIO()
-    figure.savefig(file, format="svg", transparent=True, metadata={"Date": None, "Creator": None})
+    file, canvas = io.BytesIO(), FigureCanvasSVG(figure)
+    # Left to savefig, the layout would cost a whole drawing more.
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine("none")
+    canvas.print_svg(file, metadata={"Date": None, "Creator": None})
     return file.getvalue()

@@ -12,12 +12,12 @@ from stochsched.evaluation.closed_form import sequences
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
-from stochsched.files.job_table import JobTable
-from stochsched.files.sheet_rows import quoted
-from stochsched.files.table_laws import Default
 from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
+from stochsched.reading.job_table import JobTable
+from stochsched.reading.sheet_rows import quoted
+from stochsched.reading.table_laws import Default
 from stochsched.solving import effort
 from stochsched.solving.bounding import find_bounds
 from stochsched.solving.inputs import as_job_table

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.arrays import TIE, Floats
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.fluid import fluid
 from stochsched.bounds.lp import lp
 from stochsched.bounds.optimum import optimum
 from stochsched.bounds.step import suitable_step
 from stochsched.errors import InputError, SolverError, TooLargeError
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import TIE, Floats
 from stochsched.solving.result import LowerBound
 
 CHOICES = ("auto", "lp", "fluid", "optimum")

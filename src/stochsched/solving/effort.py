@@ -5,7 +5,7 @@ It follows from the size alone and never from a clock, so a table always gives t
 
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.plan import Plan
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 
 MIN_RUNS, MAX_RUNS = 20, 500
 QUICK_RUNS = 2000

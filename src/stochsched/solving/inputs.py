@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
-from stochsched.files.header import names_a_job_column
-from stochsched.files.job_table import JobTable, parse_table, read_table
-from stochsched.files.sheet_rows import Row, Source
-from stochsched.files.table_body import check_size
-from stochsched.files.table_laws import Default
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.reading.header import names_a_job_column
+from stochsched.reading.job_table import JobTable, parse_table, read_table
+from stochsched.reading.sheet_rows import Row, Source
+from stochsched.reading.table_body import check_size
+from stochsched.reading.table_laws import Default
 
 
 def as_job_table(

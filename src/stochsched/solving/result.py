@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stochsched.arrays import TIE
 from stochsched.errors import InputError
 from stochsched.evaluation.plan import Plan
-from stochsched.files.job_table import JobTable
+from stochsched.numerics.arrays import TIE
+from stochsched.reading.job_table import JobTable
 
 if TYPE_CHECKING:
     import pandas as pd

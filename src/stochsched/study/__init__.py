@@ -1,1 +1,1 @@
-"""Studies: their config, instances, aggregation and comparison with the paper."""
+"""Seeds, scores, checks between results, and their statistics."""

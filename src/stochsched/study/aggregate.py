@@ -1,35 +1,20 @@
 """From the results on single instances to the rows of a study's files, one cell at a time."""
 
 from collections.abc import Iterator
-from itertools import chain, islice, product
+from itertools import permutations, product
+from typing import Any
 
 import numpy as np
 
-from stochsched.files.store import Record, load_records
-from stochsched.study.columns import Column
-from stochsched.study.seeds import Cell, cell_name
+from stochsched.config.cells import Cell, cell_name
+from stochsched.config.columns import Column
 from stochsched.study.summary import CellSummary, Ratio
 
 VALUE_COLUMNS = ("study", "cell", "sample", "method", "value", "stderr", "kind", "runs", "ratio")
-_FIELDS = ("value", "stderr", "kind", "runs", "tied", "spread")
+FIELDS = ("value", "stderr", "kind", "runs", "tied", "spread")
 
 # For each method, each field as an array over the samples of one cell.
-Results = dict[str, Record]
-
-
-def results_by_cell(shards: dict[str, list[str]], samples: int) -> Iterator[Results]:
-    """Reads one shard a method at a time, so memory does not grow with the study."""
-    streams = {
-        method: chain.from_iterable(load_records(path, _FIELDS) for path in paths)
-        for method, paths in shards.items()
-    }
-    while True:
-        results = {}
-        for method, stream in streams.items():
-            if not (records := list(islice(stream, samples))):
-                return
-            results[method] = {key: np.array([r[key] for r in records]) for key in records[0]}
-        yield results
+Results = dict[str, dict[str, np.ndarray]]
 
 
 def with_baseline(results: Results, baseline: list[str]) -> Results:
@@ -41,7 +26,7 @@ def with_baseline(results: Results, baseline: list[str]) -> Results:
 def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object]]:
     name, baseline = cell_name(cell), results["baseline"]["value"]
     columns = {
-        method: [*(r[key].tolist() for key in _FIELDS[:4]), (r["value"] / baseline).tolist()]
+        method: [*(r[key].tolist() for key in FIELDS[:4]), (r["value"] / baseline).tolist()]
         for method, r in results.items()
         if method != "baseline"
     }
@@ -49,16 +34,11 @@ def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object
         yield [study, name, sample, method, *(column[sample] for column in columns[method])]
 
 
-def summarise(cell: Cell, results: Results, printed: dict[str, float]) -> CellSummary:
-    ratios = {
-        f"{a}/{b}": _statistics(results[a], results[b], "baseline" in (a, b))
-        for a, b in product(results, results)
-        if a != b
-    }
+def summarise(cell: Cell, results: Results, given: dict[str, Any]) -> CellSummary:
     return CellSummary(
         cell,
         len(results["baseline"]["value"]),
-        ratios,
+        _ratios(results),
         [name for name, r in results.items() if r["runs"].any()],
         {name: float(r["tied"].mean()) for name, r in results.items() if "tied" in r},
         {
@@ -66,26 +46,27 @@ def summarise(cell: Cell, results: Results, printed: dict[str, float]) -> CellSu
             for name, r in results.items()
             if "spread" in r and np.isfinite(r["spread"][0])
         },
-        printed,
+        given.get("printed", {}),
+        given.get("guarantees", {}),
     )
 
 
-def _statistics(top: Record, bottom: Record, with_percentiles: bool) -> Ratio:
-    ratio = top["value"] / bottom["value"]
+def _ratios(results: Results) -> dict[str, Ratio]:
+    pairs = list(permutations(results, 2))
+    top, bottom = np.transpose(list(permutations(range(len(results)), 2)))
+    value, stderr = (np.array([r[key] for r in results.values()]) for key in ("value", "stderr"))
+    ratio, samples = value[top] / value[bottom], value.shape[1]
     # As if independent, which overstates the error: the two share their random numbers.
-    noise = ratio * np.hypot(top["stderr"] / top["value"], bottom["stderr"] / bottom["value"])
-    simulation = float(np.sqrt((noise**2).sum()) / len(ratio))
-    sd = float(ratio.std(ddof=1)) if len(ratio) > 1 else 0.0
-    ranks = np.arange(101 * with_percentiles) * (len(ratio) - 1) // 100
-    return Ratio(
-        average=float(ratio.mean()),
-        worst=float(ratio.max()),
-        least=float(ratio.min()),
-        sd=sd,
-        stderr=max(sd / len(ratio) ** 0.5, simulation),
-        simulation_stderr=simulation,
-        percentiles=np.sort(ratio)[ranks].tolist(),
-    )
+    noise = ratio * np.hypot((stderr / value)[top], (stderr / value)[bottom])
+    simulation = np.sqrt((noise**2).sum(axis=1)) / samples
+    sd = ratio.std(axis=1, ddof=min(samples - 1, 1))
+    error = np.maximum(sd / samples**0.5, simulation)
+    rows = np.transpose([ratio.mean(1), ratio.max(1), ratio.min(1), sd, error, simulation]).tolist()
+    percentiles = np.sort(ratio)[:, np.arange(101 if samples > 1 else 0) * (samples - 1) // 100]
+    return {
+        "/".join(pair): Ratio(*row, percentiles=found.tolist() if "baseline" in pair else [])  # type: ignore[misc]
+        for pair, row, found in zip(pairs, rows, percentiles, strict=True)
+    }
 
 
 def table_rows(cells: list[CellSummary], columns: list[Column]) -> list[list[object]]:

@@ -1,14 +1,11 @@
 """A shard's instances and their results, as the jobs of the workflow store them."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass, fields
 from typing import Any
 
 from stochsched.bounds.bound import Bound
-from stochsched.files.store import load_records
-from stochsched.instance import Instance
-from stochsched.times import Times
+from stochsched.model.instance import Instance
+from stochsched.model.times import Times
 
 
 @dataclass(frozen=True)
@@ -22,21 +19,17 @@ class Drawn:
 
     def record(self) -> dict[str, Any]:
         instance = self.instance
-        own = {"name": self.name, "sample": self.sample, "seed": self.seed}
-        return (
-            own
-            | instance.times.arrays()
-            | {"weights": instance.weights, "machines": instance.machines}
-        )
+        own: dict[str, Any] = {"name": self.name, "sample": self.sample, "seed": self.seed}
+        own |= {"weights": instance.weights, "machines": instance.machines}
+        return own | instance.times.arrays()
 
-
-def load_instances(path: Path | str) -> Iterator[Drawn]:
-    for record in load_records(path):
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Drawn":
         times = Times(**{entry.name: record[entry.name] for entry in fields(Times)})
         instance = Instance(times, record["weights"], int(record["machines"]))
-        yield Drawn(str(record["name"]), int(record["sample"]), int(record["seed"]), instance)
+        return cls(str(record["name"]), int(record["sample"]), int(record["seed"]), instance)
 
 
 def bound_record(bound: Bound) -> dict[str, Any]:
-    record = asdict(bound.estimate) | {"tied": bound.unique is False}
+    record = vars(bound.estimate) | {"tied": bound.unique is False}
     return record if bound.share is None else record | {"share": bound.share}

@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from stochsched.config.cells import Cell, instance_name
+from stochsched.config.sheet import Method
 from stochsched.errors import StochschedError
 from stochsched.study.aggregate import Results
-from stochsched.study.seeds import Cell, instance_name
-from stochsched.study.sheet import Method
 
 ROUNDING = 1e-7
 # A study makes tens of thousands of comparisons, many of them between equal values.

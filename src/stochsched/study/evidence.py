@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import stdtrit
 
-from stochsched.study.sheet import Sheet
+from stochsched.config.sheet import Sheet
 from stochsched.study.summary import CellSummary, load_summary
 
 
@@ -80,8 +80,8 @@ class Outcomes(dict[str, Outcome]):
         return None
 
 
-def load_outcomes(sheets: list[dict[str, Any]], summaries: dict[str, str]) -> Outcomes:
+def load_outcomes(sheets: list[dict[str, Any]], summaries: list[str]) -> Outcomes:
     return Outcomes(
-        (sheet.name, Outcome(sheet, load_summary(summaries[sheet.name])))
-        for sheet in map(Sheet.from_json, sheets)
+        (sheet["name"], Outcome(Sheet.from_json(sheet), load_summary(path)))
+        for sheet, path in zip(sheets, summaries, strict=True)
     )

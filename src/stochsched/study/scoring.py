@@ -1,12 +1,11 @@
 """One policy's result on one instance of a study."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from stochsched.arrays import Floats
 from stochsched.evaluation.sampling import Sampling
+from stochsched.numerics.arrays import Floats
 from stochsched.policies.kinds import Policy
 from stochsched.study.batch import Drawn
 
@@ -26,4 +25,4 @@ def policy_record(
     spread = np.nan
     if settings["spread"] and drawn.sample == 0:
         spread = plan.plain_runs(Sampling(drawn.seed, SPREAD_RUNS)).std() / estimate.value
-    return asdict(estimate) | {"spread": spread}
+    return vars(estimate) | {"spread": spread}

@@ -2,17 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
 
-Cell = Mapping[str, int | float | str]
-
-
-def cell_name(cell: Cell) -> str:
-    return ",".join(f"{name}={value}" for name, value in cell.items())
-
-
-def instance_name(cell: Cell, sample: int) -> str:
-    return cell_name({**cell, "sample": sample})
+from stochsched.config.cells import Cell
 
 
 def seed_for(root: int, family: str, cell: Cell, sample: int, purpose: str) -> int:

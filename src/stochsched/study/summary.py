@@ -2,12 +2,11 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
-from stochsched.catalogue import GUARANTEES
-from stochsched.study.columns import GUARANTEE, PRINTED_LOSS, Column
-from stochsched.study.seeds import Cell
+from stochsched.config.cells import Cell
+from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class Ratio:
     """One method's value over another's, across the instances of a cell.
 
     `stderr` is that of the average, from all sources; `simulation_stderr` is the part of it that
-    simulation causes. Only ratios to the baseline keep their percentiles.
+    simulation causes. Only ratios to the baseline over several instances keep their percentiles.
     """
 
     average: float
@@ -43,12 +42,12 @@ class CellSummary:
     tied: dict[str, float]
     spread: dict[str, float]
     printed: dict[str, float]
+    guarantees: dict[str, float]
 
     def value(self, column: Column) -> float:
         """NaN where the paper prints nothing to split."""
         if column.statistic == GUARANTEE:
-            constant, slope = GUARANTEES[column.method]
-            return constant + slope * float(self.cell["delta"])
+            return self.guarantees[column.method]
         if column.statistic == PRINTED_LOSS:
             printed = self.printed.get(f"average_{column.method}", self.printed.get(column.method))
             return (printed or math.nan) / self.ratios["baseline/lp"].average
@@ -56,7 +55,7 @@ class CellSummary:
 
 
 def summary_json(cells: list[CellSummary]) -> str:
-    return json.dumps([asdict(cell) for cell in cells], allow_nan=False)
+    return json.dumps(cells, default=vars, allow_nan=False)
 
 
 def load_summary(path: Path | str) -> list[CellSummary]:

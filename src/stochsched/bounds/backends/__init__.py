@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import NamedTuple, Protocol
 
-from stochsched.arrays import Bools, Floats, Ints
 from stochsched.errors import InputError, SolverError
+from stochsched.numerics.arrays import Bools, Floats, Ints
 
 SOLVERS = ("cbc", "highs")
 # Primal and dual feasibility, for programs whose entries are of order one.

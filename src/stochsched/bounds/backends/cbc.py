@@ -14,8 +14,8 @@ import mip
 import numpy as np
 from mip.cbc import cbclib, ffi
 
-from stochsched.arrays import Bools, Floats
 from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
+from stochsched.numerics.arrays import Bools, Floats
 
 _LIBC = ctypes.CDLL(None)
 

@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from stochsched.arrays import Bools, Floats
 from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
+from stochsched.numerics.arrays import Bools, Floats
 
 _PRIMAL_SIMPLEX = 4
 # Long exponential tails make nearly equal columns, on which one method can lose its basis.

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any
 
-from stochsched.arrays import Floats
 from stochsched.errors import PolicyError, StochschedError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
 from stochsched.plugins import raised
 
 

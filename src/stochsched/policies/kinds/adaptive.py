@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from stochsched.evaluation.adaptive import AdaptivePlan
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 from stochsched.policies.kinds import Policy
 
 

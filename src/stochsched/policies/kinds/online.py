@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.arrays import Floats
 from stochsched.errors import PolicyError
 from stochsched.evaluation.closed_form import checked_assignment
 from stochsched.evaluation.static import StaticPlan
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
 from stochsched.policies.kinds import Policy
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.arrays import Floats
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.state import State
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
 from stochsched.policies.kinds import Policy
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from stochsched.evaluation.closed_form import checked_assignment
 from stochsched.evaluation.static import StaticPlan
-from stochsched.instance import Instance
+from stochsched.model.instance import Instance
 from stochsched.policies.kinds import Policy
 
 

@@ -1,0 +1,121 @@
+"""The studies of a checked config."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from stochsched.config.cells import Cell
+from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
+from stochsched.config.schema import ConfigFile, StudyEntry
+from stochsched.config.sheet import Method, Sheet
+from stochsched.locations import PUBLISHED
+from stochsched.policies.registry import built_in
+
+
+def printed_header(table: str) -> list[str]:
+    return (PUBLISHED / f"{table}.csv").read_text().partition("\n")[0].split(",")
+
+
+@dataclass(frozen=True)
+class Study:
+    """`methods` holds the baseline, the listed methods, and the relaxations that they round."""
+
+    name: str
+    entry: StudyEntry
+    family: str
+    cells: list[Cell]
+    samples: int
+    methods: dict[str, Method]
+    parent: "Study | None" = None
+
+    @property
+    def origin(self) -> "Study":
+        """The study that draws the instances."""
+        return self.parent.origin if self.parent else self
+
+    def owner(self, method: Method) -> "Study":
+        """The study that computes a method: no result of an extended study is computed twice."""
+        if self.parent:
+            earlier = self.parent.owner(method)
+            needed = [method.name, *filter(None, [method.rounds])]
+            if all(earlier.methods.get(name) == self.methods.get(name) for name in needed):
+                return earlier
+        return self
+
+    @property
+    def splits(self) -> str | None:
+        """The printed table whose ratios to the LP this study splits into slack and loss."""
+        if self.parent and self.parent.entry.baseline == ["lp"] and "lp" in self.methods:
+            return self.parent.entry.published if self.entry.baseline == ["optimum"] else None
+        return None
+
+    @property
+    def statistics(self) -> list[str]:
+        """Empty where a cell is one instance, and so one number a method."""
+        return list(self.entry.statistics or (["average", "worst"] if self.samples > 1 else []))
+
+    @cached_property
+    def shards(self) -> list[list[tuple[Cell, int, int]]]:
+        """For each shard its cells, with the first sample and the one past the last."""
+        size, n = self.origin.entry.shard_size, self.samples
+        total = len(self.cells) * n
+        return [
+            [
+                (self.cells[k], max(first - k * n, 0), min(first + size - k * n, n))
+                for k in range(first // n, (min(first + size, total) - 1) // n + 1)
+            ]
+            for first in range(0, total, size)
+        ]
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those of the printed table come first, in its order."""
+        columns = [
+            Column(statistic, name, self.methods[name].is_bound)
+            for statistic in self.statistics or [""]
+            for name in self.entry.methods
+        ]
+        if self.splits:
+            printed = [name.removeprefix("average_") for name in printed_header(self.splits)]
+            columns += [
+                Column(PRINTED_LOSS, name) for name in self.entry.methods if name in printed
+            ]
+        columns += [Column(GUARANTEE, name) for name in self.guarantees(self.cells[0])]
+        header = printed_header(self.entry.published) if self.entry.published else []
+        return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
+
+    def guarantees(self, cell: Cell) -> dict[str, float]:
+        """The proven ratios to the optimum, if the study asks for them."""
+        return {
+            name: proven(float(cell["delta"]))
+            for name in self.entry.methods * self.entry.guarantees
+            if (proven := getattr(built_in().get(name), "guarantee", None))
+        }
+
+    @property
+    def sheet(self) -> Sheet:
+        shown = {"caption", "baseline", "published", "extends", "layout", "decimals"}
+        return Sheet(
+            name=self.name,
+            title=self.entry.title or self.name,
+            family=self.family,
+            methods=self.methods,
+            columns=self.columns,
+            splits=self.splits,
+            **self.entry.model_dump(include=shown) | self.entry.figure.model_dump(),
+        )
+
+    @property
+    def published(self) -> Path | None:
+        return PUBLISHED / f"{self.entry.published}.csv" if self.entry.published else None
+
+
+@dataclass(frozen=True)
+class Config:
+    file: ConfigFile
+    studies: dict[str, Study]
+
+    @property
+    def chosen(self) -> list[Study]:
+        """The studies that the default target builds."""
+        return [s for name, s in self.studies.items() if name in (self.file.run or self.studies)]

@@ -1,0 +1,36 @@
+"""Instance families by name."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from stochsched.errors import InputError, StochschedError
+from stochsched.model.families import FAMILIES
+from stochsched.model.instance import Instance
+from stochsched.plugins import is_plugin, load_plugin, raised
+
+
+def load_family(spec: str) -> Callable[..., Instance]:
+    """A built-in family, or the user's own as file.py:name."""
+    if not is_plugin(spec):
+        return FAMILIES[spec]
+    function = load_plugin(spec)
+
+    @wraps(function)
+    def family(*arguments: Any, **cell: Any) -> Instance:
+        try:
+            instance = function(*arguments, **cell)
+        except StochschedError as error:
+            raise InputError(f"family {spec}: {error}") from error
+        except Exception as error:
+            raise InputError(
+                f"family {spec}: {raised(error, function.__code__.co_filename)}"
+            ) from error
+        if not isinstance(instance, Instance):
+            raise InputError(
+                f"family {spec}: it returned {type(instance).__name__}; "
+                "return Instance.from_means(...)."
+            )
+        return instance
+
+    return family

@@ -1,0 +1,79 @@
+"""The methods of a study: bounds and policies, with every default filled in."""
+
+import re
+from typing import Any, get_type_hints
+
+from pydantic import TypeAdapter, ValidationError
+
+from stochsched.config.errors import ConfigError, explained, unknown
+from stochsched.config.schema import MethodEntry
+from stochsched.config.sheet import BOUNDS, Method
+from stochsched.errors import InputError
+from stochsched.plugins import is_plugin
+from stochsched.policies.registry import built_in, load_policy
+
+# File and column names of the workflow's own.
+RESERVED = ("baseline", "instances", "samples")
+
+
+def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
+    """The built-in methods and those of the config. An LP without a step takes its study's."""
+    cards: dict[str, Any] = BOUNDS | {
+        name: (getattr(module, "LABEL", name), getattr(module, "LOOK", None))
+        for name, module in built_in().items()
+    }
+    every = {name: MethodEntry(use=name, label=card[0]) for name, card in cards.items()} | entries
+    for name, entry in entries.items():
+        if name in cards or name in RESERVED:
+            raise ConfigError(f"methods.{name}", "this name is built in; choose another")
+        if entry.use not in cards and not is_plugin(entry.use):
+            raise unknown(f"methods.{name}.use", "method", entry.use, [*cards, "file.py:name"])
+        _check(f"methods.{name}", entry, every)
+    own = [name for name, entry in entries.items() if is_plugin(entry.use)]
+    return {
+        name: Method(
+            name,
+            entry.use,
+            entry.label or name,
+            entry.step,
+            entry.rounds or ("lp" if _rounds(entry) else None),
+            entry.options,
+            own.index(name) if name in own else cards[entry.use][1] or 0,
+        )
+        for name, entry in every.items()
+    }
+
+
+def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> None:
+    try:
+        policy = None if entry.use in BOUNDS else load_policy(entry.use)
+    except InputError as error:
+        raise ConfigError(place, str(error)) from None
+    if entry.step and entry.use != "lp":
+        raise ConfigError(f"{place}.step", "only lp has a time step; remove it")
+    if entry.rounds:
+        if not _rounds(entry):
+            raise ConfigError(f"{place}.rounds", f"{entry.use} rounds no relaxation; remove it")
+        relaxations = [name for name, e in every.items() if e.use in BOUNDS.keys() - {"optimum"}]
+        if entry.rounds not in relaxations:
+            raise unknown(f"{place}.rounds", "relaxation", entry.rounds, relaxations)
+    options = policy.options if policy else []
+    for option, value in entry.options.items():
+        if option not in options:
+            raise unknown(f"{place}.options", "parameter", option, options or ["none"])
+        if policy and not is_plugin(entry.use):
+            kind = get_type_hints(policy.function, include_extras=True).get(option, Any)
+            _check_option(f"{place}.options", option, value, kind)
+
+
+def _rounds(entry: MethodEntry) -> bool:
+    return entry.use not in BOUNDS and "share" in load_policy(entry.use).parameters
+
+
+def _check_option(place: str, option: str, value: Any, kind: Any) -> None:
+    try:
+        TypeAdapter(kind).validate_python(value, strict=True)
+    except ValidationError as error:
+        if words := re.findall(r"'(\w+)'", error.errors()[0]["msg"]):
+            raise unknown(f"{place}.{option}", option, str(value), words) from None
+        raise explained(error, f"{place}.{option}") from None

@@ -1,0 +1,1 @@
+"""Instances, their random times, and families of them."""

@@ -1,0 +1,199 @@
+"""The laws that a processing time can follow, each given by its mean and CV²."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from stochsched.numerics.arrays import TIE, Floats, Ints
+
+
+class Pairs(NamedTuple):
+    """Parameters of some pairs of machine and job that follow one law, as flat arrays."""
+
+    mean: Floats
+    cv2: Floats
+    low: Floats  # two_point: the smaller value
+    first: Ints  # empirical: a pair's sorted measurements are observed[first:stop]
+    stop: Ints
+    observed: Floats
+
+
+class Law(Protocol):
+    """Arguments and results have one column a pair, and any number of rows."""
+
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        """P[P ≥ t] for t > 0. An atom at t counts, whatever the rounding of either."""
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        """The inverse distribution function, which turns uniform numbers into times."""
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        """E[P − age | P > age], for one row of ages."""
+
+
+def _reaches(atom: Floats, t: Floats) -> Floats:
+    return (atom >= t * (1 - TIE)).astype(float)
+
+
+class Exponential:
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        return np.exp(-t / pairs.mean)
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        return -pairs.mean * np.log1p(-u)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        return pairs.mean
+
+
+class Deterministic:
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        return _reaches(pairs.mean, t)
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        return np.broadcast_to(pairs.mean, u.shape)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        return pairs.mean - age
+
+
+class TwoPoint:
+    """Either `low` or one larger value, which mean and CV² then determine."""
+
+    @staticmethod
+    def high_and_chance(pairs: Pairs) -> tuple[Floats, Floats]:
+        above_low = pairs.mean - pairs.low
+        high = pairs.mean + pairs.cv2 * pairs.mean**2 / above_low
+        return high, above_low / (high - pairs.low)
+
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        high, chance = self.high_and_chance(pairs)
+        return np.maximum(_reaches(pairs.low, t), chance * _reaches(high, t))
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        high, chance = self.high_and_chance(pairs)
+        return np.where(u < 1 - chance, pairs.low, high)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        high, _ = self.high_and_chance(pairs)
+        return np.where(pairs.low > age * (1 + TIE), pairs.mean, high) - age
+
+
+class Uniform:
+    @staticmethod
+    def _ends(pairs: Pairs) -> tuple[Floats, Floats]:
+        half = pairs.mean * np.minimum(np.sqrt(3 * pairs.cv2), 1)
+        return pairs.mean - half, pairs.mean + half
+
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        low, high = self._ends(pairs)
+        return np.clip((high - t) / (high - low), 0, 1)
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        low, high = self._ends(pairs)
+        return low + u * (high - low)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        low, high = self._ends(pairs)
+        return (np.maximum(low, age) + high) / 2 - age
+
+
+# scipy.special is imported where it is used: it would double the start-up of most workflow jobs.
+class Lognormal:
+    @staticmethod
+    def _score(pairs: Pairs, t: Floats) -> tuple[Floats, Floats]:
+        sigma = np.sqrt(np.log1p(pairs.cv2))
+        with np.errstate(divide="ignore"):
+            return np.log(pairs.mean / t) / sigma - sigma / 2, sigma
+
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        return ndtr(self._score(pairs, t)[0])
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        variance = np.log1p(pairs.cv2)
+        return pairs.mean * np.exp(np.sqrt(variance) * ndtri(u) - variance / 2)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        score, sigma = self._score(pairs, age)
+        return pairs.mean * np.exp(log_ndtr(score + sigma) - log_ndtr(score)) - age
+
+
+class Gamma:
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        from scipy.special import gammaincc
+
+        return gammaincc(1 / pairs.cv2, t / (pairs.mean * pairs.cv2))
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        from scipy.special import gammaincinv
+
+        return pairs.mean * pairs.cv2 * gammaincinv(1 / pairs.cv2, u)
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        from scipy.special import gammaincc
+
+        shape, x = 1 / pairs.cv2, age / (pairs.mean * pairs.cv2)
+        return pairs.mean * gammaincc(shape + 1, x) / gammaincc(shape, x) - age
+
+
+class Empirical:
+    """Each of a pair's measurements is equally likely."""
+
+    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+        share = np.empty(t.shape)
+        for k, (first, stop) in enumerate(zip(pairs.first, pairs.stop, strict=True)):
+            shorter = np.searchsorted(pairs.observed[first:stop], t[:, k] * (1 - TIE))
+            share[:, k] = 1 - shorter / (stop - first)
+        return share
+
+    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+        return pairs.observed[pairs.first + (u * (pairs.stop - pairs.first)).astype(int)]
+
+    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+        left = np.empty(age.shape)
+        for k, (first, stop) in enumerate(zip(pairs.first, pairs.stop, strict=True)):
+            seen = pairs.observed[first:stop]
+            ended = min(int(seen.searchsorted(age[0, k] * (1 + TIE), "right")), len(seen) - 1)
+            left[0, k] = seen[ended:].sum() / (len(seen) - ended) - age[0, k]
+        return left
+
+
+# A law's position is its code in stored instances: add new ones at the end.
+LAWS: dict[str, Law] = {
+    "exponential": Exponential(),
+    "deterministic": Deterministic(),
+    "two_point": TwoPoint(),
+    "uniform": Uniform(),
+    "lognormal": Lognormal(),
+    "gamma": Gamma(),
+    "empirical": Empirical(),
+}
+CODE = {name: code for code, name in enumerate(LAWS)}
+FIXED_CV = {"exponential": 1.0, "deterministic": 0.0}
+# A more variable uniform time would be negative now and then.
+WIDEST_UNIFORM_CV = 3**-0.5
+
+
+def default_cv(distribution: str) -> float:
+    """The coefficient of variation that is assumed when none is given."""
+    return WIDEST_UNIFORM_CV if distribution == "uniform" else FIXED_CV.get(distribution, 1.0)
+
+
+def cv_problem(distribution: str, cv: float) -> str | None:
+    """Why this law cannot have this coefficient of variation, if it cannot."""
+    if not 0 <= cv <= 1e6:
+        return f"the cv is {cv:g}; it must lie between 0 and 1e6"
+    if FIXED_CV.get(distribution, cv) != cv:
+        return (
+            f"the cv is {cv:g}, but {distribution} times have cv {FIXED_CV[distribution]:g}; "
+            "leave it out, or choose gamma or lognormal"
+        )
+    if distribution == "uniform" and cv > WIDEST_UNIFORM_CV * (1 + TIE):
+        return f"the cv is {cv:g}; a uniform time allows at most 0.577, so choose gamma instead"
+    return None

@@ -1,0 +1,96 @@
+"""Instance families. Each takes a random generator and the parameters of one cell."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Ge, Gt, MultipleOf
+from numpy.random import Generator
+
+from stochsched.errors import InputError
+from stochsched.model.distributions import CODE
+from stochsched.model.instance import Instance
+from stochsched.model.times import Times
+
+# The config is checked against these annotations before any job starts.
+Count = Annotated[int, Ge(1)]
+Even = Annotated[int, Ge(2), MultipleOf(2)]
+
+
+def instance1(rng: Generator, machines: Count, jobs: Count) -> Instance:
+    """Identical machines; exponential times with one mean a job, uniform on 1..10."""
+    return Instance.from_means(rng.integers(1, 11, jobs), machines=machines)
+
+
+def instance2(rng: Generator, machines: Count, jobs: Count) -> Instance:
+    """The stochastic Kawaguchi-Kyan instance: m·k short jobs, then h long ones; weight = mean."""
+    long = 1 + math.sqrt(2)
+    h = math.floor(machines / long)
+    k, left_over = divmod(jobs - h, machines)
+    if math.ceil(long * h) != machines or k < 1 or left_over:
+        raise InputError(
+            "instance2 needs machines = ⌈(1 + √2)h⌉ and jobs = machines·k + h "
+            "for whole h, k ≥ 1, such as 3 × 7 or 5 × 17."
+        )
+    mean = np.repeat([1 / k, long], [machines * k, h])
+    return Instance.from_means(mean, mean, machines=machines)
+
+
+def instance3(
+    rng: Generator, jobs: Count, delta: Annotated[float, Gt(0)], machines: Count = 10
+) -> Instance:
+    """Identical machines; each time is 1 with probability Δ/(1 + Δ), else 10¹⁰ + 1."""
+    extra, chance = 1e10, 1 / (1 + delta)
+    mean = 1 + chance * extra
+    cv2 = chance * (1 - chance) * (extra / mean) ** 2
+    law = np.full((1, 1), CODE["two_point"])
+    times = Times(np.full((1, jobs), mean), law, np.full((1, 1), cv2), low=np.ones((1, 1)))
+    return Instance(times, np.ones(jobs), machines)
+
+
+def instance4(
+    rng: Generator,
+    machines: Count,
+    jobs: Count,
+    distribution: Literal["exponential", "two_point", "lognormal", "gamma"] = "exponential",
+    delta: Annotated[float, Ge(0)] = 1,
+) -> Instance:
+    """Unrelated machines; one mean a job and machine, uniform on 1..10, and CV² = Δ."""
+    mean = rng.integers(1, 11, (machines, jobs))
+    return Instance.from_means(mean, distribution=distribution, cv=math.sqrt(delta))
+
+
+def _slow_on_second_half(machines: int, jobs: int, usual: float, slow: float) -> Instance:
+    mean = np.full((machines, jobs), usual, dtype=float)
+    mean[machines // 2 :, machines // 2 :] = slow
+    return Instance.from_means(mean)
+
+
+def instance5(rng: Generator, machines: Even, jobs: Count) -> Instance:
+    """Mean 4, but all jobs after the first m/2 need 1000 on the second half of the machines."""
+    return _slow_on_second_half(machines, jobs, 4, 1000)
+
+
+def instance6(rng: Generator, machines: Even, k: Count) -> Instance:
+    """m jobs of mean k, but the later half need 2k − 1 on the second half of the machines."""
+    return _slow_on_second_half(machines, machines, k, 2 * k - 1)
+
+
+def nested(rng: Generator, levels: Count) -> Instance:
+    """Unit jobs (h, l) for h ≤ levels and l ≤ m/h², allowed on machines 1..l, by falling l.
+
+    m is the least number that every h² divides. The family follows Correa and Queyranne.
+    """
+    if levels > 6:
+        raise InputError("nested needs 176,400 machines from level 7 on; choose 6 or fewer.")
+    squares = [h * h for h in range(1, levels + 1)]
+    machines = math.lcm(*squares)
+    reach = np.sort(np.concatenate([np.arange(machines // square) for square in squares]))[::-1]
+    return Instance.from_means(np.where(np.arange(machines)[:, None] <= reach, 1, np.inf))
+
+
+FAMILIES: dict[str, Callable[..., Instance]] = {
+    family.__name__: family
+    for family in (instance1, instance2, instance3, instance4, instance5, instance6, nested)
+}

@@ -1,0 +1,93 @@
+"""The distribution of every processing time of an instance, as arrays."""
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+
+import numpy as np
+
+from stochsched.model.distributions import CODE, LAWS, Pairs
+from stochsched.numerics.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """One row a machine, or a single row for identical machines; one column a job.
+
+    `law`, `cv2` and `low` have the shape of `mean`, or shape (1, 1) where all pairs agree. The
+    sorted measurements of pair k, counted row by row, are observed[offsets[k]:offsets[k + 1]].
+    """
+
+    mean: Floats
+    law: Ints
+    cv2: Floats
+    low: Floats = field(default_factory=lambda: np.zeros((1, 1)))
+    offsets: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    observed: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        # The formulas of the other laws divide by the spread.
+        if (constant := self.cv2 < 1e-24).any():
+            object.__setattr__(self, "law", np.where(constant, CODE["deterministic"], self.law))
+        for array in self.arrays().values():
+            array.flags.writeable = False
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    @cached_property
+    def laws(self) -> tuple[str, ...]:
+        """The names of the laws that allowed pairs follow."""
+        codes = self.law if self.law.size == 1 else self.law[np.isfinite(self.mean)]
+        present = set(np.unique(codes).tolist())
+        return tuple(name for name in LAWS if CODE[name] in present)
+
+    def first_row_if_all_agree(self) -> "Times":
+        """The same times in a single row, if every machine has the same."""
+        tables: tuple[np.ndarray, ...] = (self.mean, self.law, self.cv2, self.low)
+        if len(self.mean) == 1 or not all((table == table[0]).all() for table in tables):
+            return self
+        offsets, observed = self.offsets[: self.mean.shape[1] + 1], self.observed
+        if len(offsets):
+            counts = np.diff(self.offsets).reshape(self.mean.shape)
+            observed = observed[: offsets[-1]]
+            if (counts != counts[0]).any() or (
+                self.observed.reshape(len(counts), -1) != observed
+            ).any():
+                return self
+        mean, law, cv2, low = (table[:1].copy() for table in tables)
+        return Times(mean, law, cv2, low, offsets, observed)
+
+    def pairs(self, index: Ints) -> Pairs:
+        """The parameters of the pairs with these row-by-row numbers."""
+        first = stop = index
+        if len(self.offsets):
+            first, stop = self.offsets[index], self.offsets[index + 1]
+        mean, cv2, low = (
+            table.take(index, mode="clip") for table in (self.mean, self.cv2, self.low)
+        )
+        return Pairs(mean, cv2, low, first, stop, self.observed)
+
+    def _apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
+        index = job if len(self.mean) == 1 else machine * self.mean.shape[1] + job
+        if len(self.laws) == 1:
+            return getattr(LAWS[self.laws[0]], function)(self.pairs(index), argument)
+        result = np.empty(argument.shape)
+        codes = self.law.take(index)
+        for name in self.laws:
+            chosen = codes == CODE[name]
+            pairs = self.pairs(index[chosen])
+            result[:, chosen] = getattr(LAWS[name], function)(pairs, argument[:, chosen])
+        return result
+
+    def at_least(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
+        """P[P ≥ t]: one row for each t of the grid, one column for each of the allowed pairs."""
+        t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
+        return self._apply("at_least", machine, job, t)
+
+    def quantile(self, machine: Ints, job: Ints, u: Floats) -> Floats:
+        """Times of the allowed pairs, from uniform numbers with one row a run."""
+        return self._apply("quantile", machine, job, u)
+
+    def remaining(self, machine: Ints, job: Ints, age: Floats) -> Floats:
+        """The expected time left of jobs that have run for `age` and have not ended."""
+        return np.maximum(self._apply("remaining", machine, job, age[None]).reshape(-1), 0)

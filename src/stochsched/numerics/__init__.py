@@ -1,0 +1,1 @@
+"""Compiling, array types and Fenwick trees. Nothing here knows of scheduling."""

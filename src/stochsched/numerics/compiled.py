@@ -1,0 +1,81 @@
+"""Compilation with numba, cached on disk without going stale."""
+
+import fcntl
+import hashlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+
+class compiled:
+    """`numba.njit` whose cache also notices edits to helpers and constants in other files.
+
+    numba freezes both into the machine code but watches only the function's own file. It names
+    the cache after the function, so the name carries a digest of all that is frozen. Define a
+    helper before the function that calls it. numba itself loads only at the first call.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        for name in function.__code__.co_names:
+            used = function.__globals__.get(name)
+            if isinstance(used, int | float):
+                digest.update(repr(used).encode())
+            elif isinstance(used, compiled):
+                digest.update(used.function.__qualname__.encode())
+        function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+        self.function: Callable[..., Any] = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._dispatcher(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets compiled code call this."""
+        return self._dispatcher._numba_type_
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        jit = numba.njit(cache=True, error_model="numpy", nogil=True, no_cfunc_wrapper=True)
+        dispatcher = jit(self.function)
+        compile_or_load, template = dispatcher.compile, dispatcher.get_call_template
+
+        def compile_once(signature: Any) -> Any:
+            with _turn(dispatcher.stats.cache_path):
+                return compile_or_load(signature)
+
+        def widened(kind: Any) -> Any:
+            """One version serves all integers, where numba would compile one for each constant."""
+            return numba.int64 if isinstance(kind, numba.types.Integer) else kind
+
+        dispatcher.compile = compile_once
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(widened, args)), kws)
+        return dispatcher
+
+
+_compiling = threading.local()
+
+
+@contextmanager
+def _turn(folder: str) -> Iterator[None]:
+    """Jobs that start together would all compile the same code, and race to write the cache.
+
+    One compiles while the others wait. Helpers compile within the turn of their caller.
+    """
+    if getattr(_compiling, "now", False):
+        yield
+        return
+    with ExitStack() as stack:
+        with suppress(OSError):
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        _compiling.now = True
+        stack.callback(setattr, _compiling, "now", False)
+        yield

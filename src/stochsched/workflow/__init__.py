@@ -1,0 +1,1 @@
+"""What the Snakemake rules run on: shards, recipes, the lock and stored results."""

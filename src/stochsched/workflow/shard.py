@@ -1,0 +1,32 @@
+"""The loop over a shard's instances, shared by all bounds and policies."""
+
+from collections.abc import Callable, Iterator
+from itertools import repeat
+from typing import Any
+
+from stochsched.errors import InputError
+from stochsched.numerics.arrays import Floats
+from stochsched.study.batch import Drawn
+from stochsched.workflow.running import Run
+from stochsched.workflow.store import load_records, save_records
+
+
+def for_each_instance(run: Run, work: Callable[[Drawn, Floats | None], dict[str, Any]]) -> None:
+    """Store `work(instance, share)` for each; the share is that of the job's relaxation, if any."""
+    inputs = run.recipe.inputs
+    shares: Iterator[Floats | None] = repeat(None)
+    if inputs.get("relaxation"):
+        shares = (record["share"] for record in load_records(inputs["relaxation"], ["share"]))
+    records = []
+    for drawn in map(Drawn.from_record, load_records(inputs["instances"])):
+        share = next(shares)
+        if run.only in (None, drawn.name):
+            with run.on(drawn.name):
+                records.append(work(drawn, share))
+    if run.only is None:
+        with run.output("results") as file:
+            save_records(file, records)
+    elif records:
+        print(f"{run.only}:", "{value!r} ({kind}, standard error {stderr:g})".format(**records[0]))
+    else:
+        raise InputError(f'this job has no instance "{run.only}"; its last is "{drawn.name}".')

@@ -1,0 +1,18 @@
+"""Loads, once for all Snakemake jobs, the libraries that are slow to load. It changes no result."""
+
+import atexit
+import gc
+import os
+from importlib import import_module
+
+gc.disable()
+# Each job has one core.
+os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")})
+for name in ("jinja2", "matplotlib.figure", "matplotlib.backends.backend_svg", "scipy.special"):
+    import_module(name)
+import_module("numba.core.registry").cpu_target.target_context.refresh()
+import_module("stochsched.workflow.launch")
+gc.freeze()
+gc.enable()
+# Taking all that apart would keep the user waiting.
+atexit.register(os._exit, 0)

@@ -1,0 +1,47 @@
+"""What the README and the docs show is what the product gives. `make docs` rewrites it."""
+
+import base64
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+
+def assert_shown(name, actual, pattern=r"(.*)"):
+    page = ROOT / name
+    text = page.read_text()
+    shown = re.search(pattern, text, re.DOTALL)
+    if os.getenv("REFRESH_DOCS"):
+        page.write_text(text[: shown.start(1)] + actual + text[shown.end(1) :])
+    else:
+        assert shown[1] == actual, f"{name} is stale; run make docs"
+
+
+def test_the_readme_shows_what_solve_prints():
+    command = re.search(r"^\$ (stochsched solve .*)", (ROOT / "README.md").read_text(), re.M)[1]
+    output = subprocess.check_output([sys.executable, "-m", *shlex.split(command)], cwd=ROOT)
+    assert_shown("README.md", output.decode(), rf"{re.escape(command)}\n(.*?)```")
+
+
+@pytest.mark.xdist_group("full")
+def test_the_readme_shows_the_first_figure_of_the_report(full):
+    figure = re.search(r'<img src="data:[^,]*,([^"]*)', full.read("results/report.html"))[1]
+    assert_shown("docs/headline.svg", base64.b64decode(figure).decode())
+
+
+def test_the_docs_show_the_rule_graph(project):
+    files = {"files": str(ROOT / "examples/jobs.csv"), "baseline": "lp", "methods": "assign"}
+    project.configure(run=None, studies={"own": files})
+    graph = project.attempt("--rulegraph").stdout
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+    edges = sorted(
+        f"  {names[a]} --> {names[b]}\n" for a, b in re.findall(r"(\d+) -> (\d+)", graph)
+    )
+    assert len(edges) > 10
+    drawn = "".join(edge for edge in edges if not edge.endswith("> all\n"))
+    assert_shown("docs/workflow.md", drawn, r"flowchart LR\n(.*?)```")
