@@ -12,12 +12,8 @@ def run_script(input, log, resources):
         raise WorkflowError(f"the reason is above, and in {log}")
 
 
-def stem(rule, wildcards):
-    return f"{rule}/{'.'.join(wildcards) or 'all'}"
-
-
 def recipe(rule, wildcards):
-    return f"results/recipes/{stem(rule, wildcards)}.json"
+    return f"results/recipes/{rule}/{'.'.join(wildcards) or 'all'}.json"
 
 
 def complete_rules():
@@ -31,7 +27,8 @@ def complete_rules():
         each.input_modifier = each.log_modifier = each.output_modifier
         each.set_input(recipe=recipe(each.name, wildcards))
         each.set_params(recipe=pipeline.fingerprint(each.name))
-        each.set_log(f"results/logs/{stem(each.name, wildcards).removesuffix('/all')}.log")
+        job = f"{each.name}/{'.'.join(wildcards)}" if wildcards else each.name
+        each.set_log(f"results/logs/{job}.log")
         by_flag = workflow.resource_settings.overwrite_resources.get(each.name, {})
         ours = {name: value for name, value in pipeline.resources.items() if name not in by_flag}
         each.resources.update(Resources.from_mapping(ours))
