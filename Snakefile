@@ -42,6 +42,12 @@ include: "rules/report.smk"
 complete_rules()
 
 
+onstart:
+    # The limit on submissions spares a cluster. Here it would only delay the exit by a second.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 rule all:
     """Every study, the verdicts and the report."""
     default_target: True

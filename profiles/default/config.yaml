@@ -5,5 +5,3 @@ rerun-incomplete: true
 force-use-threads: true
 # An input that is newer but the same reruns nothing, up to this many bytes.
 max-checksum-file-size: 100000000
-# Snakemake waits out one timespan before it exits, by default a second.
-max-jobs-per-timespan: 10/100ms
