@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from stochsched.bounds.lp import lp
-from stochsched.bounds.optimum import optimum
+from stochsched.bounds.optimum import first_moves, optimum
 from stochsched.errors import InputError, TooLargeError
 from stochsched.model import families
 from stochsched.model.instance import Instance
@@ -14,7 +14,7 @@ from stochsched.policies.wsept import wsept
 from tests.support import instances, value
 
 
-def plain_optimum(instance):
+def plain_optimum(instance, started=None):
     mean, weights = instance.mean.tolist(), instance.weights.tolist()
 
     @cache
@@ -35,7 +35,15 @@ def plain_optimum(instance):
             options.append((weight + after) / sum(1 / mean[i][j] for i, j in busy))
         return min(options)
 
-    return best(frozenset(range(instance.jobs)), (None,) * instance.machines)
+    running = tuple((started or {}).get(i) for i in range(instance.machines))
+    return best(frozenset(range(instance.jobs)) - set(running), running)
+
+
+@given(instances(machines=3, jobs=5))
+def test_its_first_moves_lose_nothing(instance):
+    moves = first_moves(instance)
+    assert moves
+    assert plain_optimum(instance, moves) == pytest.approx(plain_optimum(instance), rel=1e-12)
 
 
 @given(instances(machines=4, jobs=6))

@@ -7,6 +7,7 @@ import numpy as np
 
 from stochsched.bounds.backends import TOLERANCE, new_program
 from stochsched.bounds.bound import Bound
+from stochsched.bounds.face import ZERO, Face
 from stochsched.bounds.first_columns import promising_columns
 from stochsched.bounds.time_grid import TimeGrid, first_horizon
 from stochsched.errors import InputError, SolverError, TooLargeError
@@ -16,8 +17,6 @@ from stochsched.numerics.arrays import Floats, Ints
 
 # Relative gap between certificate and objective that is accepted.
 CERTIFIED = 1e-8
-# Reduced costs and prices up to this count as zero.
-ZERO = 1e-8
 # With more pairs than this, identical machines share every job evenly, and nobody checks
 # whether the solution is the only one.
 FEW_PAIRS = 2000
@@ -37,6 +36,24 @@ def lp(
 
     It gives up once the programs that it has solved on one horizon hold `max_work` entries in all.
     """
+    grid, optimum = _solve(instance, step, solver, max_work)
+    share, unique = _canonical_share(instance, grid, optimum, solver)
+    return Bound(Estimate(grid.value(optimum.certificate), "bound"), share, unique, optimum.prices)
+
+
+def optimal_face(
+    instance: Instance, step: float, prices: Floats, solver: str
+) -> tuple[float, Face]:
+    """The bound that optimal prices certify, and the solutions that meet it."""
+    grid = TimeGrid(instance, step, prices.shape[1])
+    priced = grid.priced(prices)
+    face = Face(instance, grid, prices, priced - priced.min(axis=(0, 2))[:, None], solver)
+    return grid.value(grid.certificate(prices, priced)), face
+
+
+def _solve(
+    instance: Instance, step: float, solver: str, max_work: float
+) -> tuple[TimeGrid, _Optimum]:
     if not 0 < step < math.inf:
         raise InputError(f"the time step is {step:g}; it must be a positive number.")
     horizon = first_horizon(instance, step)
@@ -45,10 +62,8 @@ def lp(
         optimum = _optimise(grid, solver, max_work)
         # Otherwise some optimal solution may start a job where capacity is not enforced.
         if optimum.reduced[:, :, -1].min() > ZERO:
-            break
+            return grid, optimum
         horizon = math.ceil(1.5 * horizon)
-    share, unique = _canonical_share(instance, grid, optimum, solver)
-    return Bound(Estimate(grid.value(optimum.certificate), "bound"), share, unique)
 
 
 def _optimise(grid: TimeGrid, solver: str, max_work: float) -> _Optimum:
@@ -96,33 +111,16 @@ def _cheapest(grid: TimeGrid, reduced: Floats, held: Ints) -> Ints:
 def _canonical_share(
     instance: Instance, grid: TimeGrid, optimum: _Optimum, solver: str
 ) -> tuple[Floats, bool | None]:
-    """The optimal share that minimises a fixed generic function, and whether it is the only one.
-
-    By complementary slackness, the optimal solutions are those that use only columns of zero
-    reduced cost and fill every slot with a price.
-    """
+    """The optimal share that minimises a fixed generic function, and whether it is the only one."""
     machines, jobs = instance.machines, instance.jobs
     if instance.identical and (machines == 1 or machines * jobs > FEW_PAIRS):
         return np.full((machines, jobs), 1 / machines), machines == 1
-    face = (optimum.reduced <= ZERO) & grid.useful
-    machine, job, start = np.nonzero(np.broadcast_to(face, (machines, *face.shape[1:])))
-    full = np.broadcast_to(optimum.prices > ZERO, (machines, grid.horizon)).ravel()
-    equal = np.concatenate([np.ones(jobs, bool), full])
-    program = new_program(solver, np.ones(len(equal)), equal)
-    pair = machine * jobs + job
-    generic = np.random.PCG64(2017).random_raw(machines * jobs)[pair] / 2.0**64
-
-    def solve_for_share() -> Floats:
-        share = np.bincount(pair, program.solve()[0], machines * jobs).reshape(machines, jobs)
-        share[share < ZERO] = 0
-        return share / share.sum(axis=0)
-
-    program.add_columns(generic, grid.columns(machine, job, start))
-    share = solve_for_share()
+    face = Face(instance, grid, optimum.prices, optimum.reduced, solver)
+    generic = face.generic_costs()
+    share = face.share(face.vertex(generic))
     if machines * jobs > FEW_PAIRS:
         return share, None
     # The first solve found an optimal share too; on identical machines, the even one.
     if np.abs(optimum.share / grid.capacity - share).max() > 1e-6:
         return share, False
-    program.set_costs(-generic)
-    return share, bool(np.abs(solve_for_share() - share).max() < 1e-6)
+    return share, bool(np.abs(face.share(face.vertex(-generic)) - share).max() < 1e-6)

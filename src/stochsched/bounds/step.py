@@ -12,6 +12,10 @@ RIVAL_COLUMNS = 1e5
 EXACT_BONUS = 3
 
 
+def step_for(instance: Instance, step: float | str) -> float:
+    return suitable_step(instance) if step == "auto" else float(step)
+
+
 def suitable_step(instance: Instance) -> float:
     """The finest step at which the LP takes about a second. It scales with the times."""
     fastest, rows = instance.times.mean.min(axis=0), len(instance.times.mean)

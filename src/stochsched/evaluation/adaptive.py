@@ -7,8 +7,9 @@ from itertools import count
 import numpy as np
 
 from stochsched.evaluation.markov import chain_cost
+from stochsched.evaluation.plan import Timeline
 from stochsched.evaluation.sampling import Sampling
-from stochsched.evaluation.simulation import controlled, simulate
+from stochsched.evaluation.simulation import controlled, one_run, simulate
 from stochsched.evaluation.state import Decide, NeedsHistory, State
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -42,6 +43,18 @@ class AdaptivePlan:
 
     def plain_runs(self, sampling: Sampling) -> Floats:
         return simulate(self.instance, self.decide, sampling)[0]
+
+    def timeline(self) -> Timeline:
+        rows: Timeline = []
+
+        def noting(state: State) -> Mapping[int, int]:
+            starts, now = self.decide(state), state.time
+            rows.extend((int(j), int(i), now, now + mean[i, j]) for i, j in starts.items())
+            return starts
+
+        mean = self.instance.mean
+        one_run(self.instance, noting, mean, Sampling().choices())
+        return rows
 
     def _probing(self) -> Decide:
         """Asks again in every state, and often in the first few, where a coin could hide."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochsched.evaluation import list_binomial, list_chain
 from stochsched.evaluation.list_simulation import simulate
+from stochsched.evaluation.plan import Timeline
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.distributions import TwoPoint
 from stochsched.model.estimate import Estimate
@@ -32,6 +33,14 @@ class ListPlan:
 
     def plain_runs(self, sampling: Sampling) -> Floats:
         return simulate(self.instance, self.order, sampling)[0]
+
+    def timeline(self) -> Timeline:
+        free, rows = np.zeros(self.instance.machines), []
+        for job in self.order.tolist():
+            start = float(free[machine := int(free.argmin())])
+            free[machine] += self.instance.mean[machine, job]
+            rows.append((job, machine, start, float(free[machine])))
+        return rows
 
     def _exact_starts(self) -> Floats | None:
         times, machines, jobs = self.instance.times, self.instance.machines, self.instance.jobs

@@ -23,11 +23,11 @@ def simulate(instance: Instance, decide: Decide, sampling: Sampling) -> Floats:
         for u in block:
             # A job is as lucky on one machine as on another, so policies differ by less noise.
             times[machine, job] = instance.times.quantile(machine, job, u[None, job])[0]
-            runs.append(_run(instance, decide, instance.per_machine(times), choices))
+            runs.append(one_run(instance, decide, instance.per_machine(times), choices))
     return np.array(runs).T
 
 
-def _run(
+def one_run(
     instance: Instance, decide: Decide, times: Floats, choices: np.random.Generator
 ) -> tuple[float, float, float]:
     waiting = np.ones(instance.jobs, bool)

@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from stochsched.evaluation.closed_form import expected_cost, sequences
+from stochsched.evaluation.plan import Timeline
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -41,6 +42,15 @@ class StaticPlan:
                 cost += (ends * here) @ instance.weights[order]
             costs.append(cost)
         return np.concatenate(costs)
+
+    def timeline(self) -> Timeline:
+        chosen = self.assignment
+        rows: Timeline = []
+        queues = sequences(self.instance, chosen.argmax(axis=0) if chosen.ndim == 2 else chosen)  # type: ignore[arg-type]
+        for machine, jobs in enumerate(queues):
+            clock = [0.0, *np.cumsum(self.instance.mean[machine, jobs]).tolist()]
+            rows += [(job, machine, clock[k], clock[k + 1]) for k, job in enumerate(jobs.tolist())]
+        return rows
 
     def realised_costs(self, sampling: Sampling) -> Floats:
         """The cost in each run with drawn times. Only their spread needs these."""

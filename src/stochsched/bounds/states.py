@@ -1,0 +1,109 @@
+"""The states of the dynamic program for exponential times, which depend on counts alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.bounds.loadings import enumerate_loadings, too_many_states
+from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.compiled import compiled
+
+
+class Moves(NamedTuple):
+    """Loading c has the moves first[c]:first[c + 1], each to a loading in some group.
+
+    A move starts or ends one of `copies` jobs of a type on a type of machine.
+    """
+
+    first: Ints
+    target: Ints
+    group: Ints
+    machine_type: Ints
+    job_type: Ints
+    copies: Ints
+
+
+class States(NamedTuple):
+    """A state is the number of waiting jobs of each type, and the loading of the machines.
+
+    Waiting set w has w // stride[t] % (jobs[t] + 1) jobs of type t. Loadings that use the same
+    jobs go with the same waiting sets, so they form a group: loadings first[g]:first[g + 1].
+    """
+
+    jobs: Ints
+    stride: Ints
+    used: Ints
+    first: Ints
+    starts: Moves
+    ends: Moves
+    size: int
+
+
+def enumerate_states(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> States:
+    """For these numbers of machines and jobs of each type."""
+    loadings = enumerate_loadings(allowed, machines, jobs, limit)
+    stride = np.cumprod([1, *(jobs + 1)])
+    _, example, group = np.unique(
+        loadings.jobs @ stride[:-1], return_index=True, return_inverse=True
+    )
+    if int(stride[-1]) * len(example) > 4 * limit:
+        raise too_many_states(limit)
+    number = np.empty(len(group), np.int64)
+    number[np.argsort(group, kind="stable")] = np.arange(len(group))
+
+    def table(source: Ints, target: Ints) -> Moves:
+        order = np.argsort(number[source].astype(np.min_scalar_type(len(group))), kind="stable")
+        first = np.cumsum(np.bincount(number[source] + 1, minlength=len(group) + 1))
+        target = target[order]
+        kinds = loadings.machine_type[order], loadings.job_type[order], loadings.copies[order]
+        # Unsigned indices spare the kernel its checks for negative ones.
+        return Moves(*(a.astype(np.uint32) for a in (first, number[target], group[target], *kinds)))
+
+    return States(
+        jobs,
+        stride,
+        loadings.jobs[example],
+        np.cumsum([0, *np.bincount(group)]),
+        table(loadings.smaller, loadings.larger),
+        table(loadings.larger, loadings.smaller),
+        int((jobs - loadings.jobs + 1).prod(axis=1).sum()),
+    )
+
+
+@compiled
+def least_costs(states: States, mean: Floats, weights: Floats) -> tuple[Floats, Ints]:
+    """Loading c with waiting set w costs value[base[w, group of c] + c]; the last is the start."""
+    jobs, stride, used, first, starts, ends, size = states
+    rates = np.empty(len(ends.copies))
+    for k in range(len(rates)):
+        rates[k] = ends.copies[k] / mean[ends.machine_type[k], ends.job_type[k]]
+    value = np.empty(size)
+    base = np.empty((stride[-1], len(used)), np.int32)
+    waiting = np.zeros(len(jobs), np.int64)
+    stored = 0
+    for w in range(stride[-1]):
+        for t in range(len(jobs)):
+            waiting[t] = w // stride[t] % (jobs[t] + 1)
+        for group in range(len(used)):
+            unfinished = 0.0
+            for t in range(len(jobs)):
+                if waiting[t] + used[group, t] > jobs[t]:
+                    break
+                unfinished += weights[t] * (waiting[t] + used[group, t])
+            else:
+                base[w, group] = stored - first[group]
+                for c in range(first[group], first[group + 1]):
+                    total, rate = unfinished, 0.0
+                    for k in range(ends.first[c], ends.first[c + 1]):
+                        after = np.uint32(base[w, ends.group[k]] + ends.target[k])
+                        total += rates[k] * value[after]
+                        rate += rates[k]
+                    best = total / rate if total else 0.0
+                    for k in range(starts.first[c], starts.first[c + 1]):
+                        kind = starts.job_type[k]
+                        if waiting[kind]:
+                            there = base[np.uint32(w - stride[kind]), starts.group[k]]
+                            best = min(best, value[np.uint32(there + starts.target[k])])
+                    value[stored] = best
+                    stored += 1
+    return value, base
