@@ -29,6 +29,7 @@ wildcard_constraints:
     study=r"[\w-]+",
     method=r"[\w-]+",
     shard=r"\d+",
+    size=r"\d+x\d+",
 
 
 include: "rules/common.smk"

@@ -29,6 +29,23 @@ studies:
     baseline: lp
     methods: [wsept, assign, greedy, derandomized]
 
+  table1_weighted:
+    title: Table 1 with random weights
+    caption: >-
+      The times of Table 1, with weights uniform on (0, 1). This reading is inferred from the
+      printed values, and the author has not confirmed it. Against it, Instance 1 is defined with
+      unit weights, and Section 5.1 says that instances with random weights were left out. For it,
+      that section shows that they were run.
+    published: table1
+    reading: [wsept, assign, greedy]
+    family: instance1
+    weights: uniform
+    grid: *small
+    samples: 100
+    statistics: [average, worst]
+    baseline: lp
+    methods: [wsept, assign, greedy, derandomized]
+
   table2:
     title: Table 2. Identical machines, large instances
     caption: Instance 1 at larger sizes. Greedy’s expected cost over that of WSEPT.
@@ -130,6 +147,15 @@ studies:
     methods: [lp, wsept, assign, greedy, derandomized, local_search, replan]
     decimals: 3
 
+  optimum1_weighted:
+    title: Table 1 with random weights, against the true optimum
+    caption: The instances of the inferred reading, with each ratio split into slack and loss.
+    extends: table1_weighted
+    statistics: [average]
+    baseline: optimum
+    methods: [lp, wsept, assign, greedy, derandomized]
+    decimals: 3
+
   optimum5:
     title: Table 5 against the true optimum
     caption: The instances of Table 5, with each ratio to the LP split into slack and loss.
@@ -229,3 +255,36 @@ studies:
     baseline: last_machine
     methods: [greedy]
     decimals: 3
+
+  worst_greedy:
+    title: Worst cases of Greedy
+    search: greedy
+    grid:
+      - {machines: 2, jobs: 4}
+      - {machines: 3, jobs: 4}
+      - {machines: 4, jobs: 6}
+    evaluations: 30000
+
+  worst_wsept:
+    title: Worst cases of WSEPT on identical machines
+    caption: >-
+      On two machines the supremum over any number of jobs is 1.22043, by
+      github.com/CHHC-L/wsept-exponential (2026, not refereed).
+    search: wsept
+    identical: true
+    grid: {machines: 2, jobs: [3, 7]}
+    evaluations: 3000
+
+  worst_local_search:
+    title: Worst cases of local search
+    caption: It starts from the rounded fluid solution here, and does not anneal.
+    search: local_search
+    rounds: fluid
+    grid: {machines: 2, jobs: 4}
+    evaluations: 3000
+
+  worst_replan:
+    title: Worst cases of re-planning
+    search: replan
+    grid: {machines: 2, jobs: 4}
+    evaluations: 3000

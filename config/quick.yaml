@@ -1,6 +1,7 @@
 # Every study on a few small cells: snakemake --cores 8 --configfile config/quick.yaml
 studies:
   table1: {grid: {machines: [2, 3], jobs: [3, 5]}, samples: 10}
+  table1_weighted: {grid: {machines: [2, 3], jobs: [3, 5]}, samples: 10}
   table2: {grid: {machines: 10, jobs: [20, 30]}, samples: 10}
   table3: {grid: {machines: 3, jobs: [7, 13]}}
   table4: {grid: {jobs: [20, 30], delta: [1, 4]}}
@@ -14,3 +15,7 @@ studies:
     grid: {distribution: [lognormal, two_point], machines: 2, jobs: 6, delta: [0, 4]}
     samples: 2
   nested: {grid: {levels: [2, 3]}}
+  worst_greedy: &brief {grid: {machines: 2, jobs: 3}, evaluations: 500}
+  worst_wsept: *brief
+  worst_local_search: *brief
+  worst_replan: *brief

@@ -16,3 +16,14 @@ rule compute_bound:
         results="results/work/{study}/bounds/{method}.{shard}.npz",
     run:
         run_script(input, log, resources)
+
+
+rule explore_lp:
+    """Find what ASSIGN(X) and its derandomization attain over the LP's optimal solutions."""
+    input:
+        instances=instances_of_shard,
+        relaxation=lp_of_shard,
+    output:
+        results="results/work/{study}/solutions/{shard}.npz",
+    run:
+        run_script(input, log, resources)

@@ -37,8 +37,22 @@ def complete_rules():
 def instances_of_shard(wildcards):
     """A study that extends another has that one's instances."""
     origin = pipeline.study(wildcards).origin
-    source = rules.read_instances if origin.entry.files else rules.generate_instances
+    source = rules.generate_instances if origin.entry.family else rules.read_instances
     return source.output.instances.format(study=origin.name, shard=wildcards.shard)
+
+
+def of_search(path, *studies):
+    return [path.format(method=s.entry.search, size=size) for s in studies for size in s.sizes]
+
+
+def tables_found(wildcards):
+    study, shard = pipeline.study(wildcards), int(wildcards.shard)
+    tables = of_search(rules.search_worst_case.output.table, study)
+    return tables[shard * study.entry.shard_size :][: study.entry.shard_size]
+
+
+def portraits_of_study(wildcards):
+    return of_search(rules.search_worst_case.output.portrait, pipeline.study(wildcards))
 
 
 def result_of(study, name, shard):
@@ -55,6 +69,10 @@ def relaxation_to_round(wildcards):
     return result_of(study, rounds, wildcards.shard) if rounds else []
 
 
+def lp_of_shard(wildcards):
+    return result_of(pipeline.study(wildcards), "lp", wildcards.shard)
+
+
 def results_of_study(wildcards):
     study = pipeline.study(wildcards)
     shards = range(len(study.shards))
@@ -63,6 +81,11 @@ def results_of_study(wildcards):
 
 def of_chosen(path):
     return [path.format(study=study.name) for study in pipeline.config.chosen]
+
+
+def of_explored(path):
+    studies = [study for study in pipeline.config.chosen if study.explored]
+    return [path.format(study=s.name, shard=k) for s in studies for k in range(len(s.shards))]
 
 
 def of_printed(*paths):

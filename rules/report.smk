@@ -2,6 +2,7 @@ rule render_study:
     """Set a study's table in LaTeX, and plot it."""
     input:
         summary=rules.aggregate_study.output.summary,
+        portraits=portraits_of_study,
     output:
         latex="results/tables/{study}.tex",
         figure=report("results/figures/{study}.svg", category="Figures"),
@@ -17,6 +18,8 @@ rule render_report:
         tables=of_chosen(rules.aggregate_study.output.table),
         latex=of_chosen(rules.render_study.output.latex),
         figures=of_chosen(rules.render_study.output.figure),
+        portraits=of_search(rules.search_worst_case.output.portrait, *pipeline.config.chosen),
+        readings=rules.judge_paper.output.readings,
         verdicts=rules.judge_paper.output.verdicts,
         observations=rules.judge_paper.output.observations,
     output:

@@ -25,8 +25,11 @@ rule judge_paper:
     """Compare the results with what the paper prints and claims."""
     input:
         summaries=of_chosen(rules.aggregate_study.output.summary),
+        solutions=of_explored(rules.explore_lp.output.results),
     output:
         verdicts=report("results/verdicts.csv", category="Verdicts"),
+        readings=report("results/readings.csv", category="Verdicts"),
+        witnesses=report("results/witnesses.csv", category="Verdicts"),
         observations=report("results/observations.csv", category="Verdicts"),
     localrule: True
     run:

@@ -1,17 +1,39 @@
 """Compare the results with what the paper prints and claims."""
 
+from itertools import chain, islice
+
+from stochsched.config.cells import cell_name
+from stochsched.paper.attained import Attained, attained_in
 from stochsched.paper.claims import Trial, try_claims
-from stochsched.paper.verdicts import Judgement, judge
+from stochsched.paper.readings import Fit, settle
+from stochsched.paper.verdicts import INFERRED_OTHER_LP, OTHER_LP, Judgement, judge
 from stochsched.study.evidence import load_outcomes
-from stochsched.workflow.csv_text import records_csv
+from stochsched.workflow.csv_text import csv_text, records_csv
 from stochsched.workflow.running import Run
+from stochsched.workflow.store import load_records
 
 
 def main(run: Run) -> None:
-    results = load_outcomes(run.recipe.settings["sheets"], run.recipe.inputs["summaries"])
-    judgements = []
-    for outcome in results.values():
-        optima = results.against_optimum(outcome.sheet)
-        judgements += judge(outcome.sheet, outcome.cells, optima.cells if optima else None)
+    inputs, settings = run.recipe.inputs, run.recipe.settings
+    results = load_outcomes(settings["sheets"], inputs["summaries"])
+    # The files stand study by study.
+    records = chain.from_iterable(map(load_records, inputs.get("solutions", [])))
+    judged = {}
+    held: dict[tuple[str, str], dict[str, Attained]] = {}
+    for name, outcome in results.items():
+        sheet, cells, attained = outcome.sheet, outcome.cells, []
+        if name in settings["explored"]:
+            attained = [attained_in(islice(records, cell.samples)) for cell in cells]
+            held |= {(name, cell_name(c.cell)): a for c, a in zip(cells, attained, strict=True)}
+        optima = results.against_optimum(sheet)
+        judged[name] = judge(sheet, cells, optima.cells if optima else None, attained)
+    judgements, fits = settle(results, judged)
+    rows: list[list[object]] = [["study", "cell", "column", "machine", "job", "slot", "x"]]
+    for j in (j for j in judgements if j.verdict in (OTHER_LP, INFERRED_OTHER_LP)):
+        if (witness := held[j.reading or j.study, j.cell][j.method].witness) is not None:
+            rows += [[j.study, j.cell, j.column, *map(int, k), x] for *k, x in witness.tolist()]
+    adopted = list(dict.fromkeys(j.reading for j in judgements if j.reading))
     run.write("verdicts", records_csv(Judgement, judgements))
-    run.write("observations", records_csv(Trial, try_claims(results)))
+    run.write("readings", records_csv(Fit, fits))
+    run.write("witnesses", csv_text(rows))
+    run.write("observations", records_csv(Trial, try_claims(results, adopted)))

@@ -1,4 +1,4 @@
-"""Read one shard of a study's instances from the user's tables."""
+"""Read one shard of a study's instances from tables: the user's, or those that a search found."""
 
 from pathlib import Path
 
@@ -14,8 +14,9 @@ from stochsched.workflow.store import save_records
 def main(run: Run) -> None:
     settings, records = run.recipe.settings, []
     default = Default(settings["distribution"], settings["cv"])
-    for cell, sample, _ in settings["cells"]:
-        table = read_table(Path(cell["file"]), default, settings["encoding"], settings["decimal"])
+    paths = run.recipe.inputs.get("found") or [cell["file"] for cell, _, _ in settings["cells"]]
+    for path, (cell, sample, _) in zip(paths, settings["cells"], strict=True):
+        table = read_table(Path(path), default, settings["encoding"], settings["decimal"])
         for sentence in table.assumed:
             print(f"{table.name}: {sentence}")
         seed = seed_for(settings["seed"], "files", cell, sample, "simulation")

@@ -1,6 +1,10 @@
 """Put all tables, figures and verdicts in one HTML file."""
 
+import json
+from pathlib import Path
+
 from stochsched.paper.claims import Trial
+from stochsched.paper.readings import Fit
 from stochsched.paper.verdicts import Judgement
 from stochsched.reporting.study_report import study_report
 from stochsched.study.evidence import load_outcomes
@@ -13,7 +17,9 @@ def main(run: Run) -> None:
     page = study_report(
         load_outcomes(settings["sheets"], inputs["summaries"]),
         list(zip(inputs["tables"], inputs["latex"], inputs["figures"], strict=True)),
+        [json.loads(Path(path).read_bytes()) for path in inputs.get("portraits", [])],
         read_records(Judgement, inputs["verdicts"]),
+        read_records(Fit, inputs["readings"]),
         read_records(Trial, inputs["observations"]),
         settings["config"],
         settings["versions"],

@@ -1,9 +1,13 @@
 """Set a study's table in LaTeX, and plot it."""
 
+import json
+from pathlib import Path
+
 from stochsched.config.sheet import Sheet
 from stochsched.reporting.layout import caption, lay_out
 from stochsched.reporting.study_figure import study_figure
 from stochsched.reporting.templates import render_latex
+from stochsched.reporting.worst_case_figure import worst_case_figure, worst_of
 from stochsched.study.summary import load_summary
 from stochsched.workflow.running import Run
 
@@ -13,4 +17,9 @@ def main(run: Run) -> None:
     cells = load_summary(run.recipe.inputs["summary"])
     values = {"sheet": sheet, "table": lay_out(sheet, cells), "caption": caption(sheet, cells)}
     run.write("latex", render_latex("table.tex.j2", **values))
-    run.write("figure", study_figure(sheet, cells).decode())
+    if sheet.search:
+        portrait = Path(run.recipe.inputs["portraits"][worst_of(sheet, cells)])
+        figure = worst_case_figure(sheet, json.loads(portrait.read_bytes()))
+    else:
+        figure = study_figure(sheet, cells)
+    run.write("figure", figure.decode())

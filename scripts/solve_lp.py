@@ -2,7 +2,7 @@
 
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.lp import lp
-from stochsched.bounds.step import suitable_step
+from stochsched.bounds.step import step_for
 from stochsched.model.instance import Instance
 from stochsched.study.batch import bound_record
 from stochsched.workflow.running import Run
@@ -13,6 +13,6 @@ def main(run: Run) -> None:
     step, solver = run.recipe.settings["step"], run.recipe.settings["solver"]
 
     def solve(instance: Instance) -> Bound:
-        return lp(instance, suitable_step(instance) if step == "auto" else step, solver)
+        return lp(instance, step_for(instance, step), solver)
 
     for_each_instance(run, lambda drawn, _: bound_record(solve(drawn.instance)))

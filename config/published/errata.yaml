@@ -1,5 +1,16 @@
 # Slips in Bontekoe (2017). An entry with table, cell and column gives that cell the verdict
 # "misprint", unless the printed value agrees with ours after all.
+- where: Table 1, the weights
+  text: >-
+    Instance 1 has unit weights, but the columns of WSEPT, ASSIGN(X) and Greedy fit weights uniform
+    on (0, 1). The derandomized column fits unit weights. This is our inference. Weights from 1 to 10
+    or 1 to 3, means from 1 to 5, means read as rates, and jobs that arrive shortest first all fit
+    less well; config/readings.yaml runs them.
+- where: Table 5, derandomized
+  text: >-
+    Unexplained. Many values lie below the true optimum of Instance 4, and those at 2 × 2 and 3 × 3
+    are exactly 1, as on identical machines. Random weights, one mean for all pairs (with or without
+    random weights) and one mean a machine do not fit either; config/readings.yaml runs them.
 - where: Table 1, 2 × 2, worst WSEPT
   text: >-
     Printed as 1.07. With a machine for every job, WSEPT starts them all at once and meets the LP

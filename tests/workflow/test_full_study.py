@@ -1,6 +1,8 @@
 """The shipped config at its full size."""
 
+import json
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -113,3 +115,29 @@ def test_every_observation_is_put_to_a_test(full):
     trials = pd.read_csv(full.folder / "results/observations.csv")
     assert set(trials.observation) == set(range(1, 14))
     assert trials.value.between(trials.low, trials.high).all()
+
+
+def test_each_column_has_one_reading_and_each_other_lp_solution_is_held(full):
+    verdicts = pd.read_csv(full.folder / "results/verdicts.csv").fillna({"reading": ""})
+    assert (verdicts.groupby(["study", "column"]).reading.nunique() == 1).all()
+    inferred = verdicts[verdicts.reading != ""]
+    assert set(inferred.column.str.split("_").str[1]) == {"wsept", "assign", "greedy"}
+    other = verdicts[verdicts.verdict.str.endswith("another LP solution")].dropna()
+    held = pd.read_csv(full.folder / "results/witnesses.csv").groupby(["study", "cell", "column"])
+    assert len(other) > 40
+    assert set(held.groups) == set(zip(other.study, other.cell, other.column, strict=True))
+    assert ((other.witness - other.printed).abs() <= (other.high - other.low) / 2 + 1e-3).all()
+
+
+def test_the_two_readings_of_table_1_have_the_same_columns(full):
+    assert list(table(full, "table1_weighted")) == list(table(full, "table1"))
+
+
+@pytest.mark.parametrize(("row", "least"), [(0, 1.61), (1, 1.89), (2, 1.94)])
+def test_solve_confirms_greedys_worst_cases(full, row, least):
+    machines, jobs, found = table(full, "worst_greedy").iloc[row, :3]
+    path = full.folder / f"results/worst_case/greedy-{machines:.0f}x{jobs:.0f}.csv"
+    command = [sys.executable, "-m", "stochsched", "solve", path, "--bound", "optimum", "--json"]
+    gap = json.loads(subprocess.check_output(command))["policies"]["greedy"]["gap"]
+    assert 1 + gap == pytest.approx(found)
+    assert found >= least

@@ -53,6 +53,17 @@ def test_a_policy_joins_a_table_and_an_edit_reruns_only_its_jobs(with_policy):
         project.undo(path)
 
 
+def test_a_users_policy_gets_its_worst_case_from_config_alone(with_policy):
+    search = {"search": "mine", "grid": {"machines": 2, "jobs": 3}, "evaluations": 1000}
+    with_policy.configure(run=["worst"], studies={"worst": search})
+    with_policy.run()
+    # All three on one machine cost 6 means, and the optimum on two nearly equal ones 3.5.
+    assert pd.read_csv(with_policy.folder / "results/tables/worst.csv").mine[0] > 1.7
+    assert with_policy.read("results/worst_case/mine-2x3.csv").startswith("job,weight,M1,M2\n")
+    with_policy.edit("helper.py")
+    assert "search_worst_case mine" in with_policy.run("-n")
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [

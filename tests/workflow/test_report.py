@@ -1,5 +1,6 @@
 """The full report in headless Chromium."""
 
+import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.xdist_group("full")
@@ -28,6 +29,24 @@ def test_the_reader_can_switch_one_table_between_its_three_views(visit, report):
     for view, text in [("Printed", "1.20"), ("Difference", "+0.30"), ("Reproduced", "1.50")]:
         table6.get_by_label(view, exact=True).check()
         assert (misprint.inner_text(), other.inner_text()) == (text, "1.40")
+
+
+def test_table_1_shows_both_readings(visit, report):
+    table1 = visit(report).locator("#study-table1")
+    ours = {
+        name: pd.read_csv(report.parent / f"tables/{name}.csv").average_wsept[1]
+        for name in ("table1", "table1_weighted")
+    }
+    for view, name in [("As defined", "table1"), ("Reproduced", "table1_weighted")]:
+        table1.get_by_label(view, exact=True).check()
+        assert table1.locator("td").nth(8).inner_text() == f"{ours[name]:.2f}"
+
+
+def test_every_section_opens_with_a_figure_of_its_own(visit, report):
+    page = visit(report)
+    leads = page.locator("section.study > h3 + .lead").all_inner_texts()
+    assert len(set(leads)) == page.locator("section.study").count()
+    assert all(any(character.isdigit() for character in lead) for lead in leads)
 
 
 @pytest.mark.parametrize(

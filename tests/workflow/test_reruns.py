@@ -18,7 +18,13 @@ def after(*studies):
 
 
 GREEDY = policies("table3", "greedy") | policies("table5", "greedy") | after("table3", "table5")
-LP = {"solve_lp table5 lp"} | policies("table5", "assign", "derandomized") | after("table5")
+EXPLORE = {"explore_lp table5"}
+LP = (
+    {"solve_lp table5 lp"}
+    | EXPLORE
+    | policies("table5", "assign", "derandomized")
+    | after("table5")
+)
 TABLE5 = LP | {"generate_instances table5"} | policies("table5", "greedy")
 TABLE3 = {"generate_instances table3"} | policies("table3", "greedy", "wsept", "long_first")
 SOURCE = "src/stochsched/"
@@ -31,7 +37,7 @@ SOURCE = "src/stochsched/"
         (SOURCE + "policies/assign.py", policies("table5", "assign") | after("table5")),
         (SOURCE + "policies/wsept.py", policies("table3", "wsept") | after("table3")),
         # Greedy and the derandomization import this through marginal.py.
-        (SOURCE + "numerics/fenwick.py", GREEDY | policies("table5", "derandomized")),
+        (SOURCE + "numerics/fenwick.py", GREEDY | policies("table5", "derandomized") | EXPLORE),
         (
             SOURCE + "evaluation/list_chain.py",
             policies("table3", "wsept", "long_first") | after("table3"),

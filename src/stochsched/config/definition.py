@@ -54,6 +54,18 @@ class Study:
         """Empty where a cell is one instance, and so one number a method."""
         return list(self.entry.statistics or (["average", "worst"] if self.samples > 1 else []))
 
+    @property
+    def sizes(self) -> list[str]:
+        """What a search calls its files, one a cell."""
+        return [f"{c['machines']}x{c['jobs']}" for c in self.cells if self.entry.search]
+
+    @property
+    def explored(self) -> bool:
+        """Whether its printed table may owe a value to another optimal LP solution."""
+        rounding = [self.methods.get(name) for name in ("assign", "derandomized")]
+        rounds_lp = any(method and method.rounds == "lp" for method in rounding)
+        return bool(self.published) and self.entry.baseline == ["lp"] and rounds_lp
+
     @cached_property
     def shards(self) -> list[list[tuple[Cell, int, int]]]:
         """For each shard its cells, with the first sample and the one past the last."""
@@ -94,7 +106,7 @@ class Study:
 
     @property
     def sheet(self) -> Sheet:
-        shown = {"caption", "baseline", "published", "extends", "layout", "decimals"}
+        shown = {"caption", "baseline", "published", "extends", "layout", "decimals", "search"}
         return Sheet(
             name=self.name,
             title=self.entry.title or self.name,
@@ -102,6 +114,7 @@ class Study:
             methods=self.methods,
             columns=self.columns,
             splits=self.splits,
+            reading=self.entry.reading or [],
             **self.entry.model_dump(include=shown) | self.entry.figure.model_dump(),
         )
 
@@ -119,3 +132,12 @@ class Config:
     def chosen(self) -> list[Study]:
         """The studies that the default target builds."""
         return [s for name, s in self.studies.items() if name in (self.file.run or self.studies)]
+
+    def explained_by(self, study: Study) -> list[str]:
+        """The methods whose printed values we take to come from this study's instances."""
+        table = study.entry.published
+        readings = [
+            s.entry.reading or [] for s in self.studies.values() if s.entry.published == table
+        ]
+        others = [name for name in study.methods if not any(name in r for r in readings)]
+        return study.entry.reading or others

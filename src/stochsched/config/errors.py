@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from pydantic import ValidationError
 
-from stochsched.config.schema import ConfigFile, FigureEntry, MethodEntry, StudyEntry
+from stochsched.config.schema import ConfigFile, FigureEntry, MethodEntry, StudyEntry, WeightsEntry
 from stochsched.errors import InputError
 
 
@@ -30,7 +30,8 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
     place = ".".join(filter(None, [within, *path]))
     if fault["type"] == "extra_forbidden":
         sections = {1: ConfigFile, 3: MethodEntry if path[0] == "methods" else StudyEntry}
-        return unknown(place, "key", path[-1], sections.get(len(path), FigureEntry).model_fields)
+        inner = WeightsEntry if "weights" in path else FigureEntry
+        return unknown(place, "key", path[-1], sections.get(len(path), inner).model_fields)
     if fault["type"] == "missing":
         return ConfigError(place, "this key is missing; add it")
     cure = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")

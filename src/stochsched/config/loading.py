@@ -6,19 +6,18 @@ from glob import glob
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
-from stochsched.config.cells import Cell, cell_name
-from stochsched.config.definition import Config, Study, printed_header
+from stochsched.config.cells import Cell
+from stochsched.config.coherence import check_optimum, check_presentation, check_search
+from stochsched.config.definition import Config, Study
 from stochsched.config.errors import ConfigError, explained, unknown
 from stochsched.config.family import load_family
 from stochsched.config.grid import cells_of
-from stochsched.config.methods import define_methods
+from stochsched.config.methods import OF_STUDY, check_relaxation, define_methods
 from stochsched.config.schema import ConfigFile, Shared, StudyEntry
 from stochsched.config.sheet import Method
 from stochsched.errors import InputError
-from stochsched.locations import PUBLISHED
 from stochsched.model.families import FAMILIES
 from stochsched.plugins import is_plugin
 from stochsched.reading.table_laws import Default
@@ -27,7 +26,8 @@ from stochsched.reading.table_laws import Default
 _SOURCE_KEYS = {
     "extends": ("extends",),
     "files": ("files", "distribution", "cv", "encoding", "decimal"),
-    "family": ("family", "grid", "samples"),
+    "search": ("search", "grid", "evaluations", "identical"),
+    "family": ("family", "grid", "samples", "weights"),
 }
 
 
@@ -42,8 +42,9 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     for name, entry in file.studies.items():
         if entry:
             inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
-            if entry.files and "step" in inherited and "step" not in file.model_fields_set:
-                inherited["step"] = "auto"  # users' times come in any unit
+            own_unit = entry.files or entry.search
+            if own_unit and "step" in inherited and "step" not in file.model_fields_set:
+                inherited["step"] = "auto"  # such times come in any unit
             studies[name] = _study(name, entry.model_copy(update=inherited), defined, studies)
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
@@ -57,8 +58,8 @@ def _study(
     name: str, entry: StudyEntry, defined: dict[str, Method], earlier: dict[str, Study]
 ) -> Study:
     place = f"studies.{name}"
-    methods = _methods(place, entry, defined)
     _check_source_keys(place, entry)
+    methods = _methods(place, entry, defined)
     if entry.extends:
         if entry.extends not in earlier:
             raise unknown(f"{place}.extends", "study above this one", entry.extends, earlier)
@@ -66,6 +67,10 @@ def _study(
         study = Study(name, entry, parent.family, parent.cells, parent.samples, methods, parent)
     elif entry.files:
         study = Study(name, entry, "files", _file_cells(place, entry), 1, methods)
+    elif entry.search:
+        cells = cells_of(f"{place}.grid", entry.grid, FAMILIES["instance1"])
+        study = Study(name, entry, "search", cells, 1, methods)
+        check_search(place, study, earlier.values())
     else:
         family = str(entry.family)
         if family not in FAMILIES and not is_plugin(family):
@@ -76,17 +81,17 @@ def _study(
             raise ConfigError(f"{place}.family", str(error)) from None
         cells = cells_of(f"{place}.grid", entry.grid, function)
         study = Study(name, entry, family, cells, entry.samples, methods)
-    _check_optimum(place, study)
-    _check_presentation(place, study)
+    check_optimum(place, study)
+    check_presentation(place, study)
     return study
 
 
 def _check_source_keys(place: str, entry: StudyEntry) -> None:
     source = next((key for key in _SOURCE_KEYS if getattr(entry, key)), None)
     if source is None:
-        raise ConfigError(place, "it has no instances; give it a family, files or extends")
+        raise ConfigError(place, "it has no instances; give it a family, files, extends or search")
     foreign = {key for other, keys in _SOURCE_KEYS.items() if other != source for key in keys}
-    for key in sorted(foreign & entry.model_fields_set):
+    for key in sorted((foreign - set(_SOURCE_KEYS[source])) & entry.model_fields_set):
         if getattr(entry, key) is not None:
             why = (
                 f"this comes from {entry.extends}"
@@ -113,7 +118,9 @@ def _file_cells(place: str, entry: StudyEntry) -> list[Cell]:
 
 
 def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[str, Method]:
-    for key, names in (("baseline", entry.baseline), ("methods", entry.methods)):
+    searched = [entry.search] if entry.search else []
+    named = {"search": searched, "baseline": entry.baseline, "methods": entry.methods}
+    for key, names in named.items():
         for name in names:
             if name not in defined:
                 raise unknown(f"{place}.{key}", "method", name, defined)
@@ -122,42 +129,15 @@ def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[
     if len(entry.baseline) > 1 and not all(defined[name].is_bound for name in entry.baseline):
         raise ConfigError(f"{place}.baseline", "give one method, or several bounds")
     listed = [*entry.baseline, *entry.methods]
-    rounded = [rounds for name in listed if (rounds := defined[name].rounds)]
-    methods = {name: defined[name] for name in listed + rounded}
+    check_relaxation(f"{place}.rounds", entry.rounds, defined)
+    methods = {
+        name: replace(defined[name], rounds=entry.rounds)
+        if defined[name].rounds == OF_STUDY
+        else defined[name]
+        for name in listed
+    }
+    methods |= {m.rounds: defined[m.rounds] for m in methods.values() if m.rounds}
     return {
         name: replace(method, step=method.step or entry.step) if method.use == "lp" else method
         for name, method in methods.items()
     }
-
-
-def _check_optimum(place: str, study: Study) -> None:
-    """Users' tables are not read here, as that would slow every start."""
-    if study.origin.entry.files or all(
-        method.use != "optimum" for method in study.methods.values()
-    ):
-        return
-    family = load_family(study.family)
-    for cell in study.cells:
-        if not family(np.random.default_rng(0), **cell).exponential:
-            problem = "the exact optimum needs exponential times; choose lp or fluid"
-            raise ConfigError(f"{place}, cell {cell_name(cell)}", problem)
-
-
-def _check_presentation(place: str, study: Study) -> None:
-    entry, parameters = study.entry, list(study.cells[0])
-    for name in parameters:
-        if name in (*study.methods, "sample", "samples"):
-            raise ConfigError(f"{place}.grid", f'"{name}" names a column already; rename it')
-    if study.published:
-        if not study.published.is_file():
-            tables = sorted(path.stem for path in PUBLISHED.glob("*.csv"))
-            raise unknown(f"{place}.published", "table", study.published.stem, tables)
-        if not set(keys := printed_header(study.published.stem)[:2]) <= set(parameters):
-            raise ConfigError(f"{place}.grid", f"the printed table needs {' and '.join(keys)}")
-    for key, axis in entry.figure:
-        if axis and axis not in parameters and (key, axis) != ("x", "step"):
-            raise unknown(f"{place}.figure.{key}", "parameter", axis, parameters)
-    if entry.layout == "matrix" and len(parameters) != 2:
-        raise ConfigError(f"{place}.layout", "matrix needs a grid of two parameters; choose rows")
-    if entry.guarantees and "delta" not in parameters:
-        raise ConfigError(f"{place}.guarantees", "they need delta in the grid; add it there")

@@ -1,6 +1,7 @@
 """The methods of a study: bounds and policies, with every default filled in."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
@@ -14,6 +15,8 @@ from stochsched.policies.registry import built_in, load_policy
 
 # File and column names of the workflow's own.
 RESERVED = ("baseline", "instances", "samples")
+# Stands for the relaxation that a study names.
+OF_STUDY = "*"
 
 
 def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
@@ -36,7 +39,7 @@ def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
             entry.use,
             entry.label or name,
             entry.step,
-            entry.rounds or ("lp" if _rounds(entry) else None),
+            entry.rounds or (OF_STUDY if _rounds(entry) else None),
             entry.options,
             own.index(name) if name in own else cards[entry.use][1] or 0,
         )
@@ -54,9 +57,7 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
     if entry.rounds:
         if not _rounds(entry):
             raise ConfigError(f"{place}.rounds", f"{entry.use} rounds no relaxation; remove it")
-        relaxations = [name for name, e in every.items() if e.use in BOUNDS.keys() - {"optimum"}]
-        if entry.rounds not in relaxations:
-            raise unknown(f"{place}.rounds", "relaxation", entry.rounds, relaxations)
+        check_relaxation(f"{place}.rounds", entry.rounds, every)
     options = policy.options if policy else []
     for option, value in entry.options.items():
         if option not in options:
@@ -64,6 +65,12 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
         if policy and not is_plugin(entry.use):
             kind = get_type_hints(policy.function, include_extras=True).get(option, Any)
             _check_option(f"{place}.options", option, value, kind)
+
+
+def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | Method]) -> None:
+    relaxations = [name for name, m in methods.items() if m.use in BOUNDS.keys() - {"optimum"}]
+    if name not in relaxations:
+        raise unknown(place, "relaxation", name, relaxations)
 
 
 def _rounds(entry: MethodEntry) -> bool:

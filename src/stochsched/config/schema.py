@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from stochsched.evaluation.sampling import PAPER_RUNS
 
@@ -50,6 +50,24 @@ class FigureEntry(Section):
     panels: str | None = None
 
 
+class WeightsEntry(Section):
+    law: Literal["uniform", "integers"] = "uniform"
+    low: Annotated[float, Number, Field(ge=0, le=1e15)] = 0
+    high: Annotated[Positive, Field(le=1e15)] = 1
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> "WeightsEntry":
+        if self.low > self.high:
+            raise ValueError("low should be at most high")
+        if self.law == "integers" and (self.low % 1 or self.high % 1 or self.low < 1):
+            raise ValueError("low and high should be whole numbers from 1")
+        return self
+
+
+def _as_law(value: Any) -> Any:
+    return {"law": value} if isinstance(value, str) else value
+
+
 class Shared(Section):
     """Settings that stand at the top level, and that a study may override."""
 
@@ -75,14 +93,27 @@ class StudyEntry(Shared):
     decimal: Literal[".", ","] | None = None
     grid: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = [{}]
     samples: Count = 1
+    weights: Annotated[WeightsEntry, BeforeValidator(_as_law)] | None = None
+    search: Name | None = None
+    evaluations: Annotated[Count, Field(ge=500)] = 10_000
+    identical: bool = False
+    rounds: Name = "lp"
     baseline: Names
     methods: Names
     statistics: Annotated[list[Literal["average", "worst"]], Field(min_length=1)] | None = None
     published: Name | None = None
+    reading: Names | None = None
     guarantees: bool = False
     layout: Literal["rows", "two_blocks", "matrix"] = "rows"
     decimals: Annotated[int, Number, Field(ge=0, le=8)] = 2
     figure: FigureEntry = FigureEntry()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_a_search(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(policy := given.get("search"), str):
+            return {"baseline": "optimum", "methods": policy, "decimals": 3} | given
+        return given
 
 
 def _as_method(value: Any) -> Any:

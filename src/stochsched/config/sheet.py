@@ -32,7 +32,10 @@ class Method:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`published` names the printed table that it reproduces, `splits` one that it explains."""
+    """`published` names the printed table that it reproduces, `splits` one that it explains.
+
+    With a `reading`, it offers other instances than the paper's text for these methods' columns.
+    """
 
     name: str
     title: str
@@ -44,6 +47,8 @@ class Sheet:
     published: str | None
     extends: str | None
     splits: str | None
+    reading: list[str]
+    search: str | None
     layout: str
     decimals: int
     x: str | None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -88,6 +89,15 @@ def nested(rng: Generator, levels: Count) -> Instance:
     machines = math.lcm(*squares)
     reach = np.sort(np.concatenate([np.arange(machines // square) for square in squares]))[::-1]
     return Instance.from_means(np.where(np.arange(machines)[:, None] <= reach, 1, np.inf))
+
+
+def with_weights(rng: Generator, instance: Instance, law: str, low: float, high: float) -> Instance:
+    """The same times, and weights uniform on (low, high] or on the whole numbers low..high."""
+    if law == "integers":
+        weights = rng.integers(int(low), int(high) + 1, instance.jobs).astype(float)
+    else:
+        weights = high - (high - low) * rng.random(instance.jobs)
+    return replace(instance, weights=weights)
 
 
 FAMILIES: dict[str, Callable[..., Instance]] = {

@@ -1,8 +1,8 @@
 """A verdict on each of the paper's observations."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 from stochsched.paper.observations import CLAIMS, Test
 from stochsched.study.evidence import Outcomes
@@ -13,7 +13,10 @@ CLAIM_VERDICTS = (HOLDS, IN_PART, FAILS, UNTESTED)
 
 @dataclass(frozen=True)
 class Trial:
-    """One test of an observation. `verdict` is that of the observation, over all its tests."""
+    """One test of an observation. `verdict` is that of the observation, over all its tests.
+
+    `reading` names the study that stands in for a printed table, if one does.
+    """
 
     observation: int
     claim: str
@@ -25,9 +28,21 @@ class Trial:
     claimed_low: float = math.nan
     claimed_high: float = math.nan
     met: str = ""
+    reading: str = ""
 
 
-def try_claims(results: Outcomes) -> Iterator[Trial]:
+def try_claims(results: Outcomes, readings: Iterable[str] = ()) -> list[Trial]:
+    """Under the text, and again under each reading if that moves a statistic."""
+    own = list(_trials(results))
+    trials = list(own)
+    for name in readings:
+        again = list(_trials(results.under(name)))
+        moved = {trial.observation for trial in again if trial.met and trial not in own}
+        trials += [replace(trial, reading=name) for trial in again if trial.observation in moved]
+    return sorted(trials, key=lambda trial: trial.observation)
+
+
+def _trials(results: Outcomes) -> Iterator[Trial]:
     for number, (words, run_tests) in enumerate(CLAIMS, 1):
         try:
             tests = list(run_tests(results))

@@ -38,11 +38,11 @@ def claim(words: str) -> Callable[[Callable[[Outcomes], Tests]], None]:
 
 
 def _caveat(results: Outcomes, table: int, *methods: str) -> str:
-    """Such a statistic moves when the solver picks other optimal solutions of the LP."""
+    """Most of these instances have other optimal LP solutions, which the statistic leaves out."""
     outcome = results.of_table(f"table{table}")
     rounded = {outcome.sheet.methods[name].rounds for name in methods} - {None}
     tied = sum(cell.tied[str(name)] == 1 for name in rounded for cell in outcome.cells)
-    return " (depends on the LP solution chosen)" * (2 * tied > len(outcome.cells))
+    return " (with our LP solution)" * (2 * tied > len(outcome.cells))
 
 
 def _average(results: Outcomes, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
@@ -139,9 +139,7 @@ def _greedy_equals_assign(results: Outcomes) -> Tests:
 
 @claim("On those instances, the worst case of ASSIGN(X) is clearly better than Greedy’s.")
 def _assign_has_the_better_worst_case(results: Outcomes) -> Tests:
-    better = _worst(results, 5, "greedy", "assign", AT_LEAST_1)
-    yield better
-    yield Test("The same ratio, for a clear margin", better.found, NOTABLY)
+    yield _worst(results, 5, "greedy", "assign", NOTABLY)
 
 
 @claim("When some jobs are very slow on some machines, ASSIGN(X) beats Greedy by about 1.4.")

@@ -1,32 +1,30 @@
-"""A verdict on each printed cell of the paper."""
+"""A verdict on each printed cell of the paper, under one reading of its instances."""
 
 import math
 from dataclasses import dataclass
 
-from scipy.special import ndtr, stdtrit
-
 from stochsched.config.cells import cell_name
-from stochsched.config.columns import Column
 from stochsched.config.sheet import Sheet
-from stochsched.evaluation.sampling import PAPER_RUNS
+from stochsched.paper.attained import Attained
+from stochsched.paper.bands import interval
 from stochsched.paper.printed import load_errata, printed_values
-from stochsched.study.summary import CellSummary, Ratio
+from stochsched.study.summary import CellSummary
 
-PAPER_SAMPLES = 100
-ROUNDING = 0.005 + 1e-9
-SIGMAS = 3
-# Two maxima of one law with an exponential tail differ by more than this many tail scales
-# about as often as a normal number passes three standard deviations.
-TAIL_SCALES = 6.6
-
-AGREES, LP_CHOICE, MISPRINT, DIFFERS = "agrees", "depends on LP solution", "misprint", "differs"
-UNREACHABLE = "below any policy"
-VERDICTS = (AGREES, LP_CHOICE, MISPRINT, UNREACHABLE, DIFFERS)
+AGREES = "agrees"
+OTHER_LP = "agrees for another LP solution"
+INFERRED = "agrees under the inferred reading"
+INFERRED_OTHER_LP = "agrees under the inferred reading for another LP solution"
+MISPRINT, UNREACHABLE, DIFFERS = "misprint", "below any policy", "differs"
+VERDICTS = (AGREES, INFERRED, OTHER_LP, INFERRED_OTHER_LP, MISPRINT, UNREACHABLE, DIFFERS)
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """A printed value agrees if it lies between `low` and `high`."""
+    """A printed value agrees with `reproduced` if it lies between `low` and `high`.
+
+    `reading` names the study that gave our values, if it is not `study` itself. Over other optimal
+    LP solutions they run from `least` to `most`, and one that we hold gives `witness`.
+    """
 
     study: str
     cell: str
@@ -36,10 +34,25 @@ class Judgement:
     low: float
     high: float
     verdict: str
+    reading: str = ""
+    least: float = math.nan
+    most: float = math.nan
+    witness: float = math.nan
+
+    @property
+    def agrees(self) -> bool:
+        return self.verdict.startswith(AGREES)
+
+    @property
+    def method(self) -> str:
+        return self.column.removeprefix("average_").removeprefix("worst_")
 
 
 def judge(
-    study: Sheet, cells: list[CellSummary], optima: list[CellSummary] | None = None
+    study: Sheet,
+    cells: list[CellSummary],
+    optima: list[CellSummary] | None = None,
+    attained: list[dict[str, Attained]] | None = None,
 ) -> list[Judgement]:
     """Each printed value gets the first verdict that applies.
 
@@ -57,57 +70,23 @@ def judge(
             ):
                 continue
             low, high = interval(cell.ratios[column.ratio], cell, column)
-            rounds = study.methods[column.method].rounds
+            others = attained[number].get(column.method) if attained else None
             if column.statistic == "worst" and value < printed[f"average_{column.method}"]:
                 verdict = MISPRINT
             elif low <= value <= high:
                 verdict = AGREES
+            elif others and others.gives(value, cell, column):
+                verdict = OTHER_LP
             elif (study.published, name, column.name) in errata:
                 verdict = MISPRINT
             elif best and value < interval(best, cell, column)[0]:
                 verdict = UNREACHABLE
-            elif rounds and cell.tied[rounds] == 1:
-                verdict = LP_CHOICE
             else:
                 verdict = DIFFERS
-            ours = cell.value(column)
+            ends = (others.least, others.most, others.nearest) if others else ()
+            found = [getattr(end, column.statistic or "average", math.nan) for end in ends]
+            ours = cell.value(column), low, high
             judgements.append(
-                Judgement(study.name, name, column.name, value, ours, low, high, verdict)
+                Judgement(study.name, name, column.name, value, *ours, verdict, "", *found)
             )
     return judgements
-
-
-def interval(ratio: Ratio, cell: CellSummary, column: Column) -> tuple[float, float]:
-    """What the paper could have printed for this ratio, given its samples, runs and rounding."""
-    spread = math.hypot(cell.spread.get(column.method, 0), cell.spread.get("baseline", 0))
-    noise = ratio.average * spread / math.sqrt(PAPER_RUNS)
-    if not column.statistic:
-        margin = ROUNDING + SIGMAS * math.hypot(noise, ratio.stderr)
-        return ratio.average - margin, ratio.average + margin
-    if column.statistic == "average":
-        theirs = math.hypot(ratio.sd, noise) / math.sqrt(PAPER_SAMPLES)
-        student = float(stdtrit(cell.samples - 1, ndtr(SIGMAS)))
-        margin = ROUNDING + student * math.hypot(theirs, ratio.stderr)
-        return ratio.average - margin, ratio.average + margin
-    ours = ratio.simulation_stderr * math.sqrt(cell.samples)
-    cut = _percentile_below_their_worst(cell.samples)
-    floor, tail = ratio.percentiles[max(cut, 0)], ratio.percentiles[max(cut, 0) + 1 :]
-    # Fewer samples than theirs see less of the tail, and measure its scale badly.
-    scale = (sum(tail) / len(tail) - floor) * max(1, PAPER_SAMPLES / cell.samples)
-    # The largest of 100 noisy values needs one deviation more than a single value.
-    low = floor - ROUNDING - SIGMAS * ours if cut >= 0 else -math.inf
-    return low, ratio.worst + TAIL_SCALES * scale + ROUNDING + (SIGMAS + 1) * noise
-
-
-def _percentile_below_their_worst(samples: int) -> int:
-    """Our percentile that the worst of the paper's instances passes, but for a 3σ chance.
-
-    Whatever the law, the k largest of both samples are all ours with a hypergeometric chance.
-    Negative if we have too few samples to say.
-    """
-    chance = 1.0
-    for k in range(samples):
-        chance *= (samples - k) / (samples + PAPER_SAMPLES - k)
-        if chance <= ndtr(-SIGMAS):
-            return 100 * (samples - 1 - k) // (samples - 1)
-    return -1

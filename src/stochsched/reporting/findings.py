@@ -1,10 +1,12 @@
 """The numbers behind the sentences and the figure on the report's first screen."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
 from stochsched.config.sheet import Method
+from stochsched.paper.verdicts import DIFFERS, UNREACHABLE, Judgement
 from stochsched.reporting.style import look, styled, svg
 from stochsched.study.evidence import Outcome, Outcomes
 
@@ -63,6 +65,36 @@ def nested_ratio(results: Outcomes) -> float | None:
         return results.of_family("nested").largest("greedy/baseline").value
     except KeyError:
         return None
+
+
+def searched_greedy(results: Outcomes) -> tuple[float, int] | None:
+    """The largest ratio to the optimum that a search found, and its number of jobs."""
+    found = [
+        (cell.ratios["greedy/baseline"].worst, int(cell.cell["jobs"]))
+        for outcome in results.values()
+        if outcome.sheet.search == "greedy"
+        for cell in outcome.cells
+    ]
+    return max(found, default=None)
+
+
+def by_statistic(judgements: list[Judgement]) -> dict[str, Counter[str]]:
+    """The verdicts on each kind of printed value."""
+    kinds = {"average": "averages", "worst": "worst cases"}
+    counts: dict[str, Counter[str]] = {}
+    for j in judgements:
+        kind = kinds.get(j.column.partition("_")[0], "single instances")
+        counts.setdefault(kind, Counter())[j.verdict] += 1
+    return counts
+
+
+def unexplained(judgements: list[Judgement]) -> dict[tuple[str, str], list[Judgement]]:
+    """By study and column."""
+    left: dict[tuple[str, str], list[Judgement]] = {}
+    for j in judgements:
+        if j.verdict in (UNREACHABLE, DIFFERS):
+            left.setdefault((j.study, j.column), []).append(j)
+    return left
 
 
 def split_figure(split: Split) -> bytes:

@@ -1,7 +1,7 @@
 """A study's table as headers and rows, the same for HTML and LaTeX."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 
 from stochsched.config.cells import cell_name
@@ -33,6 +33,8 @@ class Table:
 
 
 def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
+    filled = [c for c in sheet.columns if not all(math.isnan(cell.value(c)) for cell in cells)]
+    sheet = replace(sheet, columns=filled)
     if sheet.layout == "matrix":
         return _matrix(sheet, cells)
     parameters = list(cells[0].cell)

@@ -1,6 +1,7 @@
 """The HTML report of the studies."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,23 @@ import yaml
 
 from stochsched.config.columns import PRINTED_LOSS, Column
 from stochsched.config.sheet import Sheet
-from stochsched.paper import claims, verdicts
+from stochsched.paper import bands, claims, verdicts
 from stochsched.paper.claims import Trial
 from stochsched.paper.printed import load_errata
+from stochsched.paper.readings import ENOUGH, Fit
 from stochsched.paper.verdicts import Judgement
-from stochsched.reporting.findings import main_split, nested_ratio, split_figure
+from stochsched.reporting.findings import (
+    by_statistic,
+    main_split,
+    nested_ratio,
+    searched_greedy,
+    split_figure,
+    unexplained,
+)
 from stochsched.reporting.layout import Table, caption, lay_out
+from stochsched.reporting.leads import lead
 from stochsched.reporting.templates import data_uri, render_html
+from stochsched.reporting.worst_case_figure import worst_of
 from stochsched.study.evidence import Outcome, Outcomes
 
 _MEDIA_TYPES = {".csv": "text/csv", ".tex": "application/x-tex", ".svg": "image/svg+xml"}
@@ -23,52 +34,85 @@ _MEDIA_TYPES = {".csv": "text/csv", ".tex": "application/x-tex", ".svg": "image/
 
 @dataclass(frozen=True)
 class Section:
-    """`files` maps a suffix to that file's content as a data URI."""
+    """`files` maps a suffix to that file's content as a data URI.
+
+    A search has its worst instance as `found`, and a reading the `fits` of itself and the text.
+    """
 
     sheet: Sheet
     table: Table
+    lead: str
     caption: str
     files: dict[str, str]
     judgements: dict[tuple[str, str], Judgement]
     unreachable: set[tuple[str, str]]
+    found: list[list[str]]
+    fits: list[tuple[Fit, Fit]]
 
     @property
     def counts(self) -> Counter[str]:
         return Counter(judgement.verdict for judgement in self.judgements.values())
 
 
-def _section(outcome: Outcome, files: tuple[str, ...], judgements: list[Judgement]) -> Section:
+def _section(
+    outcome: Outcome,
+    files: tuple[str, ...],
+    portraits: Iterator[dict[str, Any]],
+    judgements: list[Judgement],
+    fits: list[Fit],
+) -> Section:
     sheet, cells = outcome.sheet, outcome.cells
+    own = [j for j in judgements if j.study == sheet.name]
+    text = {(fit.study, fit.column): fit for fit in fits if fit.reading == fit.study}
     return Section(
         sheet,
         lay_out(sheet, cells),
+        lead(outcome, own, fits),
         caption(sheet, cells),
         {p.suffix: data_uri(p.read_bytes(), _MEDIA_TYPES[p.suffix]) for p in map(Path, files)},
-        {(j.cell, j.column): j for j in judgements if j.study == sheet.name},
+        {(j.cell, j.column): j for j in own},
         {
             (j.cell, Column(PRINTED_LOSS, j.column.removeprefix("average_")).name)
             for j in judgements
-            if j.study == sheet.extends and j.verdict == verdicts.UNREACHABLE
+            if (j.reading or j.study) == sheet.extends and j.verdict == verdicts.UNREACHABLE
         },
+        [next(portraits) for _ in cells][worst_of(sheet, cells)]["table"] if sheet.search else [],
+        [
+            (text[fit.study, fit.column], fit)
+            for fit in fits
+            if fit.reading == sheet.name != fit.study and (fit.study, fit.column) in text
+        ],
     )
 
 
 def study_report(
     results: Outcomes,
     files: list[tuple[str, ...]],
+    portraits: list[dict[str, Any]],
     judgements: list[Judgement],
+    fits: list[Fit],
     trials: list[Trial],
     config: dict[str, Any],
     versions: dict[str, str],
 ) -> str:
+    in_turn = iter(portraits)
     sections = [
-        _section(o, own, judgements) for o, own in zip(results.values(), files, strict=True)
+        _section(outcome, own, in_turn, judgements, fits)
+        for outcome, own in zip(results.values(), files, strict=True)
     ]
     split = main_split(results)
     return render_html(
         "study/report.html.j2",
         paper=[part for part in sections if part.sheet.published],
-        beyond=[part for part in sections if not part.sheet.published],
+        beyond=[part for part in sections if not (part.sheet.published or part.sheet.search)],
+        searches=[part for part in sections if part.sheet.search],
+        titles={name: outcome.sheet.title for name, outcome in results.items()},
+        judgements=judgements,
+        kinds=by_statistic(judgements),
+        unexplained=unexplained(judgements),
+        greedy=searched_greedy(results),
+        bands=bands,
+        enough=ENOUGH,
         counts=Counter(judgement.verdict for judgement in judgements),
         rule=verdicts,
         split=split,
@@ -76,7 +120,7 @@ def study_report(
         nested=nested_ratio(results),
         trials=trials,
         claims=claims,
-        claim_counts=Counter({t.observation: t.verdict for t in trials}.values()),
+        claim_counts=Counter({t.observation: t.verdict for t in trials if not t.reading}.values()),
         errata=load_errata(),
         config=config,
         config_text=yaml.safe_dump(

@@ -32,4 +32,4 @@ class Drawn:
 
 def bound_record(bound: Bound) -> dict[str, Any]:
     record = vars(bound.estimate) | {"tied": bound.unique is False}
-    return record if bound.share is None else record | {"share": bound.share}
+    return record | {k: v for k in ("share", "prices") if (v := getattr(bound, k)) is not None}

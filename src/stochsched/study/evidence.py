@@ -1,7 +1,7 @@
 """Statistics across the cells of a study, each with a 95 % interval."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
@@ -64,7 +64,13 @@ class Outcomes(dict[str, Outcome]):
     """By study name."""
 
     def of_table(self, published: str) -> Outcome:
-        return {o.sheet.published: o for o in self.values()}[published]
+        return {o.sheet.published: o for o in self.values() if not o.sheet.reading}[published]
+
+    def under(self, reading: str) -> "Outcomes":
+        """With this study in the place of the printed table that it is a reading of."""
+        sheet, cells = self[reading].sheet, self[reading].cells
+        others = {name: o for name, o in self.items() if o.sheet.published != sheet.published}
+        return Outcomes(others | {reading: Outcome(replace(sheet, reading=[]), cells)})
 
     def of_family(self, family: str) -> Outcome:
         return {o.sheet.family: o for o in self.values()}[family]

@@ -12,6 +12,7 @@ from stochsched.config.definition import Study
 from stochsched.config.loading import load_config
 from stochsched.config.syntax import check_syntax
 from stochsched.errors import InputError, StochschedError
+from stochsched.plugins import is_plugin
 from stochsched.workflow.fingerprint import closure, module_files, version
 from stochsched.workflow.folder import claim_folder
 from stochsched.workflow.opened import contents, revision
@@ -19,7 +20,7 @@ from stochsched.workflow.planning import plan_tasks
 from stochsched.workflow.recipe import Recipe, label, script
 from stochsched.workflow.sources import code_digest, digest, remember_sources
 
-WILDCARDS = ("study", "method", "shard")
+WILDCARDS = ("study", "method", "shard", "size")
 # These change no result, so they stay out of the recipes.
 _RESOURCES = {"mem_mb": "memory_mb", "runtime": "runtime_minutes", "time_limit": "time_limit"}
 Key = tuple[str, tuple[str, ...]]
@@ -75,8 +76,12 @@ class Pipeline:
 
     @property
     def resources(self) -> dict[str, Callable[[Any], int]]:
+        every = self.config.studies.values()
+        searches = {(s.entry.search, size): s for s in every for size in s.sizes}
+
         def setting(key: str, wildcards: Any) -> int:
             study = self.config.studies.get(wildcards.get("study"))
+            study = study or searches.get((wildcards.get("method"), wildcards.get("size")))
             return getattr(study.entry if study else self.config.file, key)
 
         return {resource: partial(setting, key) for resource, key in _RESOURCES.items()}
@@ -89,7 +94,8 @@ class Pipeline:
 
     def _new_recipe(self, key: Key) -> Recipe:
         task, inputs, outputs = self._tasks[key], self._inputs[key], self._outputs[key]
-        named = [] if task.plugin else module_files(f"stochsched.{task.code}".rstrip("."))
+        ours = [f"stochsched.{name}".rstrip(".") for name in task.code if not is_plugin(name)]
+        named = [path for module in ours for path in module_files(module)]
         files, packages = closure([script(task.rule), *named])
         if task.plugin:
             theirs, their_packages = closure([task.plugin], task.plugin.parent)

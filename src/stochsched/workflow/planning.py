@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from stochsched.config.cells import Cell, instance_name
 from stochsched.config.definition import Config, Study
 from stochsched.config.sheet import Method
 from stochsched.locations import PUBLISHED, TEMPLATES
@@ -21,19 +22,19 @@ SIMULATED_IN_PAPER = ("assign", "wsept", "list_scheduling")
 class Task:
     """One Snakemake job. Its script loads `code` by name, and reads `data`.
 
-    `code` is a module of the library, or the user's file.py:name.
+    `code` holds modules of the library, and at most one file.py:name of the user's.
     """
 
     rule: str
     wildcards: tuple[str, ...]
     title: str
     settings: dict[str, Any] = field(default_factory=dict)
-    code: str = ""
+    code: tuple[str, ...] = ()
     data: list[Path] = field(default_factory=list)
 
     @property
     def plugin(self) -> Path | None:
-        return plugin_file(self.code) if is_plugin(self.code) else None
+        return next((plugin_file(spec) for spec in self.code if is_plugin(spec)), None)
 
 
 def plan_tasks(config: Config) -> Iterator[Task]:
@@ -44,28 +45,65 @@ def plan_tasks(config: Config) -> Iterator[Task]:
             for method in study.methods.values():
                 if study.owner(method) is study:
                     yield _method(study, method, str(shard), config.file.solver)
-        yield from _tables(study)
+            if study.explored:
+                yield _exploration(study, shard, config.file.solver)
+        yield from _searches(study, config)
+        yield from _tables(study, config)
     yield from _report(config)
 
 
 def _instances(study: Study, shard: str, settings: dict[str, Any]) -> Task:
     key, title = (study.name, shard), f"study {study.name}, instances"
-    if study.entry.files:
+    if study.entry.files or study.entry.search:
         settings |= study.entry.model_dump(include={"distribution", "cv", "encoding", "decimal"})
-        tables = [Path(cell["file"]) for cell, _, _ in settings["cells"]]
+        tables = [Path(cell["file"]) for cell, _, _ in settings["cells"] if "file" in cell]
         return Task("read_instances", key, title, settings, data=tables)
     code = study.family if is_plugin(study.family) else ""
-    return Task("generate_instances", key, title, settings | {"family": study.family}, code)
+    settings |= {"family": study.family} | study.entry.model_dump(include={"weights"})
+    return Task("generate_instances", key, title, settings, (code,))
+
+
+def _searches(study: Study, config: Config) -> Iterator[Task]:
+    if not (name := study.entry.search):
+        return
+    method, solver = study.methods[name], config.file.solver
+    settings = study.entry.model_dump(include={"evaluations", "identical", "runs"})
+    settings |= {"seed": config.file.seed, "use": method.use, "options": method.options}
+    code, settings["rounds"] = [_code(method, solver)], None
+    if relaxation := study.methods.get(method.rounds or ""):
+        settings |= {"rounds": relaxation.use, "step": relaxation.step, "solver": solver}
+        code += [f"bounds.{relaxation.use}", _code(relaxation, solver)]
+    for size, cell in zip(study.sizes, study.cells, strict=True):
+        title = f"study {study.name}, search at {size}"
+        yield Task("search_worst_case", (name, size), title, settings | {"cell": cell}, (*code,))
+
+
+def _exploration(study: Study, shard: int, solver: str) -> Task:
+    printed = {
+        instance_name(cell, 0): row
+        for cell, _, _ in study.shards[shard]
+        if study.samples == 1 and "assign" in (row := printed_values(study.entry.published, cell))
+    }
+    lp, title = study.methods["lp"], f"study {study.name}, other LP solutions"
+    settings = {"step": lp.step, "solver": solver, "printed": printed}
+    return Task("explore_lp", (study.name, str(shard)), title, settings, (_code(lp, solver),))
+
+
+def _code(method: Method, solver: str) -> str:
+    if method.is_bound:
+        return f"bounds.backends.{solver}" if method.use == "lp" else f"bounds.{method.use}"
+    return method.use if is_plugin(method.use) else f"policies.{method.use}"
 
 
 def _method(study: Study, method: Method, shard: str, solver: str) -> Task:
     key, use, entry = (study.name, method.name, shard), method.use, study.entry
     title = f"study {study.name}, {'bound' if method.is_bound else 'policy'} {method.name}"
+    code = (_code(method, solver),)
     if use == "lp":
         settings: dict[str, Any] = {"step": method.step, "solver": solver}
-        return Task("solve_lp", key, title, settings, f"bounds.backends.{solver}")
+        return Task("solve_lp", key, title, settings, code)
     if method.is_bound:
-        return Task("compute_bound", key, title, {"use": use}, f"bounds.{use}")
+        return Task("compute_bound", key, title, {"use": use}, code)
     plain = entry.evaluation == "plain" and use in SIMULATED_IN_PAPER
     settings = {
         "use": use,
@@ -74,12 +112,17 @@ def _method(study: Study, method: Method, shard: str, solver: str) -> Task:
         "runs": entry.plain_runs if plain else entry.runs,
         "spread": use in SIMULATED_IN_PAPER and study.published is not None,
     }
-    code = use if is_plugin(use) else f"policies.{use}"
     return Task("evaluate_policy", key, title, settings, code)
 
 
-def _tables(study: Study) -> Iterator[Task]:
+def _tables(study: Study, config: Config) -> Iterator[Task]:
     key, title, sheet = (study.name,), f"study {study.name}", {"sheet": asdict(study.sheet)}
+    split = config.explained_by(study.parent) if study.parent else []
+
+    def printed(cell: Cell) -> dict[str, float]:
+        row = printed_values(study.splits, cell)
+        return {name: row[name] for name in row if name.removeprefix("average_") in split}
+
     settings = {
         "study": study.name,
         "methods": list(study.methods),
@@ -88,8 +131,7 @@ def _tables(study: Study) -> Iterator[Task]:
         "baseline": study.entry.baseline,
         "columns": study.columns,
         "given": [
-            {"printed": printed_values(study.splits, cell), "guarantees": study.guarantees(cell)}
-            for cell in study.cells
+            {"printed": printed(cell), "guarantees": study.guarantees(cell)} for cell in study.cells
         ],
         "orderings": list(orderings(list(study.methods.values()))),
     }
@@ -102,7 +144,8 @@ def _report(config: Config) -> Iterator[Task]:
     sheets = {"sheets": [asdict(study.sheet) for study in config.chosen]}
     printed = [PUBLISHED / "errata.yaml", *filter(None, (s.published for s in config.chosen))]
     yield Task("collect_values", (), "all values")
-    yield Task("judge_paper", (), "verdicts", sheets, data=printed)
+    explored = [study.name for study in config.chosen if study.explored]
+    yield Task("judge_paper", (), "verdicts", sheets | {"explored": explored}, data=printed)
     page = [TEMPLATES / "page.html.j2", TEMPLATES / "style.css", *TEMPLATES.glob("study/*.j2")]
     used = config.file.model_dump(include={"seed", "solver"})
     used |= config.file.model_dump(exclude_unset=True)

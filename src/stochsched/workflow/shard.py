@@ -5,24 +5,23 @@ from itertools import repeat
 from typing import Any
 
 from stochsched.errors import InputError
-from stochsched.numerics.arrays import Floats
 from stochsched.study.batch import Drawn
 from stochsched.workflow.running import Run
-from stochsched.workflow.store import load_records, save_records
+from stochsched.workflow.store import Record, load_records, save_records
 
 
-def for_each_instance(run: Run, work: Callable[[Drawn, Floats | None], dict[str, Any]]) -> None:
-    """Store `work(instance, share)` for each; the share is that of the job's relaxation, if any."""
+def for_each_instance(run: Run, work: Callable[[Drawn, Record], dict[str, Any]]) -> None:
+    """Store `work(instance, relaxed)` for each, with its result in the job's relaxation, if any."""
     inputs = run.recipe.inputs
-    shares: Iterator[Floats | None] = repeat(None)
+    relaxation: Iterator[Record] = repeat({})
     if inputs.get("relaxation"):
-        shares = (record["share"] for record in load_records(inputs["relaxation"], ["share"]))
+        relaxation = load_records(inputs["relaxation"], ["share", "prices"])
     records = []
     for drawn in map(Drawn.from_record, load_records(inputs["instances"])):
-        share = next(shares)
+        relaxed = next(relaxation)
         if run.only in (None, drawn.name):
             with run.on(drawn.name):
-                records.append(work(drawn, share))
+                records.append(work(drawn, relaxed))
     if run.only is None:
         with run.output("results") as file:
             save_records(file, records)

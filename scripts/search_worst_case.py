@@ -1,0 +1,50 @@
+"""Search for the instance of one size on which a policy is furthest from the optimum."""
+
+import json
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from stochsched.bounds.step import step_for
+from stochsched.config.cells import cell_name
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.sampling import Sampling
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
+from stochsched.policies.registry import load_policy
+from stochsched.study import worst_case
+from stochsched.study.seeds import seed_for
+from stochsched.workflow.csv_text import csv_text
+from stochsched.workflow.running import Run
+
+
+def main(run: Run) -> None:
+    settings = run.recipe.settings
+    cell, policy = settings["cell"], load_policy(settings["use"])
+    machines, jobs = cell["machines"], cell["jobs"]
+    rows = 1 if settings["identical"] else machines
+    seed = seed_for(settings["seed"], "search", cell, 0, "instance")
+    sampling, share = Sampling(seed, settings["runs"]), _relaxation(settings)
+
+    def plan(instance: Instance) -> Plan:
+        return policy.plan(instance, **policy.inputs(share(instance), sampling) | options)
+
+    def guarded(table: Floats) -> float:
+        with run.on(name):
+            return ratio(table)
+
+    name, options = cell_name(cell), settings["options"]
+    ratio = worst_case.ratio_to_optimum(plan, sampling, machines, rows, jobs)
+    table = worst_case.worst_table(guarded, rows, jobs, settings["evaluations"], seed)
+    instance = worst_case.as_instance(table, machines)
+    run.write("table", csv_text(worst_case.table_rows(instance)))
+    run.write("portrait", json.dumps(worst_case.portrait(instance, plan(instance))))
+
+
+def _relaxation(settings: dict[str, Any]) -> Callable[[Instance], Floats | None]:
+    if not (use := settings["rounds"]):
+        return lambda instance: None
+    bound, step = getattr(import_module(f"stochsched.bounds.{use}"), use), settings["step"]
+    if use != "lp":
+        return lambda instance: bound(instance).share
+    return lambda instance: bound(instance, step_for(instance, step), settings["solver"]).share

@@ -1,0 +1,111 @@
+"""Searching means and weights for a large ratio, by annealing a shrinking population.
+
+A table has the weights in row 0 and then one row of means a machine, inf where a job cannot run.
+"""
+
+import math
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from stochsched.numerics.arrays import Floats
+
+Ratio = Callable[[Floats], float]
+# Each round drops the worse half of the chains, and cools the others.
+HOT, COLD = 0.005, 0.0002
+SHORTEST_CHAIN = 100
+# The share of moves that follow the chain's own recent path.
+ALONG = 0.2
+RANGE = 1e3
+
+
+def search(ratio: Ratio, rows: int, jobs: int, evaluations: int, rng: Random) -> Floats:
+    """The best table met in at most this many calls of `ratio`."""
+    rounds = max(
+        (r for r in range(1, 20) if r * 2 ** (r - 1) * SHORTEST_CHAIN <= evaluations),
+        default=1,
+    )
+    starts = [_nested(rows, jobs, rng) for _ in range(2 ** (rounds - 1))]
+    chains = [(ratio(table), table) for table in starts]
+    each_round = (evaluations - len(starts)) // rounds
+    for temperature in np.geomspace(COLD, HOT, rounds)[::-1].tolist():
+        steps = each_round // len(chains)
+        chains = [_anneal(ratio, *chain, steps, temperature, rng) for chain in chains]
+        chains = sorted(chains, key=lambda chain: -chain[0])[: max(len(chains) // 2, 1)]
+    return chains[0][1]
+
+
+def _nested(rows: int, jobs: int, rng: Random) -> Floats:
+    """Unit jobs on ever lower machines: on all up to some machine, or on the last two of those."""
+    draws = (min(rng.randrange(rows), rng.randrange(rows + 1)) for _ in range(jobs))
+    last, machine = np.array(sorted(draws, reverse=True)), np.arange(rows)[:, None]
+    first = last - [rng.choice([1, 1, rows]) for _ in range(jobs)]
+    return np.vstack([np.ones(jobs), np.where((first <= machine) & (machine <= last), 1, np.inf)])
+
+
+def _anneal(
+    ratio: Ratio, value: float, table: Floats, steps: int, temperature: float, rng: Random
+) -> tuple[float, Floats]:
+    best, path = (value, table), [table]
+    for _ in range(steps):
+        trial = _neighbour(path, rng)
+        # Rounded, so that the last bits of a sum do not steer the search.
+        found = round(ratio(trial), 10)
+        if found > value + temperature * math.log(1 - rng.random()):
+            if abs(found - value) > 1e-9:
+                path.append(trial)
+            value, path[-1] = found, trial
+            best = (value, trial) if value > best[0] else best
+    return best
+
+
+def _neighbour(path: list[Floats], rng: Random) -> Floats:
+    table, moved = path[-1], path[-1]
+    while True:
+        if rng.random() < ALONG:
+            # Two tables on a ridge give its direction.
+            earlier = path[max(len(path) - 1 - int(2 ** rng.uniform(1, 6)), 0)]
+            both = (table < np.inf) & (earlier < np.inf)
+            step = np.divide(table, earlier, np.ones(table.shape), where=both)
+            moved = table * step ** rng.gauss(0.2, 0.5)
+        else:
+            moved = _move(table.copy(), rng)
+        finite = moved[moved < np.inf]
+        in_range = finite.min() >= 1 / RANGE and finite.max() <= RANGE
+        if in_range and moved[1:].min(axis=0).max() < np.inf and (moved != table).any():
+            return moved
+
+
+def _move(table: Floats, rng: Random) -> Floats:
+    """Bad instances sit on ties, so most moves scale a whole block and keep the ties in it."""
+    rows, jobs = table.shape
+    factor = math.exp(rng.gauss(0, 1) * 10 ** rng.uniform(-2.5, 0.3))
+    i, j, k = rng.randrange(1, rows), rng.randrange(jobs), rng.randrange(jobs)
+    block = rng.choice([slice(j, j + 1)] * 2 + [slice(j, None), slice(min(j, k), max(j, k) + 1)])
+    fastest = table[1:, j].min()
+    match rng.randrange(14):
+        case 0:
+            table[i, j] = factor * (table[i, j] if table[i, j] < np.inf else fastest)
+        case 1:
+            table[1:, block] *= factor
+        case 2:
+            table[0, block] *= factor
+        case 3 | 4:
+            table[:, block] *= factor
+        case 5:
+            table[1:, block] *= factor
+            table[0, block] /= factor
+        case 6:
+            table[i, block] *= factor
+        case 7:
+            table[i] *= factor
+        case 8 | 9:
+            table[i, j] = rng.choice([np.inf, fastest])
+        case 10:
+            table[:, j] = table[:, k]
+        case 11 | 12:
+            table[1:, j] += fastest * (factor - 1)
+        case _:
+            table[:, [j, k]] = table[:, [k, j]]
+    return table

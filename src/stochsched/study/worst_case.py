@@ -1,0 +1,66 @@
+"""A policy's worst instance of one size, against the true optimum for exponential times."""
+
+from collections.abc import Callable
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from stochsched.bounds.optimum import distinct_states, first_moves
+from stochsched.bounds.states import least_costs
+from stochsched.errors import StochschedError
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.sampling import Sampling
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
+from stochsched.study.search import Ratio, search
+from stochsched.study.tidying import tidy
+
+# No optimal policy uses a pair this slow, so one set of states serves all tables.
+NEVER = 1e15
+# The share of the evaluations that goes to tidying.
+TIDYING = 0.12
+
+
+def as_instance(table: Floats, machines: int) -> Instance:
+    return Instance.from_means(table[1:], table[0], machines=machines)
+
+
+def ratio_to_optimum(
+    plan: Callable[[Instance], Plan], sampling: Sampling, machines: int, rows: int, jobs: int
+) -> Ratio:
+    states = distinct_states(np.ones((rows, jobs), bool), machines)
+
+    def ratio(table: Floats) -> float:
+        try:
+            cost = plan(as_instance(table, machines)).evaluate(sampling).value
+        except StochschedError as error:
+            given = f"means {table[1:].tolist()} and weights {table[0].tolist()}"
+            raise StochschedError(f"with {given}: {error}") from error
+        return cost / least_costs(states, np.minimum(table[1:], NEVER), table[0])[0][-1]
+
+    return ratio
+
+
+def worst_table(ratio: Ratio, rows: int, jobs: int, evaluations: int, seed: int) -> Floats:
+    rng, for_tidying = Random(seed), int(TIDYING * evaluations)
+    return tidy(ratio, search(ratio, rows, jobs, evaluations - for_tidying, rng), for_tidying, rng)
+
+
+def table_rows(instance: Instance) -> list[list[str]]:
+    """As a table of means that `solve` reads."""
+    columns = np.vstack([instance.weights, instance.mean]).T
+    return [["job", "weight", *(f"M{i + 1}" for i in range(instance.machines))]] + [
+        [f"J{j + 1}", *(np.format_float_positional(v, trim="-") * int(v < np.inf) for v in column)]
+        for j, column in enumerate(columns)
+    ]
+
+
+def portrait(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """What the report draws: rows of job, machine, start and end, at the mean times."""
+    moves = sorted(first_moves(instance).items())
+    return {
+        "table": table_rows(instance),
+        "policy": plan.timeline(),
+        "optimum": [(job, machine, 0.0, instance.mean[machine, job]) for machine, job in moves],
+    }
