@@ -4,7 +4,7 @@ from pathlib import Path
 
 from stochsched.config.cells import instance_name
 from stochsched.reading.job_table import read_table
-from stochsched.reading.table_laws import Default
+from stochsched.reading.options import Options
 from stochsched.study.batch import Drawn
 from stochsched.study.seeds import seed_for
 from stochsched.workflow.running import Run
@@ -13,11 +13,11 @@ from stochsched.workflow.store import save_records
 
 def main(run: Run) -> None:
     settings, records = run.recipe.settings, []
-    default = Default(settings["distribution"], settings["cv"])
+    options = Options.of(**settings["options"])
     paths = run.recipe.inputs.get("found") or [cell["file"] for cell, _, _ in settings["cells"]]
     for path, (cell, sample, _) in zip(paths, settings["cells"], strict=True):
-        table = read_table(Path(path), default, settings["encoding"], settings["decimal"])
-        for sentence in table.assumed:
+        table = read_table(Path(path), options)
+        for sentence in [*table.read, *table.assumed]:
             print(f"{table.name}: {sentence}")
         seed = seed_for(settings["seed"], "files", cell, sample, "simulation")
         records.append(Drawn(instance_name(cell, sample), sample, seed, table.instance).record())

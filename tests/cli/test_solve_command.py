@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from stochsched.cli import main
+from tests.support import ROOT
 
 TABLE = "job,weight,M1,M2\na,1,4,4\nb,1,4,\nc,1,4,\n"
 SCRIPT = "<script>alert(1)</script>"
@@ -112,3 +114,26 @@ def test_long_work_shows_progress_on_a_terminal(tmp_path):
             shown += chunk
     assert b"slow... " in shown
     assert shown.endswith(b"\r\x1b[K")
+
+
+def test_what_c_code_prints_stays_out_of_the_json(tmp_path):
+    (tmp_path / "own.py").write_text(
+        f"import ctypes\n{HEAD}def mine(instance):\n"
+        "    ctypes.CDLL(None).puts(b'log')\n    return [1, 0, 0]"
+    )
+    command = [sys.executable, "-m", "stochsched", "solve", "-", "--json", "--policy=own.py:mine"]
+    done = subprocess.run(command, cwd=tmp_path, input=TABLE, capture_output=True, text=True)
+    assert (json.loads(done.stdout)["jobs"], done.stderr) == (3, "log\n")
+
+
+def test_a_carriage_return_in_a_name_starts_no_row(run):
+    run("--schedule", "plan.csv", table='job,M1\n"a\r=1+1",4\n')
+    with open("plan.csv", newline="") as file:
+        assert [row[0] for row in csv.reader(file)] == ["job", "a\r=1+1"]
+
+
+def test_a_simulated_gap_is_an_estimate(run):
+    table = (ROOT / "tests/data/inputs/gap-below-zero.csv").read_text()
+    _, out, _ = run("--policy", "wsept", table=table)
+    assert "certified" not in out
+    assert re.search(r"estimated gap\nwsept .* \+/- .* %  simulated", out)

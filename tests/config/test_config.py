@@ -50,7 +50,8 @@ def test_the_studies_have_the_rows_and_columns_of_the_printed_tables(number):
         ("studies: {a/b: {baseline: lp, methods: greedy}}", "a name starts with a letter"),
         ("studies: {new: {family: instance4}}", "new.baseline: this key is missing"),
         ("studies: {optimum5: {samples: 3}}", "this comes from table5"),
-        ("studies: {table5: null}", 'optimum5.extends: "table5" is not a known study'),
+        ("studies: {table5: null}", "table5: it is null, but optimum5 extends it"),
+        ("studies: {a: {files: x, machines: 0, baseline: lp, methods: lp}}", "a: machines: 0 is"),
         ("studies: {table5: {guarantees: true}}", "need delta"),
         ("methods: {x: absent.py:f}", "methods.x: absent.py: cannot read it"),
         ("studies: {table5: {step: fine}}", "table5.step: 'fine' cannot be used"),
@@ -85,6 +86,11 @@ def test_a_fault_gets_one_message_with_its_place(override, message):
 def test_numbers_may_arrive_as_text():
     study = config_with("studies: {table4: {samples: '3', grid: {jobs: '20', delta: 1e1}}}").studies
     assert (study["table4"].samples, study["table4"].cells) == (3, [{"jobs": 20, "delta": 10}])
+
+
+def test_a_number_with_an_exponent_is_a_number():
+    config = config_with("{runs: 1e3, methods: {x: {use: local_search, options: {anneal: 1e3}}}}")
+    assert (config.file.runs, config.file.methods["x"].options) == (1000, {"anneal": 1000})
 
 
 def test_null_removes_a_study_and_a_study_overrides_the_top_level():

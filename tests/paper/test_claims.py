@@ -13,7 +13,7 @@ def verdicts(rng, **typical):
 
 
 @pytest.mark.parametrize(
-    ("greedy", "verdict"), [(1.2, "holds"), (1.32, "fails"), (1.32 / 1.05, "not testable here")]
+    ("greedy", "verdict"), [(1.2, "holds"), (1.32, "fails"), (1.32 / 1.05, "not settled")]
 )
 def test_a_verdict_follows_the_results(rng, greedy, verdict):
     assert verdicts(rng, assign=1.32, greedy=greedy)[1] == verdict

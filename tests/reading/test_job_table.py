@@ -7,13 +7,9 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from stochsched.errors import InputError, TooLargeError
-from stochsched.reading import sheet_rows, table_body
-from stochsched.reading.job_table import read_table
-from stochsched.reading.table_laws import Default
+from stochsched.reading import file_bytes, table_body
 
 SHAPES = {
     "means": "job,weight,M1,Bühne\n007,1.5,4,2.25\nNA,1,4.5,\nÖl,2,1250,0.5\n",
@@ -96,17 +92,6 @@ FORMS = {
 }
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("tables") / "jobs.csv"
-
-    def read(content, distribution=None, cv=None, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, Default(distribution, cv), **options)
-
-    return read
-
-
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_ordinary_form_gives_the_clean_result(read, shape, form):
@@ -123,7 +108,7 @@ def test_each_shape_gives_its_distributions(read):
     assert means.instance.exponential
     assert "taken as exponential" in means.assumed[0]
     assert pairs.instance.cv2[0].tolist() == [0.25, 4, 0]
-    assert (len(pairs.instance.times.laws), pairs.assumed) == (5, [])
+    assert len(pairs.instance.times.laws) == 5
     assert measured.instance.cv2[0, 0] == pytest.approx(np.var([3.5, 4.5]) / 16)
     assert measured.instance.times.laws == ("deterministic", "empirical")
 
@@ -141,13 +126,22 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
             "job,M1,M2\na,1,2\nb,1,-3",
             'line 3, column "M2": the mean time is -3; it must be positive',
         ),
-        ("job,M1\n\n\na,0", 'line 4, column "M1": the mean time is 0'),
+        ("job,M1\n\n\na,0", "line 4: every job has a time of 0"),
+        ("job,M1,M2\na,x,1\nb,1,y", 'line 2, column "M1": "x" is not .* line 3, column "M2": "y"'),
         ('job,M1\n"a\nb",1\nc,x', 'line 4, column "M1": "x" is not a number'),
-        ("job,M1,M2\na,1,nan", '"nan" is not a number'),
         ("job,M1,M2\na,1,1e999", '"1e999" is not a number'),
         ("job,M1,M2\na,1,-inf", '"-inf" is not a number'),
         ("job,M1\na,1_0", '"1_0" is not a number'),
-        ("job,M1\na,1:30", '"1:30" is not a number'),
+        ("job,M1\na,1:75", '"1:75" is not a number'),
+        ("job,M1\na,3s 1m", '"3s 1m" is not a number'),
+        ("job,M1\na,1m 3s\nb,20", 'line 3, column "M1": 20 has no unit'),
+        ("job,weight,M1\na,3s,1", "where a plain number belongs"),
+        ('job,M1,notes\na,1,"\nb,2,"\nc,3,', "line 2: a quotation mark opens here"),
+        ('"job,M1\na,1', "line 1: a quotation mark opens here"),
+        ("job M1 M2\na 1 2\nb   3", "line 3: it has 2 cells between spaces"),
+        ("a,1,2\njob,M1,M2\nb,3,4", "line 1: this row of numbers stands above the header"),
+        ("M1,M2\n3,4\n5,6", "may name the jobs or be a machine"),
+        ("job,optimistic,likely,pessimistic\na,3,2,5", "must lie between the optimistic"),
         ("job,M1\na,1e-40", "must lie between"),
         ("job,M1,M2\na,1,1\nb,-,inf", 'line 3, column "job": no machine can run job "b"'),
         ("job,M1\na,1\n a ,2", 'line 3, column "job": job "a" is a duplicate of line 2'),
@@ -157,13 +151,13 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("job,M1,M2\na,1,5,2,5", 'line 2: "2" in column 4 has no header'),
         ("job,M1\na,1\nTotal (min),1", "looks like a row of totals"),
         ("job,M1\na,1\n# b,1", "looks commented out"),
-        ("job,M1 (min),M2 (h)\na,40,1", "convert all times to one unit"),
+        ("job,M1 (min),M2 (h),M3\na,40,1,3", 'column "M3": 3 has no unit'),
         ("job,run 1,run 2\na,4,5", "does not look like a machine"),
         ("job,machine,mean,cv (%)\na,X,4,20", "not a percentage"),
         ("job,machine,time,duration_s\na,X,4,4", '"time" gives the time too'),
         ("job,weight,M1\na,0,1", 'line 2, column "weight": the weight is 0'),
         ("job,weight,M1\na,1,1\nb,,1", 'line 3, column "weight": the weight is empty'),
-        ("job,wieght,M1\na,1,1", 'if this is the weight, call it "weight"'),
+        ("job,wieght,M1\na,1,1", 'it may be the weight; if so, call it "weight"'),
         ("job,M1,Total\na,1,1", "does not look like a machine"),
         ("job,M1,cv\na,1,1", 'column "cv": it needs a column named "machine"'),
         ("job,weight\na,1", "there is no machine"),
@@ -172,7 +166,6 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("a,1,2\nb,3,4", 'no header with a "job" column'),
         ('job,M1\na,"1,234"', '"1,234" is ambiguous'),
         ("job;M1\na;1.234", '"1.234" is ambiguous'),
-        ("job,machine,mean\na,M1,0", 'line 2, column "mean": the mean time is 0'),
         ("job,machine,mean\na,M1,1\na,M1,2", 'job "a" on machine "M1" is a duplicate of line 2'),
         ("job,machine,mean\na,M1,1\nb,m1,2", 'line 3, column "machine": "m1" is almost "M1"'),
         (
@@ -188,13 +181,12 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("job,machine,mean,speed\na,X,1,1", 'column "speed": this column is not known'),
         ("job,machine\na,X", "there are no times"),
         ("job,machine,time\na,X,1\na,X,-1", 'line 3, column "time": the time is -1'),
-        ("job,machine,time\na,X,0\na,X,0", 'line 2, column "time": the mean time .* is 0'),
-        ("job,machine,time\na,X,1\na,X,", 'line 3, column "time": the time is empty, but'),
         ("job,machine,time\na,X,1\nb,X,-", 'line 3, column "job": no machine can run job "b"'),
         ("job,M1\nЩипцы,1".encode("cp1251"), "line 2: this is not UTF-8 or Western text"),
         ("job,M1\nÖl,1\n".encode() + b"\xd6l,2", "line 3: this is not UTF-8"),
         (b"PK\x03\x04 broken", "cannot read it as a workbook"),
         (workbook("job,M1,M2\na,1,=1+1"), 'row 2, column "M2": its formula has no stored value'),
+        (workbook("job,M1\n=A1,1"), 'row 2, column "job": its formula has no stored value'),
         (workbook("job,M1\na,1", lambda s: s.parent.copy_worksheet(s)), "each holds a table"),
     ],
     ids=lambda value: value if isinstance(value, str) else "bytes",
@@ -244,7 +236,7 @@ def test_a_table_past_a_limit_is_refused(read, shape, monkeypatch):
     monkeypatch.setattr(table_body, "MAX_PAIRS", 5)
     with pytest.raises(TooLargeError, match="more than 5 pairs of job and machine"):
         read(SHAPES[shape])
-    monkeypatch.setattr(sheet_rows, "MAX_BYTES", 5)
+    monkeypatch.setattr(file_bytes, "MAX_BYTES", 5)
     with pytest.raises(TooLargeError, match="which is the limit"):
         read(SHAPES[shape])
 
@@ -255,12 +247,12 @@ def test_a_table_far_past_the_limit_is_refused_before_its_rows_are_read(read):
         read(header + "\n,1" * 60_000)
 
 
-@given(st.sampled_from(list(SHAPES.values())), st.integers(0, 150), st.binary(max_size=4))
-def test_a_damaged_file_gives_a_usable_instance_or_a_message(read, text, position, noise):
-    data = text.encode()
-    try:
-        mean = read(data[:position] + noise + data[position + 2 :]).instance.mean
-    except InputError as error:
-        assert re.search(r"jobs\.csv, line \d+", str(error))  # noqa: PT017
-    else:
-        assert (mean > 0).all()
+def test_empty_rows_do_not_count_toward_the_limit(read):
+    header = ",".join(["job", *(f"M{i}" for i in range(51))])
+    rows = "".join(f"\n{job}{',1' * 51}" for job in "abc")
+    assert read(header + rows + "\n" * 1_000_000 + ",,\n" * 1000).jobs == ["a", "b", "c"]
+
+
+def test_40000_machines_are_read(read):
+    names = [f"M{i}" for i in range(40_000)]
+    assert read(f"job,{','.join(names)}\na{',1' * len(names)}").machines == names

@@ -4,6 +4,7 @@ import base64
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -20,6 +21,17 @@ def assert_shown(name, actual, pattern=r"(.*)"):
         page.write_text(text[: shown.start(1)] + actual + text[shown.end(1) :])
     else:
         assert shown[1] == actual, f"{name} is stale; run make docs"
+
+
+@pytest.mark.parametrize("table", ["sacct.txt", "jobs.csv"])
+def test_the_tutorial_shows_what_solve_prints_on_the_examples(table, tmp_path):
+    page = (ROOT / "docs/tutorial-jobs.md").read_text()
+    assert (ROOT / "examples" / table).read_text() in page
+    shutil.copy(ROOT / "examples" / table, tmp_path)
+    command = re.search(rf"stochsched solve {table} --schedule.*", page)[0]
+    output = subprocess.check_output([sys.executable, "-m", *shlex.split(command)], cwd=tmp_path)
+    pattern = rf"{re.escape(command)}\n```\s+```text\n(.*?)```"
+    assert_shown("docs/tutorial-jobs.md", output.decode(), pattern)
 
 
 def test_the_readme_shows_what_solve_prints():

@@ -60,15 +60,16 @@ def follow(tutorial, shell, folder):
 def test_the_wheel_builds_a_report_in_an_empty_folder(shell, tmp_path):
     folder = tmp_path / "résultats d'été $x"
     folder.mkdir()
-    shell(folder, "stochsched study --cores 8 --configfile config/quick.yaml")
+    shell(folder, "stochsched study --cores 8 --configfile=config/quick.yaml")
     assert "Table 7 against the true optimum" in (folder / "results/report.html").read_text()
     assert sorted(path.name for path in folder.iterdir()) == [".snakemake", "results"]
 
 
 def test_the_tutorial_on_jobs_works_as_written(shell, tmp_path):
-    _, steadier, python = follow("tutorial-jobs.md", shell, tmp_path)
+    logged, _, steadier, python = follow("tutorial-jobs.md", shell, tmp_path)
     assert 83.1503 < float(re.search(r"Lower bound: ([\d.]+)", steadier)[1]) < 86
     assert "expected_end" in python
+    assert "sacct" in logged
     assert "Gantt chart" in (tmp_path / "plan.html").read_text()
 
 

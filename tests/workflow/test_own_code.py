@@ -115,3 +115,15 @@ def test_helpers_of_one_name_in_two_folders_are_told_apart(project):
         project.edit(f"{name}/helper.py")
         assert project.run("-n") == policies("table5", name) | after("table5")
         project.undo(f"{name}/helper.py")
+
+
+def test_a_study_reads_a_folder_of_benchmarks_with_the_options_of_solve(project):
+    (project.folder / "bench").mkdir()
+    for name, seconds in {"a": 1, "b": 2, "c": 4}.items():
+        (project.folder / f"bench/{name}.tsv").write_text(f"s\th:m:s\n{seconds}\t0:00:00\n")
+    study = {"files": "bench", "machines": 2, "baseline": "fluid", "methods": "greedy"}
+    project.configure(run=["own"], studies={"own": study})
+    project.run()
+    assert pd.read_csv(project.folder / "results/values.csv").value.iloc[-1] == 1 + 2 + 5
+    (project.folder / "bench/d.tsv").write_text("s\th:m:s\n1\t0:00:01\n")
+    assert "read_instances own" in project.run("-n")

@@ -17,6 +17,8 @@ from stochsched.numerics.arrays import Floats, Ints
 
 # Relative gap between certificate and objective that is accepted.
 CERTIFIED = 1e-8
+# A job with less of the mean weight may start at the horizon, which only lowers the bound.
+NEGLIGIBLE = 10 * ZERO
 # With more pairs than this, identical machines share every job evenly, and nobody checks
 # whether the solution is the only one.
 FEW_PAIRS = 2000
@@ -61,7 +63,7 @@ def _solve(
         grid = TimeGrid(instance, step, horizon)
         optimum = _optimise(grid, solver, max_work)
         # Otherwise some optimal solution may start a job where capacity is not enforced.
-        if optimum.reduced[:, :, -1].min() > ZERO:
+        if optimum.reduced[:, grid.weights > NEGLIGIBLE, -1].min() > ZERO:
             return grid, optimum
         horizon = math.ceil(1.5 * horizon)
 

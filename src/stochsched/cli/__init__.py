@@ -5,9 +5,32 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
 
 from stochsched.errors import SolverError, StochschedError
 from stochsched.version import __version__
+
+
+def _add_reading(add: Callable[..., object]) -> None:
+    add("file", metavar="FILE")
+    add(
+        "--column",
+        action="append",
+        dest="columns",
+        metavar="ROLE=HEADER",
+        help="roles: job, machine, time, weight, sd, release and more; may be repeated",
+    )
+    add("--machines", metavar="N|cpu=4,gpu", help="N identical ones, or these with so many copies")
+    add("--transpose", action="store_true", help="the table has one row a machine")
+    add(
+        "--distribution",
+        metavar="NAME",
+        help="for times that name none: exponential, deterministic, two_point, uniform, "
+        "lognormal, gamma or empirical",
+    )
+    add("--cv", type=float, help="standard deviation over mean, for times that give none")
+    add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+    add("--decimal", metavar=".|,", help="the decimal mark, where the file leaves it open")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -23,11 +46,12 @@ def _parser() -> argparse.ArgumentParser:
         "solve",
         help="schedule a table of jobs, and certify how good the schedule is",
         description='FILE is CSV, TSV or xlsx, headed "job,weight,M1,M2,..." (means), '
-        '"job,machine,mean,weight,distribution,cv" or "job,machine,time" (measurements).',
+        '"job,machine,mean,sd" or "job,machine,time" (measurements); or a log of sacct, Nextflow, '
+        "Snakemake or hyperfine, ASlib's ARFF, or an SWF trace. - is standard input.",
         allow_abbrev=False,
     )
     add = solve.add_argument
-    add("file", metavar="FILE")
+    _add_reading(add)
     add(
         "--policy",
         action="append",
@@ -36,15 +60,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--bound", default="auto", metavar="auto|lp|fluid|optimum", help="the lower bound")
     add("--step", type=float, metavar="H", help="the LP's time step, in the unit of the table")
-    add(
-        "--distribution",
-        metavar="NAME",
-        help="for times that name none: exponential, deterministic, two_point, uniform, "
-        "lognormal, gamma or empirical",
-    )
-    add("--cv", type=float, help="standard deviation over mean, for times that give none")
-    add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
-    add("--decimal", metavar=".|,", help="the decimal mark, where the file leaves it open")
+    add("--solver", metavar="cbc|highs", help="for the LP")
+    add("--runs", type=int, metavar="N", help="simulation runs, where a value is not exact")
+    add("--seed", type=int, default=2017, metavar="S", help="of the simulation")
     add("--json", action="store_true", help="print the result as JSON")
     add("--schedule", metavar="OUT.csv", help="write the best static plan")
     add("--report", metavar="OUT.html", help="write a page with a Gantt chart and the comparison")

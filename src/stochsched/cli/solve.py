@@ -6,14 +6,17 @@ import os
 import sys
 from argparse import Namespace
 from contextlib import ExitStack, redirect_stdout
+from dataclasses import fields
 from pathlib import Path
 
 from stochsched.cli.progress import progress_line
 from stochsched.errors import InputError
 from stochsched.plugins import is_plugin, plugin_file
+from stochsched.reading.options import Options
 from stochsched.reporting.solve_text import solve_text
 from stochsched.solving.api import solve
 from stochsched.solving.result import SCHEDULE_COLUMNS, schedule_rows
+from stochsched.streams import stdout_to
 from stochsched.workflow.atomic import whole_file
 from stochsched.workflow.csv_text import csv_text
 
@@ -22,17 +25,17 @@ def run_solve(options: Namespace) -> None:
     _check_outputs(options)
     texts = {}
     # What a user's policy prints must not get into the JSON.
-    with progress_line() as progress, redirect_stdout(sys.stderr):
+    with progress_line() as progress, stdout_to(2), redirect_stdout(sys.stderr):
         result = solve(
             options.file,
             policies=options.policy,
             bound=options.bound,
             step=options.step,
-            distribution=options.distribution,
-            cv=options.cv,
-            encoding=options.encoding,
-            decimal=options.decimal,
+            solver=options.solver,
+            runs=options.runs,
+            seed=options.seed,
             progress=progress,
+            **{entry.name: getattr(options, entry.name) for entry in fields(Options)},
         )
         if options.schedule:
             texts[options.schedule] = csv_text([SCHEDULE_COLUMNS, *schedule_rows(result)])
@@ -63,6 +66,12 @@ def _check_outputs(options: Namespace) -> None:
             raise InputError(
                 f"{flag} {path}: this command uses that file already; choose another name."
             )
+        if (
+            options.file == "-"
+            and os.path.isfile(real)
+            and os.path.samestat(os.stat(real), os.fstat(0))
+        ):
+            raise InputError(f"{flag} {path}: this is the standard input; choose another name.")
         if os.path.isdir(real) or not os.path.isdir(Path(real).parent):
             raise InputError(f"{flag} {path}: give the name of a file in a folder that exists.")
         if path.lower().endswith((".xlsx", ".xls")):

@@ -15,17 +15,17 @@ from stochsched.config.errors import ConfigError, explained, unknown
 from stochsched.config.family import load_family
 from stochsched.config.grid import cells_of
 from stochsched.config.methods import OF_STUDY, check_relaxation, define_methods
-from stochsched.config.schema import ConfigFile, Shared, StudyEntry
+from stochsched.config.schema import FILE_KEYS, ConfigFile, Shared, StudyEntry
 from stochsched.config.sheet import Method
 from stochsched.errors import InputError
 from stochsched.model.families import FAMILIES
 from stochsched.plugins import is_plugin
-from stochsched.reading.table_laws import Default
+from stochsched.reading.options import Options
 
 # The keys that go with each source of instances.
 _SOURCE_KEYS = {
     "extends": ("extends",),
-    "files": ("files", "distribution", "cv", "encoding", "decimal"),
+    "files": ("files", *FILE_KEYS),
     "search": ("search", "grid", "evaluations", "identical"),
     "family": ("family", "grid", "samples", "weights"),
 }
@@ -41,6 +41,12 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     studies: dict[str, Study] = {}
     for name, entry in file.studies.items():
         if entry:
+            if entry.extends in file.studies and not file.studies[str(entry.extends)]:
+                raise ConfigError(
+                    f"studies.{entry.extends}",
+                    f"it is null, but {name} extends it; set {name} to null too, or leave both "
+                    "and choose studies with run",
+                )
             inherited = {k: v for k, v in shared.items() if k not in entry.model_fields_set}
             own_unit = entry.files or entry.search
             if own_unit and "step" in inherited and "step" not in file.model_fields_set:
@@ -49,6 +55,8 @@ def load_config(raw: Mapping[str, Any]) -> Config:
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
     for name in file.run or []:
+        if name in file.studies and name not in studies:
+            raise ConfigError("run", f"{name} is null under studies; leave it out here")
         if name not in studies:
             raise unknown("run", "study", name, studies)
     return Config(file, studies)
@@ -103,13 +111,13 @@ def _check_source_keys(place: str, entry: StudyEntry) -> None:
 
 def _file_cells(place: str, entry: StudyEntry) -> list[Cell]:
     try:
-        Default(entry.distribution, entry.cv)
+        Options.of(**entry.file_options)
     except InputError as error:
-        raise ConfigError(f"{place}.distribution", str(error)) from None
+        raise ConfigError(place, str(error)) from None
     paths = []
     for pattern in entry.files or []:
-        found = [pattern] if Path(pattern).is_file() else sorted(glob(pattern, recursive=True))
-        if not (found := [path for path in found if Path(path).is_file()]):
+        matches = [path for path in sorted(glob(pattern, recursive=True)) if Path(path).is_file()]
+        if not (found := [pattern] if Path(pattern).exists() else matches):
             raise ConfigError(
                 f"{place}.files", f'there is no file "{pattern}" in {Path.cwd()}; check the path'
             )

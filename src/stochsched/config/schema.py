@@ -1,5 +1,6 @@
 """The keys of the config, and the values that each may have."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -10,6 +11,17 @@ from stochsched.evaluation.sampling import PAPER_RUNS
 def _no_truth_value(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("it should be a number")
+    return with_numbers(value)
+
+
+def with_numbers(value: Any) -> Any:
+    """YAML reads 1e3 as text."""
+    if isinstance(value, dict):
+        return {key: with_numbers(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [with_numbers(inner) for inner in value]
+    if isinstance(value, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d{1,2}", value):
+        return int(number) if (number := float(value)).is_integer() else number
     return value
 
 
@@ -30,6 +42,16 @@ Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
 Names = Annotated[list[Name], BeforeValidator(_as_names), Field(min_length=1)]
 Step = Positive | Literal["auto"]
+FILE_KEYS = (
+    "distribution",
+    "cv",
+    "encoding",
+    "decimal",
+    "columns",
+    "column",
+    "machines",
+    "transpose",
+)
 Evaluation = Literal["exact", "plain"]
 
 
@@ -42,7 +64,7 @@ class MethodEntry(Section):
     label: str | None = None
     step: Step | None = None
     rounds: Name | None = None
-    options: dict[str, Any] = {}
+    options: Annotated[dict[str, Any], BeforeValidator(with_numbers)] = {}
 
 
 class FigureEntry(Section):
@@ -91,6 +113,10 @@ class StudyEntry(Shared):
     cv: Annotated[float, Number] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    columns: Any = None
+    column: Any = None
+    machines: Any = None
+    transpose: bool = False
     grid: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = [{}]
     samples: Count = 1
     weights: Annotated[WeightsEntry, BeforeValidator(_as_law)] | None = None
@@ -107,6 +133,10 @@ class StudyEntry(Shared):
     layout: Literal["rows", "two_blocks", "matrix"] = "rows"
     decimals: Annotated[int, Number, Field(ge=0, le=8)] = 2
     figure: FigureEntry = FigureEntry()
+
+    @property
+    def file_options(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in FILE_KEYS}
 
     @model_validator(mode="before")
     @classmethod

@@ -1,6 +1,5 @@
 """Compilation with numba, cached on disk without going stale."""
 
-import fcntl
 import hashlib
 import os
 import threading
@@ -9,6 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 
 class compiled:
@@ -42,8 +43,14 @@ class compiled:
     def _dispatcher(self) -> Any:
         import numba
 
-        jit = numba.njit(cache=True, error_model="numpy", nogil=True, no_cfunc_wrapper=True)
-        dispatcher = jit(self.function)
+        if numba.config.DISABLE_JIT:
+            return np.errstate(all="ignore")(self.function)
+        dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(
+            self.function
+        )
+        with suppress(RuntimeError):  # no folder is writable
+            dispatcher.enable_caching()
+        _forgive(dispatcher._cache)
         compile_or_load, template = dispatcher.compile, dispatcher.get_call_template
 
         def compile_once(signature: Any) -> Any:
@@ -59,11 +66,30 @@ class compiled:
         return dispatcher
 
 
+def _forgive(cache: Any) -> None:
+    """A cache that is damaged is begun anew, and one that cannot be written is done without."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_drop(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_or_drop, save_if_possible
+
+
 _compiling = threading.local()
 
 
 @contextmanager
-def _turn(folder: str) -> Iterator[None]:
+def _turn(folder: str | None) -> Iterator[None]:
     """Jobs that start together would all compile the same code, and race to write the cache.
 
     One compiles while the others wait. Helpers compile within the turn of their caller.
@@ -71,9 +97,13 @@ def _turn(folder: str) -> Iterator[None]:
     if getattr(_compiling, "now", False):
         yield
         return
-    with ExitStack() as stack:
-        with suppress(OSError):
-            descriptor = os.open(folder, os.O_RDONLY)
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with global_compiler_lock, ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            descriptor = os.open(folder or "", os.O_RDONLY)
             stack.callback(os.close, descriptor)
             fcntl.flock(descriptor, fcntl.LOCK_EX)
         _compiling.now = True

@@ -8,7 +8,8 @@ from stochsched.paper.observations import CLAIMS, Test
 from stochsched.study.evidence import Outcomes
 
 HOLDS, IN_PART, FAILS, UNTESTED = "holds", "holds in part", "fails", "not testable here"
-CLAIM_VERDICTS = (HOLDS, IN_PART, FAILS, UNTESTED)
+UNSETTLED = "not settled"
+CLAIM_VERDICTS = (HOLDS, IN_PART, FAILS, UNSETTLED, UNTESTED)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _trials(results: Outcomes) -> Iterator[Trial]:
         if "yes" in answers:
             verdict = HOLDS if set(answers) == {"yes"} else IN_PART
         else:
-            verdict = FAILS if "no" in answers else UNTESTED
+            verdict = FAILS if "no" in answers else UNSETTLED
         for test, met in zip(tests, answers, strict=True):
             yield Trial(number, words, verdict, test.statistic, *test.found, *test.claimed, met)
 

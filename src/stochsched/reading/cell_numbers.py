@@ -9,10 +9,14 @@ from functools import lru_cache
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.numerics.arrays import Bools, Floats
-from stochsched.reading.sheet_rows import NEVER_COMPUTED, Source, quoted
+from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.reading.durations import BARE, duration
+from stochsched.reading.sheet_rows import DECIMAL, NEVER_COMPUTED, Source, quoted
+from stochsched.reading.vocabulary import UNCOMPUTED
 
 CANNOT = ("inf", "+inf", "infinity", "∞", "-", "–", "—", "−", "--")
+MISSING = ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "?")
+_SHOWN = 5
 _GAP = "\x1f"
 _CHUNK = 200_000
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
@@ -27,6 +31,10 @@ def _marks(mark: str) -> re.Pattern[str]:
 
 
 _DECIMAL = {mark: _marks(mark) for mark in ".,"}
+
+
+def is_blank(cell: str) -> bool:
+    return cell.strip().casefold() in (*MISSING, *CANNOT)
 
 
 class Numbers:
@@ -53,47 +61,61 @@ class Numbers:
             self._chunks.append(chunk)
             self._cells = []
 
-    def table(self) -> Floats:
+    def table(self) -> tuple[Floats, Ints]:
+        """The values, and how each is given: bare, or as a duration."""
         self._flush()
         decimal = self.decimal or self._convention()
-        parse = lru_cache(2**16)(lambda text: _number(text, decimal))
+        parse = lru_cache(2**16)(lambda text: _value(text, decimal))
         values, done = np.empty(len(self.lines) * len(self.columns)), 0
+        given, faults = np.zeros(len(values), np.int8), list[tuple[int, int, str]]()
         for chunk in self._chunks:
-            cells = chunk.split(_GAP)
-            part = values[done : done + len(cells)]
-            for k in _read_plain_cells(chunk, cells, decimal, part):
+            cells = (chunk.replace(DECIMAL, "") if decimal == "." else chunk).split(_GAP)
+            for k in _read_plain_cells(chunk, cells, decimal, values[done : done + len(cells)]):
                 try:
-                    part[k] = parse(cells[k])
+                    values[done + k], given[done + k] = parse(cells[k])
                 except ValueError as error:
-                    raise self.error(*divmod(done + k, len(self.columns)), str(error)) from None
+                    faults.append((*divmod(done + k, len(self.columns)), str(error)))
+                    if len(faults) > _SHOWN:
+                        raise self.errors(faults) from None
             done += len(cells)
-        return values.reshape(-1, len(self.columns))
+        if faults:
+            raise self.errors(faults)
+        return values.reshape(-1, len(self.columns)), given.reshape(-1, len(self.columns))
 
     def _convention(self) -> str | None:
         """None where the file does not show whether 1.234 or 1,234 has decimals."""
-        delimiter, typed = self.source.delimiter, self.source.typed
+        delimiter = self.source.delimiter
         has_comma = any("," in chunk for chunk in self._chunks)
         if not has_comma and delimiter != ";":
             return "."
-        shown = [m for m in ".," if any(_DECIMAL[m].search(_GAP + chunk) for chunk in self._chunks)]
-        if typed or len(shown) == 2:
-            return "typed" if typed else None
+        # A stored number shows nothing of how the text beside it is written.
+        marks = "," if self.source.typed else ".,"
+        shown = [m for m in marks if any(_DECIMAL[m].search(_GAP + c) for c in self._chunks)]
         if not shown and has_comma and delimiter == ";":
-            self.source.assumed.append(
-                "A comma in a number is a decimal comma; --decimal sets this."
-            )
+            self.source.said.append("A comma in a number is a decimal comma; --decimal sets this.")
             return "," if not any("." in chunk for chunk in self._chunks) else None
-        return shown[0] if shown else None
+        return shown[0] if len(shown) == 1 else None
+
+    def errors(self, faults: list[tuple[int, int, str]]) -> InputError:
+        said = [
+            f"{self.source.where(self.lines[row], self.columns[column])}: {problem}"
+            for row, column, problem in faults[:_SHOWN]
+        ]
+        more = " There are more." * (len(faults) > _SHOWN)
+        return InputError(f"{self.source.name}, {' Also '.join(said)}{more}")
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         return self.source.error(self.lines[row], self.columns[column], problem)
 
     def refuse(self, bad: Bools, values: Floats, first_column: int, problem: str) -> None:
-        """Raise for the first bad value, if there is one. `problem` has a {} for the value."""
-        if bad.any():
-            row, column = divmod(int(bad.argmax()), bad.size // len(bad))
-            value = f"{values.flat[bad.argmax()]:g}".replace("nan", "empty")
-            raise self.error(row, first_column + column, problem.format(value))
+        """Raise for the bad values, if there are any. `problem` has a {} for the value."""
+        faults = []
+        for k in np.flatnonzero(bad)[: _SHOWN + 1].tolist():
+            row, column = divmod(k, bad.size // len(bad))
+            value = f"{values.flat[k]:g}".replace("nan", "empty")
+            faults.append((row, first_column + column, problem.format(value)))
+        if faults:
+            raise self.errors(faults)
 
 
 def _read_plain_cells(
@@ -109,17 +131,23 @@ def _read_plain_cells(
     return iter(range(len(cells)))
 
 
+def _value(cell: str, decimal: str | None) -> tuple[float, int]:
+    if is_blank(text := cell.strip()):
+        return math.inf if text.casefold() in CANNOT else math.nan, BARE
+    if text.endswith(DECIMAL):
+        return _number(text[:-1], "."), BARE
+    worded = len(text) < 100 and not _PLAIN.fullmatch(text)
+    if worded and (found := duration(" ".join(text.split()), lambda part: _number(part, decimal))):
+        return found
+    return _number(text, decimal), BARE
+
+
 def _number(cell: str, decimal: str | None) -> float:
-    text = cell.strip()
-    if not text or text.casefold() in CANNOT:
-        return math.inf if text else math.nan
-    text = text.replace("−", "-")
+    text = cell.replace("−", "-")
     if re.fullmatch(r"[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?", text):
         text = re.sub(r"[\s'’]", "", text)
     elif grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", text):
         mark, certain = grouped[1], grouped[2] or grouped[3]
-        if decimal == "typed":
-            decimal = "." if mark == "." else None
         if not certain and decimal is None:
             raise ValueError(
                 f'{quoted(cell)} is ambiguous, as "{mark}" may mark decimals or thousands; '
@@ -130,13 +158,6 @@ def _number(cell: str, decimal: str | None) -> float:
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
         if text == NEVER_COMPUTED:
-            raise ValueError(
-                "its formula has no stored value; open the workbook and save it again."
-            )
-        cure = (
-            "write durations as plain numbers in one unit"
-            if ":" in text
-            else "write a plain number"
-        )
-        raise ValueError(f"{quoted(cell.strip())} is not a number; {cure}.")
+            raise ValueError(UNCOMPUTED)
+        raise ValueError(f"{quoted(cell)} is not a number; write it as 90, 1m 30s or 0:01:30.")
     return float(text)

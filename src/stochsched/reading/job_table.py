@@ -1,108 +1,175 @@
-"""A user's jobs: an instance with its names, and what was assumed in reading it."""
+"""A user's table of jobs, as an instance with names and an account of its reading."""
 
+import shlex
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.model.instance import LARGEST, SMALLEST, Instance
-from stochsched.numerics.arrays import Floats
-from stochsched.reading import table_shapes
-from stochsched.reading.header import Header, find_header
-from stochsched.reading.sheet_rows import Source, quoted, read_bytes, text_readings
+from stochsched.model.instance import SMALLEST, Instance
+from stochsched.reading.file_bytes import decoded, name_of, other_format, read_bytes
+from stochsched.reading.header import Header, find_headers, is_number, no_header, strength
+from stochsched.reading.machines import machines_of
+from stochsched.reading.options import Options
+from stochsched.reading.roles import Refusal, Roles, assign_roles
+from stochsched.reading.sheet_rows import Source, count, quoted, some
 from stochsched.reading.table_body import Body, read_body
-from stochsched.reading.table_laws import Default
+from stochsched.reading.table_shapes import times_of
+from stochsched.reading.text_rows import SPACES, folder_source, text_sources
+from stochsched.reading.weights import weight_roles, weights_from_sheet, weights_of
+
+_ROLE_WORDS = {"job": "jobs", "machine": "machines", "time": "times", "mean": "means"}
 
 
 @dataclass(frozen=True)
 class JobTable:
+    """`read` says what came from where, and `assumed` what the table leaves open."""
+
     name: str
     instance: Instance
     jobs: list[str]
     machines: list[str]
     assumed: list[str]
+    read: tuple[str, ...] = ()
+    unit: str | None = None
 
 
-def read_table(
-    path: Path, default: Default, encoding: str | None = None, decimal: str | None = None
-) -> JobTable:
-    if decimal not in (None, ".", ","):
-        raise InputError(f'the decimal mark is {decimal!r}; it must be "." or ",".')
-    if (data := read_bytes(path)).startswith(b"PK\x03\x04"):
-        from stochsched.reading.workbook import sheets
+def read_table(path: Path, options: Options) -> JobTable:
+    name, content = name_of(path), cache(lambda: read_bytes(path))
 
-        return parse_table(str(path), sheets(str(path), data), default, decimal)
-    return parse_table(str(path), text_readings(path, data, encoding), default, decimal)
+    def sources() -> list[Source]:
+        if name == str(path) and path.is_dir():
+            return [folder_source(path, options.encoding)]
+        if content().startswith(b"PK\x03\x04"):
+            from stochsched.reading.workbook import sheets
+
+            return sheets(name, content())
+        text = decoded(name, content(), options.encoding)
+        if error := other_format(name, "".join(line[:2000] for line in islice(text.lines(), 20))):
+            raise error
+        return text_sources(text)
+
+    file = shlex.quote(f"./{path}" if str(path)[0] == "-" and name == str(path) else str(path))
+    return parse_table(name, sources, options, lambda o: f"stochsched solve {file} {o.flags()}")
 
 
 def parse_table(
-    name: str, sources: list[Source], default: Default, decimal: str | None
+    name: str, sources: Callable[[], list[Source]], options: Options, call: Callable[[Options], str]
 ) -> JobTable:
-    source, header = find_header(sources, name)
-    body = read_body(source, header, decimal)
-    jobs = body.labels["job"]
-    if header.machines:
-        machines, shape = list(header.machines), table_shapes.means_by_machine
-    else:
-        machines = body.labels["machine"].names
-        for role in ("job", "machine"):
-            _refuse_look_alikes(body, header, role)
-        shape = table_shapes.measurements if "time" in header.roles else table_shapes.means_by_pair
-    times = shape(body, header, default)
+    """A refusal gathers the causes behind its own, and offers a `call` only after trying it."""
+    causes: list[str] = []
+    while True:
+        try:
+            table = _parse(name, sources(), options)
+        except Refusal as refusal:
+            causes += [cause for cause in refusal.causes if cause not in causes]
+            if refusal.instead != options and len(causes) < 40:
+                options = refusal.instead
+                continue
+            last = "Give each column its role, as in --column job=HEADER --column time=HEADER."
+        except InputError as error:
+            if not causes:
+                raise
+            last = f"{call(options)} gets past that, to: {error}"
+        else:
+            if not causes:
+                return table
+            last = f"If it says what you mean, this reads it: {call(options)}"
+        raise InputError(f"{name}, {'. Also '.join(causes)}. {last}")
+
+
+def _parse(name: str, sources: list[Source], options: Options) -> JobTable:
+    header, weight_sheet = _choose(name, sources, options)
+    body = read_body(roles := assign_roles(header, options), options)
+    for role in ("job", "machine") if roles.timed and not roles.layout else ():
+        _refuse_look_alikes(body, role)
+    jobs, times = body.labels["job"], times_of(body, options)
     if not (placed := np.isfinite(times.mean).any(axis=0)).all():
         job = int(placed.argmin())
-        raise source.error(
-            body.numbers.lines[jobs.first_row(job)],
-            header.names[header.roles["job"]] or "1",
-            f"no machine can run job {quoted(jobs.names[job])}; give it a time, or remove it.",
+        problem = f"no machine can run job {quoted(jobs.names[job])}; give it a time, or remove it."
+        raise body.error(jobs.first_row(job), "job", problem)
+    if times.mean.min(axis=0).max() <= SMALLEST:
+        raise body.error(0, "time", "every job has a time of 0; check the column of times.")
+    machines, times = machines_of(body, times, options)
+    said = header.source.said
+    if weight_sheet and "weight" not in roles.of:
+        weights = weights_from_sheet(weight_sheet, jobs.names, options.decimal)
+        said.append(
+            f"Weights are from {weight_sheet.header.source.name.removeprefix(f'{name}, ')}."
         )
-    instance = Instance(times, _weights(body), len(machines))
-    ignored = [
-        f"The column {quoted(header.names[column])} is ignored." for column in header.ignored
+    else:
+        weights = weights_of(body)
+    read = dict.fromkeys([*_account(roles, name), *said])
+    instance, assumed = Instance(times, weights, len(machines)), list(dict.fromkeys(body.assumed))
+    return JobTable(name, instance, jobs.names, machines, assumed, tuple(read), body.unit)
+
+
+def _choose(name: str, sources: list[Source], options: Options) -> tuple[Header, Roles | None]:
+    """The header of the times, and the sheet of weights if there is one."""
+    asked = [*options.columns.values(), *options.named_machines]
+    headers = find_headers(sources, asked)
+    sheets = {source.name: source for source in sources}
+    weights = None
+    if len(sheets) > 1:
+        both = headers + find_headers([source.transposed() for source in sources], ())
+        if weights := next(filter(None, map(weight_roles, both)), None):
+            del sheets[weights.header.source.name]
+    if options.transpose:
+        # Without a header to go by, the right delimiter is the one that gives most numbers.
+        def numbers(source: Source) -> int:
+            return sum(is_number(cell) for _, cells in source.top for cell in cells)
+
+        splits = ([s for s in sources if s.name == sheet] for sheet in sheets)
+        best = (
+            max(ways, key=lambda s: (numbers(s) and s.delimiter != SPACES, numbers(s)))
+            for ways in splits
+        )
+        headers = find_headers([source.transposed() for source in best if numbers(source)], asked)
+    if not (headers := [header for header in headers if header.source.name in sheets]):
+        raise no_header(name, sources)
+    header = max(headers, key=strength)
+    if len(tables := [h.source.name for h in headers if strength(h) == strength(header)]) > 1:
+        raise InputError(f"{' and '.join(sorted(tables))}: each holds a table; keep only one.")
+    for line, cells in header.source.top[: header.at]:
+        if sum(map(is_number, cells[1:])) >= max(len(header.names) - 1, 2):
+            problem = "this row of numbers stands above the header; move the header to the top."
+            raise header.source.error(line, None, problem)
+    if others := [s for s in sheets.values() if s.top and s.name != header.source.name]:
+        header.source.said.append(f"Left out: {count(len(others), 'other sheet')}.")
+    return header, weights
+
+
+def _account(roles: Roles, name: str) -> list[str]:
+    header, source = roles.header, roles.header.source
+    parts = [
+        f"{_ROLE_WORDS.get(role, role)} from {quoted(header.names[k] or '(no header)')}"
+        for role, k in sorted(roles.of.items(), key=lambda item: (item[0] != "job", item[1]))
     ]
-    return JobTable(
-        name, instance, jobs.names, machines, list(dict.fromkeys(source.assumed + ignored))
-    )
+    parts = ["jobs numbered by row"] * ("job" not in roles.of) + parts
+    parts += [f"machines {some(list(roles.machines))}"] * bool(roles.machines)
+    said = [f"Layout: {roles.layout.name}."] if roles.layout else []
+    said += [f"The table is {source.name.removeprefix(f'{name}, ')}."] * (source.name != name)
+    said.append(f"{parts[0][0].upper()}{'; '.join(parts)[1:]}.")
+    if left_out := [header.names[column] for column in sorted(roles.left_out)]:
+        said.append(f"Left out: {count(len(left_out), source.across)} ({some(left_out, 30)}).")
+    return said + [f"Left out: {count(header.at, 'row')} above the header."] * bool(header.at)
 
 
-def _refuse_look_alikes(body: Body, header: Header, role: str) -> None:
+def _refuse_look_alikes(body: Body, role: str) -> None:
     """Where a name is typed in many rows, a slip would quietly add a job or a machine."""
-    labels = body.labels[role]
+    labels = body.labels.get(role)
     spelling: dict[str, str] = {}
-    for code, name in enumerate(labels.names):
+    for code, name in enumerate(labels.names if labels else []):
         look = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
         if (other := spelling.setdefault(look, name)) != name:
-            raise body.numbers.source.error(
-                body.numbers.lines[labels.first_row(code)],
-                header.names[header.roles[role]],
+            raise body.error(
+                body.labels[role].first_row(code),
+                role,
                 f"{quoted(name)} is almost {quoted(other)}; spell them alike, "
                 f"or rename one if they are two {role}s.",
             )
-
-
-def _weights(body: Body) -> Floats:
-    """A job's weight may stand in any of its rows, or in all of them."""
-    jobs, given, numbers = body.labels["job"], body.column("weight"), body.numbers
-    if not len(rows := np.flatnonzero(~np.isnan(given))):
-        numbers.source.assumed.append("No weights are given, so every job has weight 1.")
-        return np.ones(len(jobs.names))
-    column = body.extras["weight"]
-    problem = f"the weight is {{}}; it must be a positive number ({SMALLEST:g} to {LARGEST:g})."
-    numbers.refuse((given < SMALLEST) | (given > LARGEST), given, column, problem)
-    weighed, first = np.unique(jobs.codes[rows], return_index=True)
-    row_of = np.full(len(jobs.names), -1)
-    row_of[weighed] = rows[first]
-    problem = "the weight is {}, but other jobs have one; give a weight for every job."
-    numbers.refuse(row_of[jobs.codes] < 0, given, column, problem)
-    if len(conflicts := rows[given[rows] != given[row_of[jobs.codes[rows]]]]):
-        row, job = int(conflicts[0]), jobs.codes[conflicts[0]]
-        raise numbers.error(
-            row,
-            column,
-            f"the weight {given[row]:g} of job {quoted(jobs.names[job])} conflicts with "
-            f"{given[row_of[job]]:g} in {numbers.source.unit} {numbers.lines[row_of[job]]}; "
-            "give it one weight.",
-        )
-    return given[row_of]

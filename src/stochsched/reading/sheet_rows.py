@@ -1,62 +1,91 @@
-"""A user's file as numbered rows of text, however it was saved."""
+"""A table as numbered rows of text, whatever it was saved as."""
 
-import codecs
-import csv
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
-from itertools import islice
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import dropwhile, islice, zip_longest
+from typing import SupportsInt
 
 from stochsched.errors import InputError, TooLargeError
 
-MAX_BYTES = 2**30
 # Stands for a formula whose value a workbook does not hold.
 NEVER_COMPUTED = "=?"
+# Follows a stored number that looks like one with a thousands mark. Names drop it.
+DECIMAL = "\u200b"
 Row = tuple[int, list[str]]
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-# Bytes that Windows-1252 lacks, whole words beyond ASCII, or pieces of UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass
 class Source:
-    """One way to read a file. `length` is about its number of rows, known before they are read.
+    """One way to read a file. `has_more_than` counts its rows without splitting them.
 
-    Numbers in a `typed` source were written by Python, so a point in them is a decimal point.
+    A `typed` source holds stored numbers beside text. A `headed` one begins with its header.
+    `machines` is a number of identical ones that the file declares, and `said` what to tell the
+    user of its reading.
     """
 
     name: str
     rows: Callable[[], Iterator[Row]]
-    length: int
+    has_more_than: Callable[[int], bool] = lambda count: False
     delimiter: str = ""
     typed: bool = False
-    unit: str = "line"
-    assumed: list[str] = field(default_factory=list)
+    headed: bool = False
+    place: Callable[[int], str] = "line {}".format
+    across: str = "column"
+    machines: int | None = None
+    said: list[str] = field(default_factory=list)
 
+    @cached_property
     def top(self) -> list[Row]:
         """The first rows that hold anything, where the header must be."""
-        return list(islice(self.filled_rows(), 30))
+        rows: list[Row] = []
+        try:
+            for row in islice(self.filled_rows(), 60):
+                rows.append(row)
+        except InputError:
+            pass  # it comes again if this way to split the file is the right one
+        return rows
 
     def filled_rows(self) -> Iterator[Row]:
+        """Without empty rows, comments, and rules such as ----."""
         for line, cells in self.rows():
-            if (text := "".join(cells).strip()) and not (
-                text[:2] == "# " and text == cells[0].strip()
+            if not (text := "".join(cells).strip()):
+                continue
+            if text[0] in "#-=:+" and (
+                (text[:2] == "# " and text == cells[0].strip() and len(text) > 1)
+                or (not text.strip("-=:+| ") and re.search("---|===", cells[0] or cells[1]))
             ):
-                yield line, cells
+                continue
+            yield line, cells
+
+    def where(self, line: int, column: str | None) -> str:
+        return self.place(line) + (f", {self.across} {quoted(column)}" if column else "")
 
     def error(self, line: int, column: str | None, problem: str) -> InputError:
-        place = f"{self.name}, {self.unit} {line}" + (
-            f", column {quoted(column)}" if column else ""
-        )
-        return InputError(f"{place}: {problem}")
+        return InputError(f"{self.name}, {self.where(line, column)}: {problem}")
+
+    def transposed(self) -> "Source":
+        """From the first row with two cells on. Its corner then heads the jobs."""
+
+        def rows() -> Iterator[Row]:
+            filled = (cells for _, cells in self.filled_rows())
+            grid = list(dropwhile(lambda cells: sum(map(bool, cells)) < 2, filled))
+            numbered = enumerate(map(list, zip_longest(*grid, fillvalue="")), 1)
+            columns = dropwhile(lambda column: not any(column[1]), numbered)
+            for number, cells in islice(columns, 1):
+                yield number, ["job", *cells[1:]]
+            yield from columns
+
+        turned = replace(self, rows=rows, headed=True, place="column {}".format, across="row")
+        return replace(turned, has_more_than=lambda count: False, said=list(self.said))
+
+
+def stored_text(value: object) -> str:
+    text = str(value)
+    grouped = isinstance(value, float) and text[-4:-3] == "." and _GROUPED.fullmatch(text)
+    return text + DECIMAL if grouped else text
 
 
 def printable(text: str) -> str:
@@ -72,65 +101,14 @@ def quoted(text: str) -> str:
     return f'"{printable(text[:60])}{"…" * (len(text) > 60)}"'
 
 
+def some(names: list[str], shown: int = 12) -> str:
+    more = f" and {len(names) - shown:,} more" * (len(names) > shown)
+    return ", ".join(map(quoted, names[:shown])) + more
+
+
+def count(number: SupportsInt, noun: str) -> str:
+    return f"{int(number):,} {noun}{'s' * (int(number) != 1)}"
+
+
 def too_large(name: str, what: str) -> TooLargeError:
     return TooLargeError(f"{name}: it has more than {what}, which is the limit; split the table.")
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise too_large(str(path), "1 GB")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path.") from None
-
-
-def text_readings(path: Path, data: bytes, encoding: str | None) -> list[Source]:
-    """A text file split by each delimiter that it may have."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an old or locked workbook; save it as .xlsx or CSV.")
-    text, assumed = _decode(str(path), data, encoding)
-    declared = re.match(r'"?sep=(.)"?[^\S\r\n]*[\r\n]', text, re.IGNORECASE)
-    length = text.count("\n") or text.count("\r")
-    return [
-        Source(str(path), partial(_split, str(path), text, mark), length, mark, assumed=assumed)
-        for mark in (declared[1] if declared else ",;\t|")
-    ]
-
-
-def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    codec = encoding or next((c for mark, c in _MARKS.items() if data.startswith(mark)), None)
-    start, assumed = data[:200], []
-    if not codec and start.count(0) > len(start) / 5:
-        codec = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(codec or "utf-8")
-    except LookupError:
-        raise InputError(f"{quoted(str(codec))} is no encoding; try one such as cp1250.") from None
-    except UnicodeDecodeError as error:
-        if codec or _NOT_WESTERN.search(data):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{name}, line {line}: this is not {codec or 'UTF-8 or Western'} text; "
-                "save the file as UTF-8, or name its code page, as in --encoding cp1251."
-            ) from None
-        text = data.decode("cp1252")
-        assumed = ["The file is not UTF-8 and was read as Windows-1252; --encoding sets another."]
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"{name}, line {line}: a NUL byte is no text; save the table as CSV or xlsx."
-        )
-    return text.lstrip("\ufeff").rstrip("\x1a"), assumed
-
-
-def _split(name: str, text: str, delimiter: str) -> Iterator[Row]:
-    lines = (match[0] for match in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{name}, line {line}: {error}; check its quotation marks.") from None

@@ -2,18 +2,23 @@
 
 import re
 from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from stochsched.errors import InputError
 from stochsched.model.instance import MAX_PAIRS
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.reading.cell_numbers import Numbers
-from stochsched.reading.header import Header, clean
-from stochsched.reading.sheet_rows import Row, Source, quoted, too_large
+from stochsched.reading.durations import NANOSECONDS, unit_named
+from stochsched.reading.options import Options
+from stochsched.reading.roles import Roles
+from stochsched.reading.row_filter import RowFilter
+from stochsched.reading.sheet_rows import NEVER_COMPUTED, quoted, too_large
+from stochsched.reading.units import to_one_unit
+from stochsched.reading.vocabulary import TIMES, UNCOMPUTED, clean
 
-MAX_JOBS = 2_000_000
+MAX_JOBS = MAX_MACHINES = 2_000_000
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE
 )
@@ -32,17 +37,23 @@ class Labels:
 
 @dataclass(frozen=True)
 class Body:
-    """The numeric columns are the times, and then weight and cv where the table has them."""
+    """The numeric columns are those of the machines, if any, and then those of `extras`."""
 
+    roles: Roles
     labels: dict[str, Labels]
     numbers: Numbers
     values: Floats
     extras: dict[str, int]
+    unit: str | None
+    assumed: list[str] = field(default_factory=list)
 
     def column(self, role: str) -> Floats:
         if role not in self.extras:
             return np.full(len(self.values), np.nan)
         return self.values[:, self.extras[role]]
+
+    def error(self, row: int, role: str, problem: str) -> InputError:
+        return self.numbers.source.error(self.numbers.lines[row], self.roles.name(role), problem)
 
 
 def check_size(name: str, machines: int, jobs: int) -> None:
@@ -50,72 +61,72 @@ def check_size(name: str, machines: int, jobs: int) -> None:
         raise too_large(name, f"{MAX_JOBS:,} jobs")
     if machines * jobs > MAX_PAIRS:
         raise too_large(name, f"{MAX_PAIRS:,} pairs of job and machine")
+    if machines > MAX_MACHINES:
+        raise too_large(name, f"{MAX_MACHINES:,} machines")
 
 
-def read_body(source: Source, header: Header, decimal: str | None) -> Body:
-    roles = header.roles
+def read_body(roles: Roles, options: Options) -> Body:
+    header, source, width = roles.header, roles.header.source, len(roles.machines)
     # Far past the limit, the count of lines settles it before any is read.
-    check_size(source.name, len(header.machines), int(0.99 * source.length) * bool(header.machines))
-    times = [*header.machines.values()] or [roles.get("time", roles.get("mean", 0))]
-    extras: list[str] = [role for role in ("weight", "cv") if role in roles]
-    numeric = times + [roles[role] for role in extras]
-    numbers = Numbers(source, [header.names[column] for column in numeric], decimal)
-    named: list[str] = [role for role in ("job", "machine", "distribution") if role in roles]
-    seen: dict[str, dict[str, int]] = {role: {} for role in named}
+    if width and source.has_more_than(
+        (most := min(MAX_PAIRS // width, MAX_JOBS)) * 101 // 100 + 99
+    ):
+        check_size(source.name, width, most + 1)
+    timed = [role for role in (*TIMES, "sd") if role in roles.of]
+    extras = timed + [role for role in ("weight", "cv") if role in roles.of]
+    numeric = [*roles.machines.values(), *(roles.of[role] for role in extras)]
+    numbers = Numbers(source, [header.names[column] for column in numeric], options.decimal)
+    pooled = isinstance(options.machines, int)
+    named: dict[str, int] = {
+        role: roles.of[role]
+        for role in ("job", "machine", "distribution", "unit")
+        if role in roles.of and not (pooled and role == "machine")
+    }
+    seen: dict[str, dict[str, int]] = {role: {} for role in ("job", *named)}
     codes = {role: array("q") for role in named}
-    for line, cells in _rows(source, header):
+    rows = RowFilter(roles, options)
+    for line, cells in rows:
         numbers.add(line, [cells[column] for column in numeric])
-        for role in named:
-            name = clean(cells[roles[role]])
+        for role, column in named.items():
+            name = clean(cells[column])
             if (code := seen[role].get(name)) is None:
-                if problem := _bad_name(role, name):
-                    raise source.error(line, header.names[roles[role]], problem)
+                if problem := _bad_name(role, name, by_hand=not roles.layout):
+                    raise source.error(line, header.names[column], problem)
                 code = seen[role][name] = len(seen[role])
-                check_size(source.name, len(seen.get("machine", times)), len(seen["job"]))
+                check_size(source.name, len(seen.get("machine", ())) or width, len(seen["job"]))
             codes[role].append(code)
+    source.said += (account := rows.account(seen["job"]))
     if not numbers.lines:
         problem = "the table is empty; add a row for each job below the header."
-        raise source.error(header.line + 1, header.names[roles["job"]], problem)
+        if account:
+            problem = f"no row is left; give a table with runs that count. {' '.join(account)}"
+        raise source.error(header.line + 1, roles.name("job"), problem)
     labels = {role: Labels(list(seen[role]), np.array(codes[role])) for role in named}
-    columns = {role: column for column, role in enumerate(extras, len(times))}
-    return Body(labels, numbers, numbers.table(), columns)
+    if "job" not in labels:
+        check_size(source.name, width, jobs := len(numbers.lines))
+        labels["job"] = Labels([f"J{j + 1}" for j in range(jobs)], np.arange(jobs))
+    (values, given), times = numbers.table(), width + len(timed)
+    problem = "this is a duration, where a plain number belongs; check the role of the column."
+    numbers.refuse(given[:, times:] > 0, values[:, times:], times, problem)
+    of_rows = None
+    if units := labels.pop("unit", None):
+        sizes = [NANOSECONDS.get(unit_named(name) or "", 0) for name in units.names]
+        of_rows = np.array(sizes, float)[units.codes]
+    unit = to_one_unit(
+        values[:, :times], given[:, :times], numbers, roles, numeric[:times], of_rows
+    )
+    return Body(roles, labels, numbers, values, {r: k for k, r in enumerate(extras, width)}, unit)
 
 
-def _bad_name(role: str, name: str) -> str | None:
-    if not name and role != "distribution":
+def _bad_name(role: str, name: str, by_hand: bool) -> str | None:
+    if name == NEVER_COMPUTED:
+        return UNCOMPUTED
+    if not name and role in ("job", "machine"):
         return f"the {role} has no name; give one in every row."
-    if role == "job" and _TOTAL.fullmatch(name):
+    if role == "unit" and name and not unit_named(name):
+        return f"{quoted(name)} is no unit of time; write s, min or h, or give --column unit=."
+    if role == "job" and by_hand and _TOTAL.fullmatch(name):
         return f"{quoted(name)} looks like a row of totals; remove it, or rename the job."
-    if role == "job" and name.startswith("# "):
+    if role == "job" and by_hand and name.startswith("# "):
         return f"{quoted(name)} looks commented out; remove the row, or the #."
     return None
-
-
-def _rows(source: Source, header: Header) -> Iterator[Row]:
-    """The rows below the header, at its width, with nothing in a column that has no name."""
-    width, job = len(header.names), header.roles["job"]
-    used = max(column for column, name in enumerate(header.names) if name) + 1
-    unnamed = [column for column, name in enumerate(header.names) if not name and column != job]
-    short = None
-    for line, cells in source.filled_rows():
-        if line <= header.line:
-            continue
-        if len(cells) < used and source.delimiter:
-            short = short or line
-        if len(cells) != width or unnamed:
-            cells += [""] * (width - len(cells))
-            for column in (*unnamed, *range(width, len(cells))):
-                # pandas and R put row numbers in an unnamed first column.
-                if (text := cells[column].strip()) and not (column == 0 and text.isdigit()):
-                    raise source.error(
-                        line,
-                        None,
-                        f"{quoted(text)} in column {column + 1} has no header; name the column or "
-                        "remove it. "
-                        "With commas between cells, decimals need a point.",
-                    )
-        yield line, cells
-    if short:
-        source.assumed.append(
-            f"Line {short} is shorter than the header; missing cells count as empty."
-        )

@@ -6,105 +6,144 @@ from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.reading.header import Header
-from stochsched.reading.sheet_rows import quoted
+from stochsched.reading.options import Options
+from stochsched.reading.sheet_rows import count, quoted
 from stochsched.reading.table_body import Body
-from stochsched.reading.table_laws import Default, laws_of_rows
+from stochsched.reading.table_laws import law_of_mean, laws_of_rows
+from stochsched.reading.vocabulary import THREE_POINT
 
 
-def check_times(body: Body, times: Floats, what: str, may_be_zero: bool = False) -> None:
+def times_of(body: Body, options: Options) -> Times:
+    if body.roles.machines:
+        return _means_by_machine(body, options)
+    spread = body.roles.of.keys() & {"sd", "cv", "distribution"}
+    measured = "time" in body.extras and not spread
+    return (_measurements if measured else _means_by_pair)(body, options)
+
+
+def _check(body: Body, times: Floats, column: int, what: str) -> None:
     cure = "or empty if the job cannot run there."
-    refuse = body.numbers.refuse
-    refuse(
-        times < 0 if may_be_zero else times <= 0,
-        times,
-        0,
-        f"the {what} is {{}}; it must be positive, {cure}",
-    )
+    problem = f"the {what} is {{}}; it must be positive, {cure}"
+    body.numbers.refuse(times < 0, times, column, problem)
     extreme = (times > 0) & (times < SMALLEST) | (times > LARGEST) & (times < np.inf)
-    refuse(
-        extreme,
-        times,
-        0,
-        f"the {what} is {{}}; it must lie between {SMALLEST:g} and {LARGEST:g}, {cure}",
-    )
+    problem = f"the {what} is {{}}; it must lie between {SMALLEST:g} and {LARGEST:g}, {cure}"
+    body.numbers.refuse(extreme, times, column, problem)
 
 
-def _refuse_repeats(body: Body, keys: Ints, column: str, cure: str) -> None:
+def _as_means(body: Body, means: Floats) -> Floats:
+    """The model has no time of 0, so it gets the shortest that there is."""
+    if zeros := np.count_nonzero(means == 0):
+        body.assumed.append(
+            f"A time of 0 means that the job takes no time ({zeros:,} here); "
+            "leave it empty where a job cannot run."
+        )
+    return np.where(np.isnan(means), np.inf, np.maximum(means, SMALLEST))
+
+
+def _refuse_repeats(body: Body, keys: Ints, cure: str) -> None:
     _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
     if (again := first[kind] != np.arange(len(keys))).any():
-        row, source, lines = int(again.argmax()), body.numbers.source, body.numbers.lines
+        row = int(again.argmax())
         what = " on ".join(
             f"{role} {quoted(labels.names[labels.codes[row]])}"
             for role, labels in body.labels.items()
             if role != "distribution"
         )
-        earlier = f"{source.unit} {lines[first[kind[row]]]}"
-        raise source.error(lines[row], column, f"{what} is a duplicate of {earlier}; {cure}.")
+        earlier = body.numbers.source.place(body.numbers.lines[first[kind[row]]])
+        raise body.error(row, "job", f"{what} is a duplicate of {earlier}; {cure}.")
 
 
 def _pairs(body: Body) -> tuple[Ints, tuple[int, int]]:
-    machine, job = body.labels["machine"], body.labels["job"]
+    machine, job = body.labels.get("machine"), body.labels["job"]
+    if machine is None:
+        return job.codes, (1, len(job.names))
     return machine.codes * len(job.names) + job.codes, (len(machine.names), len(job.names))
 
 
-def means_by_machine(body: Body, header: Header, default: Default) -> Times:
+def _means_by_machine(body: Body, options: Options) -> Times:
     """One row a job, and one column a machine."""
-    means = body.values[:, : len(header.machines)]
-    check_times(body, means, "mean time")
-    column = header.names[header.roles["job"]]
-    _refuse_repeats(body, body.labels["job"].codes, column, "remove or rename one")
-    law, cv, said = default.resolve(None, None)
-    body.numbers.source.assumed += [said] if said else []
-    mean = np.ascontiguousarray(np.where(np.isnan(means), np.inf, means).T)
+    means = body.values[:, : len(body.roles.machines)]
+    _check(body, means, 0, "mean time")
+    _refuse_repeats(body, body.labels["job"].codes, "remove or rename one")
+    law, cv, said = law_of_mean(options)
+    body.assumed.extend([said] if said else [])
+    mean = np.ascontiguousarray(_as_means(body, means).T)
     return Times(mean, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2))
 
 
-def means_by_pair(body: Body, header: Header, default: Default) -> Times:
+def _mean_and_sd(body: Body) -> tuple[Floats, Floats]:
+    if "likely" not in body.extras:
+        _check(body, body.values[:, 0], 0, "mean time")
+        return body.values[:, 0], body.column("sd")
+    _check(body, points := body.values[:, : len(THREE_POINT)], 0, "time")
+    given = np.isfinite(points)
+    problem = "this time is {}, but the row has the other estimates; give all three."
+    body.numbers.refuse(~given & given.any(axis=1, keepdims=True), points, 0, problem)
+    low, likely, high = np.where(given, points, np.nan).T
+    problem = "the most likely time is {}; it must lie between the optimistic and the pessimistic."
+    body.numbers.refuse((likely < low) | (likely > high), likely, 1, problem)
+    body.assumed.append("A three-point estimate has the mean (a + 4m + b)/6 and the sd (b − a)/6.")
+    return (low + 4 * likely + high) / 6, (high - low) / 6
+
+
+def _means_by_pair(body: Body, options: Options) -> Times:
     """One row a pair of job and machine, each with a law of its own."""
-    means = body.values[:, 0]
-    check_times(body, means, "mean time")
-    pair, shape = _pairs(body)
-    column = header.names[header.roles["job"]]
-    _refuse_repeats(body, pair, column, 'remove one, or call the column "time" for measurements')
-    law, cv2 = laws_of_rows(body, default, header.names[header.roles.get("distribution", 0)])
+    (means, sds), (pair, shape) = _mean_and_sd(body), _pairs(body)
+    cure = "remove one, or give measurements as times without a spread"
+    if "machine" in body.roles.of and "machine" not in body.labels:
+        cure = "only measurements are pooled, so name the machines, as in --machines cpu=4,gpu"
+    _refuse_repeats(body, pair, cure)
+    problem = "the sd is {}; it must be 0 or more, and 0 for a time of 0."
+    body.numbers.refuse(
+        (sds < 0) | ((means == 0) & (sds > 0)), sds, body.extras.get("sd", 0), problem
+    )
+    means, cvs = _as_means(body, means), body.column("cv")
+    if np.isfinite(sds).any() and options.distribution in FIXED_CV:
+        body.assumed.append(
+            f"The spread in the table is not used for {options.distribution} times."
+        )
+    else:
+        cvs = np.divide(sds, means, out=cvs.copy(), where=np.isfinite(sds))
+    law, cv2 = laws_of_rows(body, options, means, cvs)
     tables: list[np.ndarray] = [np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)]
-    for table, values in zip(
-        tables, (np.where(np.isnan(means), np.inf, means), law, cv2), strict=True
-    ):
+    for table, values in zip(tables, (means, law, cv2), strict=True):
         table.put(pair, values)
     return Times(*tables)
 
 
-def measurements(body: Body, header: Header, default: Default) -> Times:
+def _measurements(body: Body, options: Options) -> Times:
     """Any number of rows a pair, each with one measured time."""
     times, (pair, shape) = body.values[:, 0], _pairs(body)
-    check_times(body, times, "time", may_be_zero=True)
-    measured, refuse = np.isfinite(times), body.numbers.refuse
+    _check(body, times, 0, "time")
+    measured = np.isfinite(times)
     counts = np.bincount(pair[measured], minlength=shape[0] * shape[1])
-    problem = "the time is {}, but this pair has measured times too; give a time or remove the row."
-    refuse(~measured & (counts[pair] > 0), times, 0, problem)
+    if empty := np.count_nonzero(~measured & (counts[pair] > 0)):
+        body.numbers.source.said.append(f"Left out: {count(empty, 'row')} without a time.")
     order = np.lexsort((times[measured], pair[measured]))
     owner, observed = pair[measured][order], times[measured][order]
     each = np.maximum(counts, 1)
-    mean = np.where(counts, np.bincount(owner, observed, len(counts)) / each, np.inf)
-    problem = "the mean time of this job on this machine is 0; it must be positive."
-    refuse(mean[pair] < SMALLEST, times, 0, problem)
+    mean = _as_means(
+        body, np.where(counts, np.bincount(owner, observed, len(counts)) / each, np.inf)
+    )
+    observed = np.where(mean[owner] > SMALLEST, observed, SMALLEST)
     cv2 = np.bincount(owner, (observed / mean[owner] - 1) ** 2, len(counts)) / each
     cv2[counts == 0] = 1
-    assumed, law = body.numbers.source.assumed, default.distribution
-    if law == "empirical" or (law is None and default.cv is None):
-        assumed.append("Each time is drawn from the measurements of that job on that machine.")
+    assumed, law = body.assumed, options.distribution
+    if law == "empirical" or (law is None and options.cv is None):
+        there = " on that machine" * ("machine" in body.labels)
+        assumed.append(
+            f"A time is drawn from the job's measurements{there} ({len(observed):,} in all)."
+        )
         if single := np.count_nonzero(counts == 1):
             assumed.append(
-                f"A pair that was measured once always takes that time ({single:,} here)."
+                f"A time measured once never varies ({single:,} here); --cv adds a spread."
             )
         code, offsets = np.full((1, 1), CODE["empirical"]), np.cumsum([0, *counts.tolist()])
         return Times(
             mean.reshape(shape), code, cv2.reshape(shape), offsets=offsets, observed=observed
         )
-    if law is None or law in FIXED_CV or default.cv is not None:
-        law, cv, _ = default.resolve(None, None)
+    if law is None or law in FIXED_CV or options.cv is not None:
+        law, cv, _ = law_of_mean(options)
         cv2[:] = cv**2
         assumed.append(f"Times are {law} with cv {cv:g}, and the means of the measurements.")
     else:

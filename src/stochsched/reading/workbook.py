@@ -6,14 +6,17 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
 import openpyxl
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
+from openpyxl.utils.datetime import to_excel
 
 from stochsched.errors import InputError
-from stochsched.reading.sheet_rows import MAX_BYTES, NEVER_COMPUTED, Row, Source, too_large
+from stochsched.reading.file_bytes import MAX_BYTES
+from stochsched.reading.sheet_rows import NEVER_COMPUTED, Row, Source, stored_text, too_large
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _WITHOUT_VALUE = re.compile(
@@ -37,10 +40,10 @@ def _opening(name: str) -> Iterator[None]:
 
 def sheets(name: str, data: bytes) -> list[Source]:
     with _opening(name):
-        if (
-            sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > MAX_BYTES
-        ):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if not any(part.startswith("xl/") for part in archive.namelist()):
+            raise InputError(f"{name}: this is a zip archive, and no workbook; unpack the table.")
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large(name, "1 GB unpacked")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
@@ -56,7 +59,9 @@ def _source(name: str, sheet: Any) -> Source:
     merged = [range_boundaries(area.decode()) for area in _MERGED.findall(xml)]
     unknown = {coordinate_to_tuple(cell.decode()) for cell in _WITHOUT_VALUE.findall(xml)}
     sheet.reset_dimensions()
-    return Source(name, partial(_rows, name, sheet, merged, unknown), 0, typed=True, unit="row")
+    return Source(
+        name, partial(_rows, name, sheet, merged, unknown), typed=True, place="row {}".format
+    )
 
 
 def _rows(name: str, sheet: Any, merged: list[Any], unknown: set[tuple[int, int]]) -> Iterator[Row]:
@@ -85,4 +90,9 @@ def _text(cell: Any) -> str:
     value = cell.value
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))
-    return "" if value is None else str(value)
+    # A duration of a day or more has a date in 1900, unless its format says that it is elapsed.
+    if isinstance(value, datetime) and value.year <= 1900 and "y" not in cell.number_format.lower():
+        value = timedelta(days=to_excel(value))
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():.6f}s"
+    return "" if value is None else stored_text(value)

@@ -5,16 +5,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
 from stochsched.numerics.arrays import Floats
 from stochsched.policies.registry import built_in
 from stochsched.reporting import solve_text
 from stochsched.reporting.gantt import gantt
-from stochsched.reporting.style import look, styled, svg
+from stochsched.reporting.style import legend, look, styled, svg
 from stochsched.reporting.templates import data_uri, render_html
-from stochsched.solving.api import SEED
-from stochsched.solving.effort import runs_for
 from stochsched.solving.result import Result, schedule_rows
 from stochsched.version import __version__
 
@@ -24,8 +21,7 @@ LISTED_JOBS = 1000
 def solve_report(result: Result) -> str:
     costs = {}
     for name in dict.fromkeys(filter(None, [result.best_static, result.best])):
-        plan = result._plans[name]
-        sampling = Sampling(SEED, runs_for(result._table.instance, plan))
+        plan, sampling = result._plans[name]
         costs[name] = (
             plan.realised_costs(sampling)
             if isinstance(plan, StaticPlan)
@@ -68,9 +64,8 @@ def _comparison(result: Result) -> bytes:
 def _spread(result: Result, costs: dict[str, Floats]) -> bytes:
     figure = Figure(figsize=(4.4, 2.8))
     axes = figure.subplots()
-    for name, runs in costs.items():
-        axes.ecdf(runs, label=name, color=_colour(result, name), compress=True)
+    lines = [axes.ecdf(runs, color=_colour(result, name)) for name, runs in costs.items()]
     axes.set(xlabel="total weighted completion time", ylabel="share of runs at or below")
     axes.locator_params(axis="x", nbins=4)
-    axes.legend(loc="lower right")
+    legend(axes, lines, list(costs), loc="lower right")
     return svg(figure)

@@ -3,7 +3,7 @@
 import math
 import textwrap
 
-from stochsched.reading.sheet_rows import printable
+from stochsched.reading.sheet_rows import count, printable
 from stochsched.solving.result import LowerBound, PolicyResult, Result
 
 
@@ -37,8 +37,19 @@ def bound_origin(bound: LowerBound) -> str:
     return "the exact optimum" if bound.method == "optimum" else "the fluid relaxation"
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def estimated_gap(policy: PolicyResult, bound: LowerBound) -> str:
+    return f"{100 * policy.gap:.2f} +/- {gap(policy.stderr / bound.value)}"
+
+
+def columns(result: Result) -> list[list[str]]:
+    """The header and one row a policy. Only an exact value certifies its gap."""
+    rows = [["policy", "expected cost", "certified gap", "estimated gap"]]
+    for name, policy in result.policies.items():
+        exact = policy.kind == "exact"
+        gaps = [gap(policy.gap), ""] if exact else ["", estimated_gap(policy, result.lower_bound)]
+        rows.append([name, amount(policy.value), *gaps])
+    used = [k for k in range(4) if any(row[k] for row in rows[1:])]
+    return [[row[k] for k in used] for row in rows]
 
 
 def lead_caveat(result: Result) -> str:
@@ -51,23 +62,17 @@ def lead_caveat(result: Result) -> str:
 def solve_text(result: Result, schedule_file: str | None) -> str:
     machines = [printable(name) for name in result._table.machines]
     names = ", ".join(machines if len(machines) <= 8 else [*machines[:6], "...", machines[-1]])
-    rows = [("policy", "expected cost", "certified gap", "")] + [
-        (
-            name,
-            amount(policy.value),
-            gap(policy.gap),
-            obtained(policy) + ", best" * (name == result.best),
-        )
-        for name, policy in result.policies.items()
-    ]
-    width = [max(len(row[column]) for row in rows) for column in range(3)]
+    rows = columns(result)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    notes = [obtained(p) + ", best" * (name == result.best) for name, p in result.policies.items()]
+    unit = f", times in {result.unit}" if result.unit else ""
     lines = [
-        f"{count(result.jobs, 'job')} on {count(result.machines, 'machine')} ({names})",
+        f"{count(result.jobs, 'job')} on {count(result.machines, 'machine')} ({names}){unit}",
         f"Lower bound: {amount(result.lower_bound.value)}, from {bound_origin(result.lower_bound)}",
         "",
         *(
-            f"{a:<{width[0]}}  {b:>{width[1]}}  {c:>{width[2]}}  {d}".rstrip()
-            for a, b, c, d in rows
+            "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), note]).rstrip()
+            for (name, *cells), note in zip(rows, ["", *notes], strict=True)
         ),
         "",
     ]
@@ -76,8 +81,20 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
     if static := result.best_static:
         where = f"It is in {schedule_file}." if schedule_file else "--schedule FILE writes it."
         lines.append(f"The best fixed schedule is that of {static}. {where}")
-    for title, sentences in (("Assumed", result.assumed), ("Skipped", result.skipped)):
-        lines += [
-            textwrap.fill(f"{title}: {text}", 100, subsequent_indent=" " * 9) for text in sentences
-        ]
+    for title, text in remarks(result):
+        lines.append(
+            textwrap.fill(
+                f"{title}: {text}",
+                100,
+                subsequent_indent="  ",
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
+        )
     return "\n".join(lines).rstrip()
+
+
+def remarks(result: Result) -> list[tuple[str, str]]:
+    table = result._table
+    parts = {"Read": table.read, "Assumed": table.assumed, "Skipped": result.skipped}
+    return [(title, text) for title, sentences in parts.items() for text in sentences]

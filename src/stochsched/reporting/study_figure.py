@@ -1,6 +1,7 @@
 """The plot beside a study's table."""
 
 import math
+import re
 from itertools import cycle
 from typing import Any
 
@@ -13,7 +14,7 @@ from stochsched.config.cells import cell_name
 from stochsched.config.columns import GUARANTEE, Column
 from stochsched.config.sheet import Method, Sheet
 from stochsched.paper.printed import printed_values
-from stochsched.reporting.style import look, styled, svg
+from stochsched.reporting.style import legend, look, styled, svg
 from stochsched.study.summary import CellSummary
 
 AXIS_NAMES = {"delta": "Δ"}
@@ -71,7 +72,7 @@ def _by_step(sheet: Sheet, cells: list[CellSummary]) -> bytes:
             axes.plot(list(steps.values()), slack, label=_title(cell, list(cell.cell)), **style)
         axes.set(xlabel="time step", ylabel=f"{sheet.baseline_label} / LP", xlim=(0, None))
         axes.set_ylim(bottom=1)
-        axes.legend(loc="lower right")
+        legend(axes, *_labelled(axes), loc="lower right")
         return svg(figure)
 
 
@@ -137,10 +138,15 @@ def _doubles(values: list[float]) -> bool:
     return len(positive) > 3 and max(positive) >= 16 * min(positive) and values == sorted(values)
 
 
+def _labelled(axes: Axes) -> tuple[list[Line2D], list[str]]:
+    lines = [line for line in axes.lines if not re.fullmatch(r"_child\d+", str(line.get_label()))]
+    return lines, [str(line.get_label()) for line in lines]
+
+
 def _legend(figure: Figure, axes: Axes, sheet: Sheet) -> None:
-    handles, labels = axes.get_legend_handles_labels()
+    handles, labels = _labelled(axes)
     if sheet.published:
         handles.append(Line2D([], [], color="#555", marker="o", ms=6, fillstyle="none", ls="none"))
         labels.append("printed")
     across = 3 if max(map(len, labels), default=0) <= 13 else 2
-    figure.legend(handles, labels, loc="outside upper center", ncols=across)
+    legend(figure, handles, labels, loc="outside upper center", ncols=across)

@@ -47,6 +47,13 @@ def styled() -> Iterator[None]:
         yield
 
 
+def legend(owner: Any, handles: list[Any], labels: list[str], **options: Any) -> None:
+    """matplotlib would drop a label that starts with an underscore."""
+    drawn = owner.legend(handles, ["label"] * len(labels), **options)
+    for text, label in zip(drawn.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
 def svg(figure: Figure) -> bytes:
     """The same bytes for the same figure."""
     file, canvas = io.BytesIO(), FigureCanvasSVG(figure)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
 from stochsched.reading.job_table import JobTable
+from stochsched.reading.options import Columns, Machines, Options
 from stochsched.reading.sheet_rows import quoted
-from stochsched.reading.table_laws import Default
 from stochsched.solving import effort
 from stochsched.solving.bounding import find_bounds
 from stochsched.solving.inputs import as_job_table
@@ -37,6 +38,13 @@ def solve(
     cv: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
+    column: Columns | None = None,
+    machines: Machines | None = None,
+    transpose: bool = False,
+    solver: str | None = None,
+    runs: int | None = None,
+    seed: int = SEED,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Bound the least expected total weighted completion time, and score policies against it.
@@ -49,10 +57,22 @@ def solve(
     chosen = _named(
         [policies] if isinstance(policies, str) or callable(policies) else policies or []
     )
+    _check_whole("seed", seed, 0)
+    _check_whole("runs", effort.FEWEST_RUNS if runs is None else runs, effort.FEWEST_RUNS)
     say("reading")
-    table = as_job_table(jobs, weights, Default(distribution, cv), encoding, decimal)
+    reading = Options.of(
+        distribution=distribution,
+        cv=cv,
+        encoding=encoding,
+        decimal=decimal,
+        columns=columns,
+        column=column,
+        machines=machines,
+        transpose=transpose,
+    )
+    table = as_job_table(jobs, weights, reading)
     instance = table.instance
-    lower, share, skipped = find_bounds(instance, bound, step, say)
+    lower, share, skipped = find_bounds(instance, bound, step, solver, say)
     if not chosen:
         names, left_out = effort.default_policies(instance)
         chosen, skipped = _named(names), skipped + left_out
@@ -60,12 +80,13 @@ def solve(
     for name, spec in chosen.items():
         say(name)
         policy = _policy(spec, name)
-        options = policy.inputs(share, Sampling(SEED))
+        options = policy.inputs(share, Sampling(seed))
         if spec == "local_search":
             options["anneal"] = effort.annealing_trials(instance)
         try:
-            plan = plans[name] = policy.plan(instance, **options)
-            estimate = plan.evaluate(Sampling(SEED, effort.runs_for(instance, plan)))
+            plan = policy.plan(instance, **options)
+            plans[name] = plan, Sampling(seed, runs or effort.runs_for(instance, plan))
+            estimate = plan.evaluate(plans[name][1])
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
@@ -73,7 +94,12 @@ def solve(
         results[name] = PolicyResult(
             estimate.value, estimate.stderr, estimate.kind, gap, _schedule(table, plan)
         )
-    return Result(lower, results, table.assumed, skipped, table, plans)
+    return Result(lower, results, [*table.assumed, *table.read], skipped, table, plans)
+
+
+def _check_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r:.60}; it must be a whole number from {least}.")
 
 
 def _policy(spec: str | Policy, name: str) -> Policy:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochsched.bounds.backends import SOLVERS, SolverMissingError, load_solver
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.fluid import fluid
 from stochsched.bounds.lp import lp
@@ -31,8 +32,14 @@ class Bounds(NamedTuple):
 
 
 def find_bounds(
-    instance: Instance, choice: str, step: float | None, progress: Callable[[str], None]
+    instance: Instance,
+    choice: str,
+    step: float | None,
+    solver: str | None,
+    progress: Callable[[str], None],
 ) -> Bounds:
+    if solver not in (None, *SOLVERS):
+        raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
     if choice not in CHOICES:
         raise InputError(f'"{choice}" is no bound; choose from {", ".join(CHOICES)}.')
     if step is not None and choice == "fluid":
@@ -54,9 +61,10 @@ def find_bounds(
         if demanded or _lp_is_promising(instance, step):
             progress("LP bound")
             try:
-                found["lp"] = lp(instance, step, max_work=np.inf if demanded else QUICK_LP_WORK)
+                work = np.inf if demanded else QUICK_LP_WORK
+                found["lp"] = lp(instance, step, solver or _default_solver(skipped), work)
             except (SolverError, TooLargeError) as error:
-                if demanded:
+                if demanded or (solver and isinstance(error, SolverMissingError)):
                     raise
                 skipped.append(f"The LP bound: {error}")
         else:
@@ -69,6 +77,15 @@ def find_bounds(
     assert share is not None
     value = found[method].value * (1 if method == "optimum" else 1 - MARGIN)
     return Bounds(LowerBound(value, method, step if method == "lp" else None), share, skipped)
+
+
+def _default_solver(skipped: list[str]) -> str:
+    try:
+        load_solver("cbc")
+    except SolverMissingError:
+        skipped.append("CBC, which cannot be loaded here; HiGHS solves the LP.")
+        return "highs"
+    return "cbc"
 
 
 def _lp_is_promising(instance: Instance, step: float) -> bool:

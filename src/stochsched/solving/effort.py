@@ -7,6 +7,7 @@ from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.plan import Plan
 from stochsched.model.instance import Instance
 
+FEWEST_RUNS = 10
 MIN_RUNS, MAX_RUNS = 20, 500
 QUICK_RUNS = 2000
 LOCAL_SEARCH_JOBS = 200_000

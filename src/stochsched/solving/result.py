@@ -7,6 +7,8 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.sampling import Sampling
+from stochsched.model.instance import SMALLEST
 from stochsched.numerics.arrays import TIE
 from stochsched.reading.job_table import JobTable
 
@@ -45,7 +47,16 @@ class Result:
     assumed: list[str]
     skipped: list[str]
     _table: JobTable = field(repr=False)
-    _plans: dict[str, Plan] = field(repr=False)
+    _plans: dict[str, tuple[Plan, Sampling]] = field(repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plans hold the user's functions, and serve only the command's report."""
+        return vars(self) | {"_plans": {}}
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time, if the table shows it."""
+        return self._table.unit
 
     @property
     def jobs(self) -> int:
@@ -91,6 +102,7 @@ class Result:
         return {
             "jobs": self.jobs,
             "machines": self.machines,
+            "unit": self.unit,
             "best": self.best,
             "best_static": self.best_static,
             "lower_bound": _given(asdict(self.lower_bound)),
@@ -111,6 +123,7 @@ def schedule_rows(result: Result) -> list[tuple[str, str, int, float, float]]:
     number = {name: job for job, name in enumerate(table.jobs)}
     schedule = result.policies[result.best_static].schedule or {}
     for i, (machine, names) in enumerate(schedule.items()):
-        clock = [0.0, *np.cumsum(table.instance.mean[i, [number[n] for n in names]]).tolist()]
+        times = table.instance.mean[i, [number[name] for name in names]]
+        clock = [0.0, *np.cumsum(times * (times > SMALLEST)).tolist()]
         rows += [(name, machine, k + 1, clock[k], clock[k + 1]) for k, name in enumerate(names)]
     return rows

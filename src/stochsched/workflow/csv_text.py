@@ -1,10 +1,10 @@
 """CSV output at full precision, in which text stays text."""
 
 import csv
-import io
 from collections.abc import Iterable
 from dataclasses import astuple, fields
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, get_type_hints
 
 Record = TypeVar("Record")
@@ -12,9 +12,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_field, row) for row in rows)
-    return text.getvalue()
+    # The writer quotes a carriage return only if its own line end has one.
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(_field, row) for row in rows)
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def _field(value: object) -> object:

@@ -55,9 +55,10 @@ def plan_tasks(config: Config) -> Iterator[Task]:
 def _instances(study: Study, shard: str, settings: dict[str, Any]) -> Task:
     key, title = (study.name, shard), f"study {study.name}, instances"
     if study.entry.files or study.entry.search:
-        settings |= study.entry.model_dump(include={"distribution", "cv", "encoding", "decimal"})
+        settings |= {"options": study.entry.file_options}
         tables = [Path(cell["file"]) for cell, _, _ in settings["cells"] if "file" in cell]
-        return Task("read_instances", key, title, settings, data=tables)
+        files = [file for path in tables for file in [path, *path.rglob("*")] if file.is_file()]
+        return Task("read_instances", key, title, settings, data=files)
     code = study.family if is_plugin(study.family) else ""
     settings |= {"family": study.family} | study.entry.model_dump(include={"weights"})
     return Task("generate_instances", key, title, settings, (code,))

@@ -1,6 +1,7 @@
 """LP solvers behind one interface. Each is loaded by name, so a job depends on its own only."""
 
 from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple, Protocol
 
 from stochsched.errors import InputError, SolverError
@@ -9,6 +10,10 @@ from stochsched.numerics.arrays import Bools, Floats, Ints
 SOLVERS = ("cbc", "highs")
 # Primal and dual feasibility, for programs whose entries are of order one.
 TOLERANCE = 1e-10
+
+
+class SolverMissingError(SolverError):
+    """The solver is not installed, or its library does not load."""
 
 
 class Columns(NamedTuple):
@@ -38,6 +43,17 @@ def not_optimal(solver: str, status: str) -> SolverError:
 
 
 def new_program(solver: str, limits: Floats, equal: Bools) -> Program:
+    return load_solver(solver).Program(limits, equal)
+
+
+def load_solver(solver: str) -> ModuleType:
     if solver not in SOLVERS:
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
-    return import_module(f"{__name__}.{solver}").Program(limits, equal)
+    try:
+        return import_module(f"{__name__}.{solver}")
+    except Exception as error:  # a missing C library shows as any kind of error
+        other = SOLVERS[solver == SOLVERS[0]]
+        raise SolverMissingError(
+            f"the LP solver {solver} cannot be loaded ({type(error).__name__}: {error}); choose "
+            f"the other, with --solver {other} for solve or --config solver={other} for a study."
+        ) from None

@@ -6,8 +6,9 @@ Python object for each coefficient would cost more than the solve.
 
 import ctypes
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import cbcbox  # noqa: F401  (holds the solver, so its version belongs to a job's fingerprint)
 import mip
@@ -16,23 +17,29 @@ from mip.cbc import cbclib, ffi
 
 from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
 from stochsched.numerics.arrays import Bools, Floats
+from stochsched.streams import stdout_to
 
 _LIBC = ctypes.CDLL(None)
+_LIBC.fopen.restype = ctypes.c_void_p
+_SINK = _LIBC.fopen(os.devnull.encode(), b"w")
+# CBC is not made for threads.
+_turn = threading.Lock()
 
 
 @contextmanager
 def silence() -> Iterator[None]:
-    """CBC prints to the C-level stdout even with verbose = 0."""
-    _LIBC.fflush(None)
-    kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(sink, 1)
-    try:
+    """CBC prints to C's stdout even with verbose = 0, and keeps the stream that it found.
+
+    glibc lets that stream be swapped, which spares what other threads print from Python.
+    """
+    with _turn, ExitStack() as undo:
+        if hasattr(_LIBC, "gnu_get_libc_version"):
+            stream = ctypes.c_void_p.in_dll(_LIBC, "stdout")
+            undo.callback(setattr, stream, "value", stream.value)
+            stream.value = _SINK
+        else:
+            undo.enter_context(stdout_to(undo.enter_context(open(os.devnull, "wb")).fileno()))
         yield
-    finally:
-        _LIBC.fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
-        os.close(sink)
 
 
 def _copy(pointer: object, length: int) -> Floats:
@@ -41,7 +48,8 @@ def _copy(pointer: object, length: int) -> Floats:
 
 class Program:
     def __init__(self, limits: Floats, equal: Bools) -> None:
-        self.model = mip.Model(solver_name=mip.CBC)
+        with silence():
+            self.model = mip.Model(solver_name=mip.CBC)
         self.model.verbose = 0
         self.model.lp_method = mip.LP_Method.DUAL
         self.handle = self.model.solver._model

@@ -27,6 +27,10 @@ class Policy(ABC):
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         return self.function(*arguments, **options)
 
+    def __reduce__(self) -> str:
+        """By name, like a function, so that it can go to a process pool."""
+        return self.function.__qualname__
+
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         return tuple(inspect.signature(self.function).parameters)

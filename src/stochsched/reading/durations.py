@@ -1,0 +1,48 @@
+"""Units of time, and durations as people and tools write them."""
+
+import re
+from collections.abc import Callable
+
+# Whole numbers, so that 250 ms is exactly 0.25 s.
+NANOSECONDS = {"ns": 1, "µs": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9}
+NANOSECONDS |= {"h": 3600 * 10**9, "days": 86_400 * 10**9, "weeks": 604_800 * 10**9}
+_SPELLINGS = {
+    "ns": "ns nanosecond nanoseconds",
+    "µs": "μs us usec microsecond microseconds",
+    "ms": "ms msec msecs millis millisecond milliseconds",
+    "s": "s sec secs second seconds h:m:s h:mm:ss hh:mm:ss",
+    "min": "m min mins minute minutes m:ss mm:ss",
+    "h": "h hr hrs hour hours h:mm hh:mm",
+    "days": "d day days",
+    "weeks": "wk wks week weeks",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# How a cell gives its value: as a bare number, in seconds, or as 60a + b for "a:b".
+BARE, SECONDS, TWO_PARTS = 0, 1, 2
+_CLOCK = re.compile(r"(?:(\d+)(?:-| days?,? ))?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_PART = re.compile(r"(\d[\d.,]*|\.\d+) ?([^\W\d_]+)\.?(?:,? |(?=\d)|$)")
+_ISO = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
+
+
+def unit_named(word: str) -> str | None:
+    return _UNITS.get(word.strip().strip("()[].").casefold())
+
+
+def duration(text: str, number: Callable[[str], float]) -> tuple[float, int] | None:
+    """The value of 1-02:03:04, 1:30, 1m 3s or PT1M3S, and how it is given."""
+    if clock := _CLOCK.fullmatch(text):
+        days, a, b, c, fraction = clock.groups()
+        part = float(fraction.replace(",", ".")) if fraction else 0.0
+        if c is None and days is None:
+            return 60 * int(a) + int(b) + part, SECONDS if fraction else TWO_PARTS
+        if c is None and fraction:
+            return None
+        return ((int(days or 0) * 24 + int(a)) * 60 + int(b)) * 60 + int(c or 0) + part, SECONDS
+    if iso := _ISO.fullmatch(text):
+        text = " ".join(f"{n}{unit}" for n, unit in zip(iso.groups(), "dhms", strict=True) if n)
+    parts = list(_PART.finditer(text))
+    sizes = [NANOSECONDS.get(unit_named(part[2]) or "", 0) for part in parts]
+    whole = "".join(part[0] for part in parts) == text
+    if not (parts and whole and all(sizes) and sizes == sorted(set(sizes), reverse=True)):
+        return None
+    return sum(number(p[1]) * size for p, size in zip(parts, sizes, strict=True)) / 10**9, SECONDS

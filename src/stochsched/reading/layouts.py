@@ -1,0 +1,145 @@
+"""The tables that known tools write, as data. Headers stand here in lower case."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+SWF_FIELDS = (
+    *("Job Number", "Submit Time", "Wait Time", "Run Time", "Allocated Processors"),
+    *("Average CPU Time", "Used Memory", "Requested Processors", "Requested Time"),
+    *("Requested Memory", "Status", "User ID", "Group ID", "Executable", "Queue", "Partition"),
+    *("Preceding Job", "Think Time"),
+)
+UNFINISHED = "run{} that failed or did not finish"
+STEP = "job step{}"
+
+
+class Skip(NamedTuple):
+    """Leave a row out if its cell under one of `headers` matches; with `role`, only in that role.
+
+    `what` has a {} for the plural s.
+    """
+
+    headers: tuple[str, ...]
+    pattern: str
+    what: str
+    role: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A header has this layout if it holds a name from each of `needs`.
+
+    A role goes to the first of its headers that is there. `units` are those of bare numbers, and
+    `remarks` are said where a cell matches, with the number of such rows.
+    """
+
+    name: str
+    needs: tuple[tuple[str, ...], ...]
+    roles: dict[str, tuple[str, ...]]
+    units: dict[str, str] = field(default_factory=dict)
+    skips: tuple[Skip, ...] = ()
+    remarks: tuple[Skip, ...] = ()
+
+
+_SEVERAL = r"[2-9]|[1-9]\d+"
+_ONE_MACHINE = (
+    "Each job is planned on one whole machine, though several processors were used in {}."
+)
+LAYOUTS = (
+    Layout(
+        "Slurm's sacct output",
+        (("jobid", "jobidraw", "jobname"), ("elapsed", "elapsedraw")),
+        {
+            "job": ("jobname", "jobid", "jobidraw"),
+            "machine": ("nodelist",),
+            "time": ("elapsedraw", "elapsed"),
+        },
+        {"elapsedraw": "s"},
+        (
+            Skip(("jobid", "jobidraw"), r".*\..*", STEP),
+            Skip(("jobname",), r"batch|extern", STEP, "job"),
+            Skip(("state",), r"(?!COMPLETED$|CD$).*", UNFINISHED),
+            Skip(("nodelist",), r"None assigned", UNFINISHED),
+            Skip(("nodelist",), r".*[,\[].*", "run{} on several nodes", "machine"),
+        ),
+        (
+            Skip(("ncpus", "alloccpus", "nnodes"), _SEVERAL, _ONE_MACHINE),
+            Skip(
+                ("jobname", "nodelist"),
+                r".*\+",
+                "sacct cut names short in {}, so some may be merged; its --parsable keeps them.",
+            ),
+        ),
+    ),
+    Layout(
+        "a Nextflow trace",
+        (("task_id", "hash", "native_id", "peak_rss"), ("name", "process"), ("realtime",)),
+        {"job": ("name", "process"), "time": ("realtime",)},
+        {"realtime": "ms"},
+        (Skip(("status",), r"(?!COMPLETED$|CACHED$).*", UNFINISHED),),
+        (Skip(("cpus",), _SEVERAL, _ONE_MACHINE),),
+    ),
+    Layout(
+        "a Nextflow trace without realtime, so times include the wait in the queue",
+        (("hash", "native_id"), ("name", "process"), ("duration",), ("status", "submit")),
+        {"job": ("name", "process"), "time": ("duration",)},
+        {"duration": "ms"},
+        (Skip(("status",), r"(?!COMPLETED$|CACHED$).*", UNFINISHED),),
+    ),
+    Layout(
+        "Snakemake benchmarks",
+        (("s",), ("h:m:s", "h.m.s", "max_rss")),
+        {"job": ("path", "rule_name", "rule"), "time": ("s",)},
+        {"s": "s"},
+    ),
+    Layout(
+        "hyperfine's CSV",
+        (("command",), ("mean",), ("stddev",), ("median",), ("user",), ("system",)),
+        {"job": ("command",), "mean": ("mean",), "sd": ("stddev",)},
+        dict.fromkeys(("mean", "stddev", "median", "user", "system", "min", "max"), "s"),
+    ),
+    Layout(
+        "ASlib's algorithm runs",
+        (("instance_id",), ("algorithm",), ("runstatus",)),
+        {"job": ("instance_id",), "machine": ("algorithm",), "time": ("runtime", "par10", "time")},
+        dict.fromkeys(("runtime", "par10"), "s"),
+        (Skip(("runstatus",), r"(?!ok$).*", UNFINISHED),),
+    ),
+    Layout(
+        "a trace in the Standard Workload Format",
+        (("job number",), ("submit time",), ("run time",), ("think time",)),
+        {"job": ("job number",), "time": ("run time",), "release": ("submit time",)},
+        dict.fromkeys(("submit time", "run time", "requested time"), "s"),
+        (
+            # A model's trace has -1 for every status.
+            Skip(("status",), r"(?!-?1$).*", UNFINISHED),
+            Skip(("run time",), r"-1(\.0*)?", "run{} without a time", "time"),
+        ),
+        (
+            Skip(("allocated processors", "requested processors"), _SEVERAL, _ONE_MACHINE),
+            Skip(("preceding job",), r"[1-9]\d*", "The preceding job is ignored in {}."),
+        ),
+    ),
+)
+
+# For any other log.
+FAILURES = (
+    Skip(
+        ("status", "state", "result", "outcome", "conclusion", "runstatus", "run_status"),
+        r"(?i).*(fail|error|cancel|abort|kill|crash|time[d _-]*out|memout|out.of.mem|skip"
+        r"|running|pending|interrupt|preempt).*|oom",
+        UNFINISHED,
+    ),
+    Skip(
+        ("exit", "exit_code", "exitcode", "exit code", "exit_status", "exitval", "returncode"),
+        r"(?!0(\.0|:0)?$|$).*",
+        UNFINISHED,
+    ),
+    Skip(("success", "succeeded", "passed", "solved", "ok"), r"(?i)false|no|0", UNFINISHED),
+    Skip(("failed", "timed_out", "timed out", "timeout"), r"(?i)true|yes", UNFINISHED),
+)
+
+
+def layout_of(headers: list[str]) -> Layout | None:
+    names = {header.strip().casefold() for header in headers}
+    return next((it for it in LAYOUTS if all(names.intersection(need) for need in it.needs)), None)

@@ -1,0 +1,70 @@
+"""The machines of a table, and their copies."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stochsched.errors import InputError
+from stochsched.model.times import Times
+from stochsched.reading.options import Options
+from stochsched.reading.sheet_rows import count, quoted, some
+from stochsched.reading.table_body import Body, check_size
+
+
+def numbered(machines: int) -> list[str]:
+    return [f"M{i + 1}" for i in range(machines)]
+
+
+def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], Times]:
+    source, jobs, labels = body.numbers.source, times.mean.shape[1], body.labels.get("machine")
+    names = labels.names if labels else list(body.roles.machines)
+    if isinstance(options.machines, int) or not names:
+        number = options.machines if isinstance(options.machines, int) else source.machines or 1
+        check_size(source.name, number, jobs)
+        why = ", as the file declares" * (not options.machines)
+        why += "; a job's runs on all machines are pooled" * ("machine" in body.roles.of)
+        source.said.append(f"Any job runs on any of {count(number, 'identical machine')}{why}.")
+        return numbered(number), times
+    _say_forbidden(body, times)
+    asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
+    if missing := sorted(asked.keys() - {name.casefold() for name in names}):
+        raise InputError(
+            f"{source.name}: no row that counts has the machine {some(missing)}, for --machines; "
+            "check the name."
+        )
+    copies = [asked.get(name.casefold(), 1) for name in names]
+    if max(copies) == 1:
+        return names, times
+    check_size(source.name, sum(copies), jobs)
+    every = [
+        f"{name} #{k + 1}" if number > 1 else name
+        for name, number in zip(names, copies, strict=True)
+        for k in range(number)
+    ]
+    if clash := [name for name in set(every) & set(names) if every.count(name) > 1]:
+        raise InputError(
+            f"{source.name}: a copy would be called {quoted(clash[0])}; rename that one."
+        )
+    return every, _repeated(times, copies) if len(names) > 1 else times
+
+
+def _say_forbidden(body: Body, times: Times) -> None:
+    allowed = np.isfinite(times.mean)
+    if body.roles.timed and len(allowed) > 1 and (allowed.sum(axis=0) == 1).all():
+        body.assumed.append(
+            "Each job has times on one machine only, and is tied to it; "
+            "with --machines N, any job runs anywhere."
+        )
+    elif missing := allowed.size - np.count_nonzero(allowed):
+        body.assumed.append(f"A job cannot run where it has no time ({count(missing, 'pair')}).")
+
+
+def _repeated(times: Times, copies: list[int]) -> Times:
+    tables = {name: getattr(times, name) for name in ("mean", "law", "cv2", "low")}
+    tables = {k: np.repeat(v, copies, axis=0) if len(v) > 1 else v for k, v in tables.items()}
+    if len(times.offsets):
+        counts = np.repeat(np.diff(times.offsets).reshape(times.mean.shape), copies, axis=0)
+        rows = np.split(times.observed, times.offsets[:: times.mean.shape[1]][1:-1])
+        tables["observed"] = np.concatenate(list(map(np.tile, rows, copies)))
+        tables["offsets"] = np.concatenate([[0], counts.cumsum()])
+    return replace(times, **tables)

@@ -1,0 +1,131 @@
+"""What the user says about a table, as flags, arguments or keys of a study."""
+
+import csv
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from stochsched.errors import InputError
+from stochsched.model.distributions import CODE, cv_problem
+from stochsched.reading.sheet_rows import quoted
+from stochsched.reading.vocabulary import ROLES
+
+Columns = Mapping[str, str] | Iterable[str] | str
+Machines = int | str | Mapping[str, int] | Iterable[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    """`columns` maps a role to a header, or to "" for none.
+
+    `machines` is a number of identical ones, or the copies of each that is to be used.
+    """
+
+    distribution: str | None = None
+    cv: float | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    machines: int | dict[str, int] | None = None
+    transpose: bool = False
+
+    @classmethod
+    def of(
+        cls, columns: Any = None, column: Any = None, machines: Any = None, **others: Any
+    ) -> "Options":
+        """`column` is `columns` under the name of its flag."""
+        if columns and column:
+            raise InputError("column and columns are the same; give one of them.")
+        return cls(
+            columns=_columns(columns or column or {}), machines=_machines(machines), **others
+        )
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'the decimal mark is {self.decimal!r}; it must be "." or ",".')
+        if self.distribution is not None and self.distribution not in CODE:
+            raise InputError(
+                f"{quoted(self.distribution)} is no distribution; choose from {', '.join(CODE)}."
+            )
+        if self.cv is not None:
+            if not isinstance(self.cv, Real):
+                raise InputError("cv must be one number; for one a pair, use a table of pairs.")
+            if self.distribution == "empirical":
+                raise InputError("measured times have their own cv; leave it out.")
+            if problem := cv_problem(self.distribution or "gamma", self.cv):
+                raise InputError(f"{problem}.")
+
+    @property
+    def named_machines(self) -> dict[str, int]:
+        return self.machines if isinstance(self.machines, dict) else {}
+
+    def flags(self) -> str:
+        words = ["--transpose"] * self.transpose
+        for role, header in self.columns.items():
+            words += ["--column", f"{role}={header}"]
+        given = {
+            name: getattr(self, name) for name in ("distribution", "cv", "encoding", "decimal")
+        }
+        listed = ",".join(map(_entry, self.named_machines.items()))
+        for name, value in ({"machines": listed or self.machines} | given).items():
+            if value is not None:
+                words += (
+                    [f"--{name}={value}"] if str(value)[0] == "-" else [f"--{name}", str(value)]
+                )
+        return shlex.join(words)
+
+    def arguments(self) -> str:
+        given = {k: v for k, v in vars(self).items() if v != getattr(Options(), k)}
+        return ", ".join(f"{name}={value!r}" for name, value in given.items())
+
+
+def _entry(machine: tuple[str, int]) -> str:
+    name, copies = machine
+    text = f"{name}={copies}" if copies > 1 or name.isdigit() or "=" in name else name
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def _columns(given: Any) -> dict[str, str]:
+    if isinstance(given, Mapping):
+        given = [f"{role}={'' if header is None else header}" for role, header in given.items()]
+    columns: dict[str, str] = {}
+    for entry in given if isinstance(given, list | tuple) else [given]:
+        role, equals, header = (part.strip() for part in str(entry).partition("="))
+        if not equals or role not in ROLES:
+            raise InputError(
+                f"column {quoted(str(entry))}: write ROLE=HEADER, with a role from "
+                f"{', '.join(ROLES)}."
+            )
+        if columns.setdefault(role, header) != header:
+            raise InputError(f"two columns are given the role {role}; give it to one.")
+    return columns
+
+
+def _machines(given: Any) -> int | dict[str, int] | None:
+    if given is None:
+        return None
+    if isinstance(given, str) and given.strip(" +-.0123456789"):
+        given = next(csv.reader([given.replace("\n", " ").replace("\r", " ")]))
+    if isinstance(given, list | tuple):
+        parts = [str(entry).rpartition("=") for entry in given]
+        pairs = [(name, last) if equals else (last, 1) for name, equals, last in parts]
+    elif isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        return _count(given)
+    copies = {str(name).strip(): _count(count) for name, count in pairs}
+    if not copies or "" in copies or len(copies) < len(pairs):
+        raise InputError("machines: name each once, as in cpu=4,gpu.")
+    return copies
+
+
+def _count(given: Any) -> int:
+    text = str(given).strip() if isinstance(given, str | Integral) else ""
+    if not (text.isdecimal() and len(text) < 100 and int(text) > 0):
+        raise InputError(
+            f"machines: {given!r:.60} is no count; give a whole number from 1, "
+            "or names as in cpu=4,gpu."
+        )
+    return int(text)

@@ -1,0 +1,122 @@
+"""The rows below a header that count, and an account of those that do not."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Iterator
+
+from stochsched.reading.cell_numbers import is_blank
+from stochsched.reading.layouts import FAILURES, STEP, UNFINISHED, Skip
+from stochsched.reading.options import Options
+from stochsched.reading.roles import Roles
+from stochsched.reading.sheet_rows import Row, count, quoted, some
+from stochsched.reading.text_rows import SPACES
+from stochsched.reading.vocabulary import TIMES, clean
+
+Test = tuple[int, Callable[[str], object], str]
+
+
+class RowFilter:
+    def __init__(self, roles: Roles, options: Options) -> None:
+        self.roles, self.source = roles, roles.header.source
+        layout, pooled = roles.layout, isinstance(options.machines, int)
+        skips = layout.skips if layout and layout.skips else FAILURES if roles.timed else ()
+        self._skips = self._tests([s for s in skips if not (pooled and s.role == "machine")])
+        self._remarks = self._tests(list(layout.remarks) if layout else [])
+        if options.named_machines and "machine" in roles.of:
+            chosen = {name.casefold() for name in options.named_machines}
+            other = "row{} of another machine"
+            self._skips.append((roles.of["machine"], lambda m: m.casefold() not in chosen, other))
+        for role in TIMES if layout else ():
+            self._skips += (
+                [(roles.of[role], is_blank, "run{} without a time")] if role in roles.of else []
+            )
+        self._left_out: Counter[str] = Counter()
+        self._remarked: Counter[str] = Counter()
+        self._outcomes: dict[str, None] = {}
+        self._jobs: dict[str, None] = {}
+        self._short: list[int] = []
+
+    def _tests(self, skips: list[Skip]) -> list[Test]:
+        return [
+            (column, re.compile(skip.pattern, re.DOTALL).fullmatch, skip.what)
+            for skip in skips
+            for column, name in enumerate(self.roles.header.names)
+            if name.casefold() in skip.headers
+            and (self.roles.of.get(skip.role) == column if skip.role else True)
+        ]
+
+    def __iter__(self) -> Iterator[Row]:
+        """At the header's width, with nothing in a column that has no name."""
+        header, job = self.roles.header, self.roles.of.get("job")
+        names, width = header.names, len(header.names)
+        used = max(column for column, name in enumerate(names) if name) + 1
+        unnamed = [column for column, name in enumerate(names) if not name and column != job]
+        last = names[used - 1]
+        # A tool writes whole rows, so a short one is cut off, or is other text.
+        read = [*self.roles.of.values(), *(column for column, _, _ in self._skips)]
+        needed = max(read) + 1 if self.roles.layout else 0
+        for line, cells in self.source.filled_rows():
+            if line <= header.line or (header.units and line == header.units[0]):
+                continue
+            if len(cells) < needed and self.source.delimiter != SPACES:
+                self._left_out["incomplete line{}"] += 1
+                continue
+            if len(cells) != width or unnamed:
+                self._fit(line, cells, used, unnamed)
+            if last in cells[used - 1] and [clean(cell) for cell in cells[:width]] == names:
+                self._left_out["repeated header{}"] += 1
+            elif not self._skips or self._keeps(cells):
+                if self._remarks:
+                    self._remarked.update(
+                        {w for k, test, w in self._remarks if test(cells[k].strip())}
+                    )
+                yield line, cells
+
+    def _fit(self, line: int, cells: list[str], used: int, unnamed: list[int]) -> None:
+        width = len(self.roles.header.names)
+        if self.source.delimiter == SPACES and len(cells) != width:
+            problem = (
+                f"it has {count(len(cells), 'cell')} between spaces, and the header {width}; "
+                "put - in an empty cell, and quotation marks around a name with a space."
+            )
+            raise self.source.error(line, None, problem)
+        if len(cells) < used and self.source.delimiter:
+            self._short.append(line)
+        cells += [""] * (width - len(cells))
+        for column in (*unnamed, *range(width, len(cells))):
+            # pandas and R put row numbers in an unnamed first column.
+            if (text := cells[column].strip()) and not (column == 0 and text.isdigit()):
+                problem = (
+                    f"{quoted(text)} in column {column + 1} has no header; name the column. "
+                    "With commas between cells, decimals need a point."
+                )
+                raise self.source.error(line, None, problem)
+
+    def _keeps(self, cells: list[str]) -> bool:
+        for column, test, what in self._skips:
+            if test(text := clean(cells[column])):
+                self._left_out[what] += 1
+                if what == UNFINISHED:
+                    self._outcomes[text.partition(" by ")[0]] = None
+                if what != STEP and "job" in self.roles.of:
+                    self._jobs[clean(cells[self.roles.of["job"]])] = None
+                return False
+        return True
+
+    def account(self, kept: Container[str]) -> list[str]:
+        said = []
+        for what, number in self._left_out.items():
+            outcomes = f" ({some([*self._outcomes], 6)})" * (what == UNFINISHED)
+            said.append(f"Left out: {number:,} {what.format('s' * (number > 1))}{outcomes}.")
+        if lost := [job for job in self._jobs if job not in kept]:
+            said.append(
+                f"Not planned, with no row left: {count(len(lost), 'job')} ({some(lost, 5)})."
+            )
+        said += [what.format(count(number, "row")) for what, number in self._remarked.items()]
+        if self._short:
+            first, rows = self.source.place(self._short[0]), count(len(self._short), "row")
+            said.append(f"Shorter than the header: {rows}, from {first}; missing cells are empty.")
+        layout = self.roles.layout
+        if layout and layout.skips and not any(what == UNFINISHED for *_, what in self._skips):
+            said.append("No column says which runs failed, so all count.")
+        return said

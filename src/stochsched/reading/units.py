@@ -1,0 +1,79 @@
+"""All times of a table in one unit."""
+
+import numpy as np
+
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.reading.cell_numbers import Numbers
+from stochsched.reading.durations import BARE, NANOSECONDS, SECONDS, TWO_PARTS, unit_named
+from stochsched.reading.roles import Roles
+from stochsched.reading.sheet_rows import some
+from stochsched.reading.vocabulary import unit_of
+
+_NAMES = {size: unit for unit, size in NANOSECONDS.items()}
+
+
+def declared_units(roles: Roles, columns: list[int]) -> list[str | None]:
+    """By the row below the header, the layout, or the header."""
+    header, by_layout = roles.header, roles.layout.units if roles.layout else {}
+    found = [unit_of(header.names[column]) for column in columns]
+    # A machine may be called node_h. A letter is a unit only if every machine ends in one.
+    machines = set(roles.machines.values())
+    of_machines = [
+        unit for column, (unit, _) in zip(columns, found, strict=True) if column in machines
+    ]
+    suffixed = all(of_machines)
+    row = header.units[1] if header.units else []
+    units = []
+    for column, (unit, certain) in zip(columns, found, strict=True):
+        name = header.names[column]
+        letter = not name[-2:].strip(")]").isalpha() or len(name) == 1 or name[-1].isupper()
+        if column in machines and not certain and letter and not (suffixed and len(name) > 1):
+            unit = None
+        below = unit_named(row[column]) if column < len(row) else None
+        units.append(below or by_layout.get(name.casefold(), unit))
+    return units
+
+
+def to_one_unit(
+    values: Floats,
+    given: Ints,
+    numbers: Numbers,
+    roles: Roles,
+    columns: list[int],
+    of_rows: Floats | None,
+) -> str | None:
+    """Convert these first columns of a table in place. `of_rows` is each row's own unit, or 0."""
+    said, units = numbers.source.said, declared_units(roles, columns)
+    sizes = np.array([NANOSECONDS.get(unit or "", 0) for unit in units], float)
+    named = set(sizes[sizes > 0].tolist())
+    if len(named) == 1 and not sizes.all():
+        bare = [name for name, size in zip(numbers.columns, sizes, strict=False) if not size]
+        sizes[:] = max(named)
+        said.append(f"{some(bare, 5)} without a unit: taken in {_NAMES[int(sizes[0])]} too.")
+    size = (
+        sizes[None] if of_rows is None else np.where(of_rows[:, None] > 0, of_rows[:, None], sizes)
+    )
+    found = set(np.unique(size).tolist()) - {0}
+    target = min(found) if found and not roles.layout else NANOSECONDS["s"]
+    if not given.any() and (not found or (found == {target} and size.all())):
+        return _NAMES[int(target)] if found else None
+    unknown = (given == BARE) & (size == 0) & (values != 0) & np.isfinite(values)
+    problem = "{} has no unit, but other times have one; give it one, or name one in the header."
+    numbers.refuse(unknown, values, 0, problem)
+    # In "1:30" the last field is minutes under a header in hours, and else seconds.
+    last = np.where(size == NANOSECONDS["h"], NANOSECONDS["min"], NANOSECONDS["s"])
+    own = np.where(given == SECONDS, NANOSECONDS["s"], np.where(given == BARE, size, last))
+    converted = np.isfinite(values) & (own != target)
+    values[converted] = values[converted] * own[converted] / target
+    if (given == TWO_PARTS).any() and not roles.layout:
+        if not found and not (given == SECONDS).any():
+            said.append(
+                "1:30 counts as 90, which is minutes or seconds; (h:mm) in the header tells."
+            )
+            return None
+        said.append(f"1:30 counts as 90 {'min' if (last > 10**9).any() else 's'}.")
+    if len(found) > 1:
+        said.append(
+            f"Times in {' and '.join(_NAMES[int(k)] for k in sorted(found))} are converted."
+        )
+    return _NAMES[int(target)]

@@ -1,0 +1,127 @@
+"""What the words of a header mean."""
+
+import difflib
+import re
+import unicodedata
+from functools import lru_cache
+
+from stochsched.reading.durations import unit_named
+
+# Earlier spellings win where a table has several for the job.
+_SPELLINGS = {
+    "job": "job, jobs, job name, task, task name, name, job id, task id, id, job machine",
+    "machine": "machine, machines, machine name, machine id",
+    "time": "time, run time, runtime, duration, processing time, ptime, p j, pj, elapsed, "
+    "elapsed time, wall time, walltime, wall clock, wallclock, real time, realtime, "
+    "execution time, exec time, burst time, seconds, secs, minutes, hours, ms, milliseconds",
+    "weight": "weight, weights, job weight, w j, wj",
+    "sd": "sd, std, stdev, stddev, std dev, st dev, standard deviation",
+    "release": "release, release date, release dates, release time, rdate, r j, rj, ready time, "
+    "arrival, arrival time",
+    "mean": "mean, mean time, expected time, mean duration, expected duration, average, avg, "
+    "average time, avg time, average duration, avg duration",
+    "cv": "cv, coefficient of variation",
+    "distribution": "distribution, dist",
+    "optimistic": "optimistic, best case",
+    "likely": "most likely, likely, most probable, realistic",
+    "pessimistic": "pessimistic, worst case",
+    "unit": "unit, units, time unit",
+}
+ROLES = tuple(_SPELLINGS)
+THREE_POINT = ("optimistic", "likely", "pessimistic")
+TIMES = ("time", "mean", *THREE_POINT)
+_ROLES = {words: role for role, spellings in _SPELLINGS.items() for words in spellings.split(", ")}
+JOB_WORDS = _SPELLINGS["job"].split(", ")
+# Beside a column of times these name the machine. Elsewhere each may be one.
+MACHINE_WORDS = ("host", "hostname", "node", "server", "worker", "runner")
+NOTES = re.compile(r"notes?|comments?|remarks?|description|run|repetition|unnamed 0")
+ROW_NUMBERS = ("", "unnamed 0", "index", "no", "nr")
+_WEAK_UNITS = ("m", "d", "us", "ns")
+
+TIMELY = re.compile(r"times?\b|duration|elapsed|latency|effort|estimate|median|\bdur\b")
+
+UNCOMPUTED = "its formula has no stored value; open the workbook and save it again."
+UNSUPPORTED = "due dates, set-up times, precedences and the like are not supported"
+_UNSUPPORTED = re.compile(
+    r"\b(due\w*|ddate|deadlines?|earliest|latest|availab\w+|set ?up\w*|changeover|preced\w+"
+    r"|predecessors?|successors?|depend\w+|after|tardiness|lateness|penalty|d ?j)\b"
+)
+LIKE_WEIGHT = 'it may be the weight; if so, call it "weight" or give it that role'
+_LIKE_WEIGHT = re.compile(r"\b(weights?|wt|wgt|prio|priority|importance|gewicht|poids|peso)\b")
+_NO_MACHINE = {
+    "a date": r"\b(release\w*|arriv\w+|ready|start\w*|begin|finish\w*|end|ended|dates?|datetime"
+    r"|timestamps?|submit\w*|created|updated|queued|completed?)\b"
+    r"|^(year|month|week|day|when|ts|epoch|r|\d{4} \d\d \d\d.*|\d\d? \d\d? (19|20)\d\d)$",
+    "a statistic": r"\b(totals?|sum|average|avg|mean|median|variance|std|stdev|stddev|sd|stderr"
+    r"|costs?|best|worst|quantity|qty|count|percent\w*|pct|quantile|iqr|deviation|minimum|maximum"
+    r"|ratio|speed ?up|throughput|score|accuracy|errors?|estimated?|actual|planned)\b"
+    r"|^(min|max|peak|upper|lower) \D+$|^(cpu|user|sys|system|wait\w*|queue|idle) ?time$"
+    r"|^(min|max|all|var|mode|range|sem|mad|ci|ci ?9\d|user|sys|real|wait|rank|rate|price|value"
+    r"|samples?|runs|rounds|iterations?|retries|attempts?|days|(run|trial|rep|repetition) ?\d+)$",
+    "a resource": r"^(?!.*(\d|\b(node|server|machine|host|box|high|low|big)\b)).*"
+    r"\b(mem|memory|ram|rss|vms|vmem|disk|storage|size|[kmgt]i?b|bytes|n?cpus|ncpu|cores|threads"
+    r"|n?procs?|processors|n?gpus|n?nodes|ntasks|num|usage|util\w*|load|energy|watts|limit"
+    r"|timelimit|timeout|io|[rw]char|(max|ave|req|alloc)(rss|mem|cpus?|vmsize)|n cpu|n gpu)\b",
+    "an identifier": r"\b(ids?|uuid|guid|hash|pid|uid|jobid|code|version|seed|status|exit)\b$"
+    r"|^(index|idx|row|order|no|nr|number|state|group|category|type|class|step|label)$",
+}
+_NO_MACHINE_PATTERNS = {what: re.compile(pattern) for what, pattern in _NO_MACHINE.items()}
+
+
+def clean(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip().strip("\u200b\ufeff").strip())
+
+
+@lru_cache(4096)
+def words_of(header: str) -> str:
+    """Lower case, with camelCase and underscores split, and without a unit."""
+    text = unicodedata.normalize("NFKC", header)
+    text = re.sub(r"[(\[](?!\s*\d+\s*[)\]]).*[)\]]", "", text)
+    if "".join(text.casefold().split()) not in _ROLES:
+        text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    words = re.findall(r"[^\W_]+", text.casefold())
+    if len(words) > 1 and unit_named(words[-1]):
+        stem = " ".join(words[:-1]).removesuffix(" in")
+        return stem if role_of(stem) else " ".join(words)
+    return " ".join(words)
+
+
+def role_of(words: str) -> str | None:
+    point = re.sub(r" (time|duration|estimate)$|^(time|duration) ", "", words)
+    spread = re.sub(r" (time|duration)$|^(time|duration|runtime) ", "", words)
+    for short, roles in ((point, THREE_POINT), (spread, ("sd", "mean"))):
+        if _ROLES.get(short) in roles:
+            return _ROLES[short]
+    return _ROLES.get(words)
+
+
+def unit_of(header: str) -> tuple[str | None, bool]:
+    """The unit that a header names, and whether it stands in brackets, which leaves no doubt."""
+    if inside := re.search(r"[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*$", header):
+        weak = inside[1].casefold() in _WEAK_UNITS and not role_of(words_of(header))
+        return (None, False) if weak else (unit_named(inside[1]), True)
+    last = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())[-1:]
+    if not last or (last[0] in _WEAK_UNITS and not role_of(words_of(header))):
+        return None, False
+    return unit_named(last[0]), False
+
+
+def why_no_machine(header: str, all_words: set[str], lettered: bool) -> str | None:
+    """`lettered` says that other machines go by single letters."""
+    words = words_of(header)
+    if len(words) == 1 and lettered:
+        return None
+    if _UNSUPPORTED.search(words) or words == "d":
+        return UNSUPPORTED
+    close = len(words) > 3 and difflib.get_close_matches(words, ["weight"], 1, 0.8)
+    if _LIKE_WEIGHT.search(words) or close or words == "w":
+        return LIKE_WEIGHT
+    what = next((what for what, kind in _NO_MACHINE_PATTERNS.items() if kind.search(words)), None)
+    stem, _, last = words.rpartition(" ")
+    extreme = last in ("min", "max") and {f"{stem} min", f"{stem} max"} <= all_words
+    percentile = (
+        re.fullmatch(r"p(50|75|90|95|99)", last) and f"p{int(last[1:]) - 1}" not in all_words
+    )
+    if extreme or percentile or "%" in header:
+        what = "a statistic"
+    return what and f"it names {what}, and does not look like a machine"

@@ -1,0 +1,54 @@
+"""The weight of each job: from its rows, or from a sheet of its own."""
+
+import numpy as np
+
+from stochsched.model.instance import LARGEST, SMALLEST
+from stochsched.numerics.arrays import Floats
+from stochsched.reading.header import Header
+from stochsched.reading.options import Options
+from stochsched.reading.roles import Roles
+from stochsched.reading.sheet_rows import quoted, some
+from stochsched.reading.table_body import Body, read_body
+from stochsched.reading.vocabulary import role_of
+
+
+def weight_roles(header: Header) -> Roles | None:
+    """If this table holds jobs and their weights, and nothing else."""
+    of = [(role_of(words), k) for k, words in enumerate(header.words) if header.names[k]]
+    only = sorted(str(role) for role, _ in of) == ["job", "weight"]
+    return Roles(header, None, {str(role): k for role, k in of}) if only else None
+
+
+def weights_from_sheet(roles: Roles, jobs: list[str], decimal: str | None) -> Floats:
+    body, header = read_body(roles, Options(decimal=decimal)), roles.header
+    weights = dict(zip(body.labels["job"].names, weights_of(body), strict=True))
+    if odd := sorted(weights.keys() ^ set(jobs)):
+        problem = f"only one of the two sheets has the jobs {some(odd, 5)}; list them on both."
+        raise header.source.error(header.line, roles.name("job"), problem)
+    return np.array([weights[name] for name in jobs])
+
+
+def weights_of(body: Body) -> Floats:
+    """A job's weight may stand in any of its rows, or in all of them."""
+    jobs, given, numbers = body.labels["job"], body.column("weight"), body.numbers
+    if not len(rows := np.flatnonzero(~np.isnan(given))):
+        body.assumed.append("No weights are given, so every job has weight 1.")
+        return np.ones(len(jobs.names))
+    column = body.extras["weight"]
+    problem = f"the weight is {{}}; it must be a positive number ({SMALLEST:g} to {LARGEST:g})."
+    numbers.refuse((given < SMALLEST) | (given > LARGEST), given, column, problem)
+    weighed, first = np.unique(jobs.codes[rows], return_index=True)
+    row_of = np.full(len(jobs.names), -1)
+    row_of[weighed] = rows[first]
+    problem = "the weight is {}, but other jobs have one; give a weight for every job."
+    numbers.refuse(row_of[jobs.codes] < 0, given, column, problem)
+    if len(conflicts := rows[given[rows] != given[row_of[jobs.codes[rows]]]]):
+        row, job = int(conflicts[0]), jobs.codes[conflicts[0]]
+        raise numbers.error(
+            row,
+            column,
+            f"the weight {given[row]:g} of job {quoted(jobs.names[job])} conflicts with "
+            f"{given[row_of[job]]:g} in {numbers.source.place(numbers.lines[row_of[job]])}; "
+            "give it one weight.",
+        )
+    return given[row_of]

@@ -1,0 +1,131 @@
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stochsched import InputError, solve
+from tests.reading.test_job_table import workbook
+
+LOG = "job,machine,time\na,cpu,1\na,cpu,3\nb,cpu,5\na,gpu,7\nb,gpu,8\nb,gpu,9\nb,old,1"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("NCPUS", "stddev", "mem_gb", "Memory (GB)", "MaxRSS", "threads", "cores", "%cpu", "p95"),
+        *("median", "max", "cpu_time", "user", "count", "size", "exit code", "run_id", "UserID"),
+        *("Date", "submitted", "timestamp", "year", "2024-01-05", "start", "Build Time"),
+    ],
+)
+def test_a_statistic_resource_identifier_or_date_is_no_machine_unasked(read, header):
+    text = f"job,M1,M2,{header}\na,1,2,3\nb,4,5,6"
+    with pytest.raises(InputError, match=r"line 1, column .* reads it: stochsched solve"):
+        read(text)
+    assert read(text, machines=["M1", header]).machines == ["M1", header]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "cpu,gpu,node 3,7",
+        "laptop,server,batch,highmem",
+        "node_a,node_h,node_s",
+        "A100 40GB,P100,8 cores,big mem node",
+        "lathe time,mill time",
+        ",".join(f"P{i}" for i in range(1, 101)),
+    ],
+)
+def test_ordinary_names_are_machines_in_no_unit(read, names):
+    table = read(f"job,{names}\na{',1' * len(names.split(','))}")
+    assert (table.machines, table.unit) == (names.split(","), None)
+
+
+def test_a_refusal_names_all_its_causes(read):
+    with pytest.raises(InputError) as error:
+        read("job,M1,mem_gb,due,M2\na,1,2,3,4\nb,1,2,3,x")
+    assert all(words in str(error.value) for words in ('"mem_gb"', '"due"', '"x" is not a number'))
+
+
+def test_copies_of_a_machine_have_its_measurements(read):
+    table = read(LOG, machines="cpu,gpu=2")
+    assert table.machines == ["cpu", "gpu #1", "gpu #2"]
+    assert table.instance.times.observed.tolist() == [1, 3, 5, 7, 8, 9, 7, 8, 9]
+    assert table.instance.times.offsets.tolist() == [0, 2, 3, 4, 6, 7, 9]
+    assert "1 row of another machine" in " ".join(table.read)
+
+
+def test_identical_machines_pool_a_jobs_measurements(read):
+    instance = read(LOG, machines=5).instance
+    assert (instance.machines, instance.times.observed.tolist()) == (5, [1, 3, 7, 1, 5, 8, 9])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (LOG, {"machines": "cpu,tpu"}, 'has the machine "tpu"'),
+        (LOG, {"machines": "0"}, "is no count"),
+        (LOG, {"machines": 2.5}, "is no count"),
+        (LOG, {"machines": "cpu,cpu"}, "name each once"),
+        (LOG, {"machines": 10**8}, "50,000,000 pairs"),
+        (LOG, {"columns": "time=tim"}, 'is not there; choose from "job", "machine", "time"'),
+        (LOG, {"columns": "speed=time"}, "write ROLE=HEADER"),
+        (LOG, {"columns": ["job=time", "time=time"]}, "two roles"),
+        ("job,M1,M2\na,1,2", {"machines": 3}, "need one column of times"),
+        ("job,machine,mean\na,X,1\na,Y,2", {"machines": 3}, "only measurements are pooled"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(read, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "value", "unit"),
+    [
+        ("time", "1-02:03:04", 93_784, "s"),
+        ("time", '"1 day, 2:03:04.5"', 93_784.5, "s"),
+        ("time", "1h2m3s", 3723, "s"),
+        ("time", "2 hours 5 min", 7500, "s"),
+        ("time", "250ms", 0.25, "s"),
+        ("time", "PT1M3.5S", 63.5, "s"),
+        ("time", "12:53.010", 773.01, "s"),
+        ("time", "1:30", 90, None),
+        ("time (h:mm)", "1:30", 1.5, "h"),
+        ("time (min)", "1:30", 1.5, "min"),
+        ("time [h]", "90 min", 1.5, "h"),
+        ("duration_ms", "1500", 1500, "ms"),
+        ("Duration in days", "2", 2, "days"),
+        ("time\n,min", "2", 2, "min"),
+        ("time,unit", "2,hours", 2, "h"),
+    ],
+)
+def test_a_value_is_read_as_it_is_written(read, header, cell, value, unit):
+    table = read(f"job,{header}\na,{cell}", machines=1)
+    assert (table.instance.mean.item(), table.unit) == (pytest.approx(value), unit)
+
+
+def test_a_spreadsheets_and_a_frames_durations_are_read(read):
+    def change(sheet):
+        sheet["B2"], sheet["B3"] = datetime.time(1, 30), datetime.timedelta(hours=26)
+        sheet["B4"], sheet["B4"].number_format = 1.25, "h:mm"
+
+    table = read(workbook("job,M1\na,1\nb,1\nc,1", change))
+    assert (table.instance.mean.tolist(), table.unit) == ([[5400, 93_600, 108_000]], "s")
+    frame = pd.DataFrame({"part": ["a", "b"], "duration": pd.to_timedelta([63, 0.5], "s")})
+    assert solve(frame, machines=1).schedule().expected_end.tolist() == [0.5, 63.5]
+
+
+def test_a_stored_number_is_never_taken_for_thousands(read):
+    table = read(workbook('job,M1\n1.125,1.125\nb,"3,25"\nc,"1.250,5"'))
+    assert (table.jobs[0], table.instance.mean.tolist()) == ("1.125", [[1.125, 3.25, 1250.5]])
+
+
+def test_arrays_and_frames_take_the_same_options():
+    means = np.array([[1, 2, 3], [3, 2, 1]])
+    frame = pd.DataFrame(means, ["M1", "M2"], ["J1", "J2", "J3"])
+    expected = solve(means.T).policies
+    assert (
+        solve(means, transpose=True).policies == solve(frame, transpose=True).policies == expected
+    )
+    assert solve([1, 2, 3], machines=2).policies == solve([[1, 1], [2, 2], [3, 3]]).policies
