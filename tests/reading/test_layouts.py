@@ -210,3 +210,9 @@ def test_a_failed_run_in_any_log_is_no_measurement(read, column, good, bad):
     table = read(f"job,machine,time,{column}\na,X,4,{good}\na,X,600,{bad}")
     assert table.instance.mean.item() == 4
     assert "1 run that failed" in said(table)
+
+
+@pytest.mark.parametrize("state", ["Completed", "COMPLETED."])
+def test_a_retyped_state_keeps_its_run(read, state):
+    text = (INPUTS / "sacct.txt").read_text()
+    assert said(read(text.replace("COMPLETED", state))) == said(read(text))

@@ -1,7 +1,6 @@
 """A user's table of jobs, as an instance with names and an account of its reading."""
 
 import shlex
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +20,7 @@ from stochsched.reading.sheet_rows import Source, count, quoted, some
 from stochsched.reading.table_body import Body, read_body
 from stochsched.reading.table_shapes import times_of
 from stochsched.reading.text_rows import SPACES, folder_source, text_sources
+from stochsched.reading.vocabulary import folded
 from stochsched.reading.weights import weight_roles, weights_from_sheet, weights_of
 
 _ROLE_WORDS = {"job": "jobs", "machine": "machines", "time": "times", "mean": "means"}
@@ -165,8 +165,7 @@ def _refuse_look_alikes(body: Body, role: str) -> None:
     labels = body.labels.get(role)
     spelling: dict[str, str] = {}
     for code, name in enumerate(labels.names if labels else []):
-        look = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
-        if (other := spelling.setdefault(look, name)) != name:
+        if (other := spelling.setdefault(folded(name), name)) != name:
             raise body.error(
                 body.labels[role].first_row(code),
                 role,

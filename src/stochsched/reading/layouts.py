@@ -126,7 +126,7 @@ LAYOUTS = (
 FAILURES = (
     Skip(
         ("status", "state", "result", "outcome", "conclusion", "runstatus", "run_status"),
-        r"(?i).*(fail|error|cancel|abort|kill|crash|time[d _-]*out|memout|out.of.mem|skip"
+        r".*(fail|error|cancel|abort|kill|crash|time[d _-]*out|memout|out.of.mem|skip"
         r"|running|pending|interrupt|preempt).*|oom",
         UNFINISHED,
     ),
@@ -135,8 +135,8 @@ FAILURES = (
         r"(?!0(\.0|:0)?$|$).*",
         UNFINISHED,
     ),
-    Skip(("success", "succeeded", "passed", "solved", "ok"), r"(?i)false|no|0", UNFINISHED),
-    Skip(("failed", "timed_out", "timed out", "timeout"), r"(?i)true|yes", UNFINISHED),
+    Skip(("success", "succeeded", "passed", "solved", "ok"), r"false|no|0", UNFINISHED),
+    Skip(("failed", "timed_out", "timed out", "timeout"), r"true|yes", UNFINISHED),
 )
 
 

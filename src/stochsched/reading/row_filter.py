@@ -10,7 +10,7 @@ from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
 from stochsched.reading.sheet_rows import Row, count, quoted, some
 from stochsched.reading.text_rows import SPACES
-from stochsched.reading.vocabulary import TIMES, clean
+from stochsched.reading.vocabulary import TIMES, clean, folded
 
 Test = tuple[int, Callable[[str], object], str]
 
@@ -38,7 +38,7 @@ class RowFilter:
 
     def _tests(self, skips: list[Skip]) -> list[Test]:
         return [
-            (column, re.compile(skip.pattern, re.DOTALL).fullmatch, skip.what)
+            (column, re.compile(skip.pattern, re.DOTALL | re.IGNORECASE).fullmatch, skip.what)
             for skip in skips
             for column, name in enumerate(self.roles.header.names)
             if name.casefold() in skip.headers
@@ -94,7 +94,8 @@ class RowFilter:
 
     def _keeps(self, cells: list[str]) -> bool:
         for column, test, what in self._skips:
-            if test(text := clean(cells[column])):
+            text = clean(cells[column])
+            if test(folded(text) if what == UNFINISHED else text):
                 self._left_out[what] += 1
                 if what == UNFINISHED:
                     self._outcomes[text.partition(" by ")[0]] = None

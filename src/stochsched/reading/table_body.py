@@ -125,7 +125,8 @@ def _bad_name(role: str, name: str, by_hand: bool) -> str | None:
         return f"the {role} has no name; give one in every row."
     if role == "unit" and name and not unit_named(name):
         return f"{quoted(name)} is no unit of time; write s, min or h, or give --column unit=."
-    if role == "job" and by_hand and _TOTAL.fullmatch(name):
+    # A tool's job may well be called sum.
+    if role == "job" and (by_hand or name.istitle()) and _TOTAL.fullmatch(name):
         return f"{quoted(name)} looks like a row of totals; remove it, or rename the job."
     if role == "job" and by_hand and name.startswith("# "):
         return f"{quoted(name)} looks commented out; remove the row, or the #."

@@ -69,7 +69,14 @@ _NO_MACHINE_PATTERNS = {what: re.compile(pattern) for what, pattern in _NO_MACHI
 
 
 def clean(name: str) -> str:
-    return unicodedata.normalize("NFC", name.strip().strip("\u200b\ufeff").strip())
+    return unicodedata.normalize(
+        "NFC", name.strip().strip("\u200b\ufeff").strip().replace("\xa0", " ")
+    )
+
+
+def folded(name: str) -> str:
+    """Alike for all ways to type one word."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
 
 
 @lru_cache(4096)
