@@ -10,13 +10,15 @@ from pathlib import Path
 # Before numpy loads: both sides of a ratio get one thread, as a workflow job does.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import commands, library, reruns, workflow
+from benchmarks import certificates, commands, library, reruns, workflow
 from benchmarks.growth import growth
 
 PARTS = {
     "lp": [library.small_lp, library.large_lps],
     "policies": [library.table2_wsept, library.large_policies, library.exact_optimum],
     "solve": [commands.solve_command],
+    "gaps": [certificates.gaps],
+    "speeds": [certificates.speeds],
     "workflow": [workflow.whole_study],
     "reruns": [reruns.edits],
 }

@@ -196,32 +196,49 @@ studies:
     decimals: 3
     figure: {x: step}
 
+  small_unrelated:
+    title: The price bound where the optimum is known
+    caption: >-
+      Instance 4. Each ratio is to the better of the price and the fluid bound. That of the optimum is
+      the part of every other one that no policy can remove.
+    family: instance4
+    grid:
+      - {machines: 2, jobs: [6, 12]}
+      - {machines: 4, jobs: [8, 11]}
+    samples: 5
+    statistics: [average]
+    baseline: &certified [price, fluid]
+    rounds: price
+    methods: [optimum, local_search, replan]
+    decimals: 3
+
   large_identical:
     title: Identical machines at larger sizes
     caption: >-
-      Instance 1. Each policy’s expected cost over the better of the LP and the fluid bound, which
-      is at least its ratio to the optimum. Past 2,000 pairs of job and machine, ASSIGN(X) gets the
-      LP solution that shares every job evenly, which costs it more.
+      Instance 1. Each policy’s expected cost over the better of the price and the fluid bound, which
+      is at least its ratio to the optimum. Both share every job evenly, which costs ASSIGN(X) more.
     family: instance1
     grid: &large
       - {machines: 10, jobs: [20, 30, 50]}
       - {machines: 30, jobs: [60, 90, 150]}
-      - {machines: 100, jobs: [200, 300, 500]}
-    samples: 5
+      - {machines: 100, jobs: [200, 300, 500, 2000]}
+    samples: 3
     statistics: [average]
-    baseline: [lp, fluid]
+    baseline: *certified
+    rounds: price
     methods: [wsept, assign, greedy, derandomized, local_search]
 
   large_unrelated:
     title: Unrelated machines at larger sizes
     caption: >-
-      Instance 4. Each policy’s expected cost over the better of the LP and the fluid bound. The
-      policies marked “fluid” round the fluid solution instead of the LP’s.
+      Instance 4. Each policy’s expected cost over the better of the price and the fluid bound. The
+      policies marked “fluid” round the fluid solution instead of the price bound’s.
     family: instance4
     grid: *large
-    samples: 5
+    samples: 3
     statistics: [average]
-    baseline: [lp, fluid]
+    baseline: *certified
+    rounds: price
     methods: [assign, assign_fluid, greedy, derandomized, derandomized_fluid, local_search, replan]
     runs: 20
 
@@ -229,7 +246,7 @@ studies:
     title: Variable times on unrelated machines
     caption: >-
       The means of Instance 4, with lognormal or two-point times whose squared coefficient of
-      variation is Δ. Expected cost over the better bound. The proven guarantees are 3/2 + Δ/2 for
+      variation is Δ. Expected cost over the best bound. The proven guarantees are 3/2 + Δ/2 for
       ASSIGN(X), given whole-number times, and 4 + 2Δ for Greedy, where the paper has 8 + 4Δ.
     family: instance4
     grid:
@@ -239,9 +256,9 @@ studies:
       delta: [0, 1, 2, 4, 8, 16, 32, 64]
     samples: 10
     statistics: [average]
-    baseline: [lp, fluid]
+    baseline: [lp, fluid, price]
     methods: [assign, greedy, derandomized, local_search, replan]
-    runs: 100
+    runs: 300
     guarantees: true
     figure: {x: delta, panels: distribution}
 

@@ -9,6 +9,7 @@ studies:
   table6: {grid: {machines: [2, 4], jobs: [4, 6]}}
   table7: {grid: {machines: [2, 4], k: [5, 10]}}
   time_step: {grid: {machines: 2, jobs: 4}, samples: 5}
+  small_unrelated: {grid: {machines: 2, jobs: 6}, samples: 2}
   large_identical: {grid: {machines: 10, jobs: [20, 30]}, samples: 2}
   large_unrelated: {grid: {machines: 10, jobs: [20, 30]}, samples: 2}
   variability:

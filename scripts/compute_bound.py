@@ -1,4 +1,4 @@
-"""Compute the fluid bound or the exact optimum of each instance of a shard."""
+"""Compute the price bound, the fluid bound or the exact optimum of each instance of a shard."""
 
 from importlib import import_module
 

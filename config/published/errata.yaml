@@ -3,9 +3,9 @@
 - where: Table 1, the weights
   text: >-
     Instance 1 has unit weights, but the columns of WSEPT, ASSIGN(X) and Greedy fit weights uniform
-    on (0, 1). The derandomized column fits unit weights. This is our inference. Weights from 1 to 10
-    or 1 to 3, means from 1 to 5, means read as rates, and jobs that arrive shortest first all fit
-    less well; config/readings.yaml runs them.
+    on (0, 1). The derandomized column fits unit weights. This is our inference, and the exact law is
+    open, as weights from 1 to 10 fit nearly as well. Weights from 1 to 3, means from 1 to 5, means read
+    as rates, and jobs that arrive shortest first do not; config/readings.yaml runs them all.
 - where: Table 5, derandomized
   text: >-
     Unexplained. Many values lie below the true optimum of Instance 4, and those at 2 × 2 and 3 × 3

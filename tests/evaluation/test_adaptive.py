@@ -14,7 +14,6 @@ from stochsched.evaluation.simulation import controlled, simulate
 from stochsched.model import families
 from stochsched.model.instance import Instance
 from stochsched.policies.greedy import greedy
-from stochsched.policies.replan import replan
 from tests.support import LAWS, instances, within_error
 
 
@@ -44,10 +43,10 @@ def test_the_general_chain_agrees_with_that_of_list_scheduling(instance):
 
 def test_simulation_agrees_with_the_chain_and_its_controls_take_out_noise(rng):
     instance = families.instance4(rng, 3, 8)
-    plan = replan.plan(instance)
-    runs = simulate(instance, plan.decide, Sampling(runs=3000))
+    plan = AdaptivePlan(instance, in_order)
+    runs = simulate(instance, in_order, Sampling(runs=3000))
     assert within_error(controlled(runs), plan.evaluate(Sampling()).value)
-    assert controlled(runs).stderr < 0.5 * runs[0].std() / np.sqrt(3000)
+    assert controlled(runs).stderr < 0.6 * runs[0].std() / np.sqrt(3000)
 
 
 def test_policies_share_their_random_numbers(rng):

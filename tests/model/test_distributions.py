@@ -59,6 +59,29 @@ def test_remaining_time_is_the_conditional_mean(law, age):
     assert times.remaining(ONE, ONE, np.array([age])).item() == pytest.approx(expected, rel=1e-3)
 
 
+def test_the_limited_mean_is_that_of_the_draws(law):
+    times, reference = law
+    draws, grid = reference.ppf((np.arange(200_000) + 0.5) / 200_000), np.array([0.5, 2, 4.5, 20])
+    expected = np.minimum(draws, grid[:, None]).mean(axis=1)
+    assert times.limited(ONE, ONE, grid)[:, 0] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("cv", [0.002, 0.1, 0.7, 1.5, 30])
+@pytest.mark.parametrize("passed", [1e-3, 0.3, 0.7, 0.999, 1 - 1e-9])
+def test_a_gammas_remaining_time_is_that_of_scipys_tails(cv, passed):
+    shape = cv**-2
+    age = max(stats.gamma.ppf(passed, shape, scale=1 / shape), 1e-200)
+    tails = stats.gamma.sf(age, [shape + 1, shape], scale=1 / shape)
+    times = Instance.from_means([[1]], distribution="gamma", cv=cv).times
+    left = times.remaining(ONE, ONE, np.array([age])).item()
+    assert left == pytest.approx(tails[0] / tails[1] - age, rel=1e-6)
+
+
+@pytest.mark.parametrize("age", [8.0, 1e3, 1e12])
+def test_a_job_that_overruns_still_has_time_left(law, age):
+    assert 0 < law[0].remaining(ONE, ONE, np.array([age])).item() < 2 * age
+
+
 def test_an_atom_counts_although_the_grid_is_rounded():
     times = Instance.from_means([[0.3]], distribution="deterministic").times
     assert times.at_least(ONE, ONE, 0.1 * np.arange(1, 5))[:, 0].tolist() == [1, 1, 1, 0]

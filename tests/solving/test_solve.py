@@ -6,6 +6,8 @@ import pytest
 
 import stochsched
 from stochsched import InputError, Instance, PolicyError, expected_cost, solve
+from stochsched.reporting.solve_text import solve_text
+from stochsched.solving.result import PolicyResult
 
 MEANS = np.array([[4, 4], [4, np.inf], [4, np.inf]])
 FRAME = pd.DataFrame({"job": ["J1", "J2", "J3"], "M1": 4, "M2": [4, None, None]})
@@ -45,13 +47,17 @@ def test_a_path_a_frame_an_array_and_an_instance_give_the_same(tmp_path):
         ({"bound": "lp", "step": 1}, "lp", 13.295847),
         ({"step": 1}, "lp", 13.295847),
         ({"bound": "fluid"}, "fluid", 12),
+        ({"bound": "price", "distribution": "deterministic"}, "price", 16),
         ({"distribution": "deterministic"}, "lp", 16),
     ],
 )
 def test_the_bound_suits_the_request(options, method, value):
     result = solve(MEANS, **options)
-    assert (result.lower_bound.method, result.lower_bound.value) == (method, pytest.approx(value))
-    assert result.policies["greedy"].gap == pytest.approx(24 / value - 1)
+    assert (result.lower_bound.method, result.lower_bound.value) == (
+        method,
+        pytest.approx(value, rel=1e-3 if method == "price" else 1e-6),
+    )
+    assert result.policies["greedy"].gap == pytest.approx(24 / result.lower_bound.value - 1)
 
 
 def test_fixed_times_get_the_best_schedule_and_a_bound_below_it(rng):
@@ -85,10 +91,10 @@ def test_another_unit_of_time_scales_every_value_and_keeps_every_plan(rng, size,
 
 
 def test_it_says_what_it_skipped(rng):
-    result = solve(rng.integers(1, 101, (3000, 10)))
+    result = solve(rng.integers(1, 101, (10_000, 10)))
     assert [text.split(",")[0] for text in result.skipped] == [
         "The exact optimum",
-        "The LP bound",
+        "The price bound",
         "replan",
     ]
     assert result.policies[result.best].gap < 0.02
@@ -182,3 +188,18 @@ def test_each_policy_file_gets_its_own_neighbours_as_they_are_now(tmp_path, impo
 
     assert values(write("a", [0, 0, 0]), write("b", [1, 0, 0])) == [24, 16]
     assert values(write("b", (0, 0, 0.0))) == [24]
+
+
+@pytest.mark.parametrize(
+    ("value", "flag", "best", "words"),
+    [
+        (15.0, None, "replan", "error 0.10, best\n"),
+        (15.8, None, "derandomized", "does not tell derandomized from replan"),
+        (15.0, "of a reason", "derandomized", "replan is not to be trusted, as of a reason"),
+    ],
+)
+def test_only_a_trusted_lead_beyond_the_noise_is_a_win(value, flag, best, words):
+    result = solve(MEANS, policies=["derandomized", "replan"])
+    result.policies["replan"] = PolicyResult(value, 0.1, "simulated", 0, None, flag)
+    assert result.best == best
+    assert words in solve_text(result, None)

@@ -13,6 +13,13 @@ import pytest
 from tests.support import ROOT
 
 
+def alike(shown, actual):
+    """The last digits of a search or a simulation depend on the processor."""
+    parts = [re.split(r"(\d[\d,]*\.\d+)", re.sub(" +", " ", text)) for text in (shown, actual)]
+    numbers = [[float(number.replace(",", "")) for number in each[1::2]] for each in parts]
+    return parts[0][::2] == parts[1][::2] and numbers[0] == pytest.approx(numbers[1], 2e-3, 0.1)
+
+
 def assert_shown(name, actual, pattern=r"(.*)"):
     page = ROOT / name
     text = page.read_text()
@@ -20,7 +27,7 @@ def assert_shown(name, actual, pattern=r"(.*)"):
     if os.getenv("REFRESH_DOCS"):
         page.write_text(text[: shown.start(1)] + actual + text[shown.end(1) :])
     else:
-        assert shown[1] == actual, f"{name} is stale; run make docs"
+        assert alike(shown[1], actual), f"{name} is stale; run make docs"
 
 
 @pytest.mark.parametrize("table", ["sacct.txt", "jobs.csv"])

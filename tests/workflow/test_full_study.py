@@ -86,7 +86,7 @@ def test_every_latex_table_compiles(full, tmp_path):
 
 def test_replan_stays_close_to_the_optimum_on_table_5(full):
     loss = table(full, "optimum5").average_replan
-    assert loss.mean() <= 1.01
+    assert loss.mean() <= 1.005
     assert loss.max() <= 1.015
 
 

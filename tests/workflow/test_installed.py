@@ -13,6 +13,7 @@ import pytest
 
 from tests.support import ROOT
 from tests.workflow.project import jobs_in
+from tests.workflow.test_docs import alike
 from tests.workflow.test_reruns import after, policies
 
 pytestmark = pytest.mark.xdist_group("installed")
@@ -49,7 +50,7 @@ def follow(tutorial, shell, folder):
         if saved := re.search(r"Save this as\s`(.+?)`", words):
             (folder / saved[1]).write_text(code)
         elif language == "text":
-            assert outputs[-1] == code
+            assert alike(code, outputs[-1]), outputs[-1]
         else:
             outputs.append(
                 shell(folder, code if language == "sh" else f"python -c {shlex.quote(code)}")

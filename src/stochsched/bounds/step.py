@@ -18,14 +18,23 @@ def step_for(instance: Instance, step: float | str) -> float:
 
 def suitable_step(instance: Instance) -> float:
     """The finest step at which the LP takes about a second. It scales with the times."""
+    # A still finer step gains little.
+    enough = float(np.median(instance.times.mean.min(axis=0))) / 16
+    return exact_step(instance) or max(_affordable(instance), enough)
+
+
+def exact_step(instance: Instance) -> float | None:
+    """An affordable step at which the LP loses nothing to rounding, if there is one."""
+    if not instance.deterministic:
+        return None
+    return _common_unit(instance, _affordable(instance) / EXACT_BONUS)
+
+
+def _affordable(instance: Instance) -> float:
     fastest, rows = instance.times.mean.min(axis=0), len(instance.times.mean)
     rivals = np.count_nonzero(instance.times.mean < 1.4142 * fastest)
     slots = min(SLOTS, ALL_SLOTS / rows, COLUMNS / (rows * instance.jobs), RIVAL_COLUMNS / rivals)
-    step = float(fastest.sum() / instance.machines / max(slots, 1))
-    if instance.deterministic and (unit := _common_unit(instance, step / EXACT_BONUS)):
-        return unit
-    # A still finer step gains little.
-    return max(step, float(np.median(fastest)) / 16)
+    return float(fastest.sum() / instance.machines / max(slots, 1))
 
 
 def _common_unit(instance: Instance, at_least: float) -> float | None:

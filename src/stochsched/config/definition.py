@@ -7,7 +7,7 @@ from pathlib import Path
 from stochsched.config.cells import Cell
 from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
 from stochsched.config.schema import ConfigFile, StudyEntry
-from stochsched.config.sheet import Method, Sheet
+from stochsched.config.sheet import BOUNDS, Method, Sheet
 from stochsched.locations import PUBLISHED
 from stochsched.policies.registry import built_in
 
@@ -83,7 +83,7 @@ class Study:
     def columns(self) -> list[Column]:
         """Those of the printed table come first, in its order."""
         columns = [
-            Column(statistic, name, self.methods[name].is_bound)
+            Column(statistic, name, self._lies_below(name))
             for statistic in self.statistics or [""]
             for name in self.entry.methods
         ]
@@ -95,6 +95,14 @@ class Study:
         columns += [Column(GUARANTEE, name) for name in self.guarantees(self.cells[0])]
         header = printed_header(self.entry.published) if self.entry.published else []
         return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
+
+    def _lies_below(self, name: str) -> bool:
+        """Under a baseline of bounds, the optimum stands with the policies."""
+        relaxed = all(self.methods[base].use in BOUNDS for base in self.entry.baseline)
+        optimum = self.methods[name].use == "optimum"
+        return self.methods[name].is_bound and not (
+            optimum and relaxed and "price" in self.entry.baseline
+        )
 
     def guarantees(self, cell: Cell) -> dict[str, float]:
         """The proven ratios to the optimum, if the study asks for them."""
@@ -114,6 +122,8 @@ class Study:
             methods=self.methods,
             columns=self.columns,
             splits=self.splits,
+            weighted=bool(self.origin.entry.weights),
+            dated=False,
             reading=self.entry.reading or [],
             **self.entry.model_dump(include=shown) | self.entry.figure.model_dump(),
         )

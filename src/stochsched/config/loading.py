@@ -14,7 +14,7 @@ from stochsched.config.definition import Config, Study
 from stochsched.config.errors import ConfigError, explained, unknown
 from stochsched.config.family import load_family
 from stochsched.config.grid import cells_of
-from stochsched.config.methods import OF_STUDY, check_relaxation, define_methods
+from stochsched.config.methods import IF_THERE, OF_STUDY, check_relaxation, define_methods
 from stochsched.config.schema import FILE_KEYS, ConfigFile, Shared, StudyEntry
 from stochsched.config.sheet import Method
 from stochsched.errors import InputError
@@ -138,10 +138,15 @@ def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[
         raise ConfigError(f"{place}.baseline", "give one method, or several bounds")
     listed = [*entry.baseline, *entry.methods]
     check_relaxation(f"{place}.rounds", entry.rounds, defined)
+    needed = {*listed, *(defined[name].rounds for name in listed)}
+    meant = {
+        OF_STUDY: entry.rounds,
+        IF_THERE: entry.rounds if needed & {OF_STUDY, entry.rounds} else None,
+    }
     methods = {
-        name: replace(defined[name], rounds=entry.rounds)
-        if defined[name].rounds == OF_STUDY
-        else defined[name]
+        name: replace(
+            defined[name], rounds=meant.get(str(defined[name].rounds), defined[name].rounds)
+        )
         for name in listed
     }
     methods |= {m.rounds: defined[m.rounds] for m in methods.values() if m.rounds}

@@ -15,8 +15,8 @@ from stochsched.policies.registry import built_in, load_policy
 
 # File and column names of the workflow's own.
 RESERVED = ("baseline", "instances", "samples")
-# Stands for the relaxation that a study names.
-OF_STUDY = "*"
+# These stand for the relaxation that a study names; the second only if it is solved anyway.
+OF_STUDY, IF_THERE = "*", "?"
 
 
 def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
@@ -39,7 +39,9 @@ def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
             entry.use,
             entry.label or name,
             entry.step,
-            entry.rounds or (OF_STUDY if _rounds(entry) else None),
+            entry.rounds
+            or (_rounds(entry) and (IF_THERE if entry.use == "replan" else OF_STUDY))
+            or None,
             entry.options,
             own.index(name) if name in own else cards[entry.use][1] or 0,
         )

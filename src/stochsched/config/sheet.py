@@ -9,6 +9,7 @@ from stochsched.config.columns import Column
 BOUNDS = {
     "lp": ("LP", ("#555555", "x")),
     "fluid": ("Fluid", ("#999999", "+")),
+    "price": ("Price", ("#777777", "1")),
     "optimum": ("optimum", ("#000000", "*")),
 }
 
@@ -49,6 +50,8 @@ class Sheet:
     splits: str | None
     reading: list[str]
     search: str | None
+    weighted: bool
+    dated: bool
     layout: str
     decimals: int
     x: str | None

@@ -42,7 +42,7 @@ class AdaptivePlan:
         return controlled(runs)
 
     def plain_runs(self, sampling: Sampling) -> Floats:
-        return simulate(self.instance, self.decide, sampling)[0]
+        return simulate(self.instance, self.decide, replace(sampling, plain=True))[0]
 
     def timeline(self) -> Timeline:
         rows: Timeline = []

@@ -29,10 +29,11 @@ class ListPlan:
             return Estimate(float(self.plain_runs(replace(sampling, runs=1))[0]))
         if (starts := self._exact_starts()) is not None:
             return Estimate(float(instance.weights[order] @ (starts + instance.mean[0, order])))
-        return Estimate.from_runs(simulate(instance, order, sampling)[1])
+        costs, smooth, weights = simulate(instance, order, sampling)
+        return Estimate.from_runs(smooth, weights, None if instance.exponential else costs)
 
     def plain_runs(self, sampling: Sampling) -> Floats:
-        return simulate(self.instance, self.order, sampling)[0]
+        return simulate(self.instance, self.order, replace(sampling, plain=True))[0]
 
     def timeline(self) -> Timeline:
         free, rows = np.zeros(self.instance.machines), []

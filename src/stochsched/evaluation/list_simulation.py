@@ -34,20 +34,20 @@ def _run(times: Floats, mean: Floats, weights: Floats, machines: int) -> Floats:
     return costs
 
 
-def simulate(instance: Instance, order: Ints, sampling: Sampling) -> tuple[Floats, Floats]:
-    """Each run's cost (Bontekoe 2017, Algorithm 1), and a low-variance stand-in for it.
+def simulate(instance: Instance, order: Ints, sampling: Sampling) -> Floats:
+    """Each run's cost (Bontekoe 2017, Algorithm 1), a low-variance stand-in for it, and its weight.
 
     With exponential times, all m machines are busy until a waiting job starts, and the m − 1 jobs
     still running then have their whole means ahead of them. So m·E[start] is the expected sum of
     the means of the jobs that have ended. Under other laws, a job ends its mean after its start.
     """
     mean, weights = instance.mean[0, order], instance.weights[order]
-    blocks = []
-    for u in sampling.uniforms(instance.jobs):
+
+    def run(u: Floats) -> Floats:
         times = np.array(instance.times.quantile(order * 0, order, u[:, order]), order="C")
         costs = _run(times, mean, weights, int(instance.machines))
         if not instance.exponential:
-            costs[1] = costs[0] - (times - mean) @ weights
-        blocks.append(costs)
-    plain, smooth = np.concatenate(blocks, axis=1)
-    return plain, smooth
+            costs[1] = costs[0] - ((times - mean) * weights).sum(axis=1)
+        return costs
+
+    return sampling.simulate(instance.times, run)

@@ -1,8 +1,10 @@
 """The cost of any adaptive policy by simulation. The drawn times never leave this module."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.sampling import Sampling, drawn_times
 from stochsched.evaluation.state import IDLE, Decide, History, State, checked_starts
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -10,21 +12,19 @@ from stochsched.numerics.arrays import TIE, Floats
 
 
 def simulate(instance: Instance, decide: Decide, sampling: Sampling) -> Floats:
-    """Three rows with one column a run: the cost, and two parts of it whose mean is zero.
+    """Four rows with one column a run: the cost, two parts of it whose mean is zero, its weight.
 
     Both parts weigh each job's surprise, time minus mean, by something known when it started:
     the first by its own weight, the second by the weight still waiting.
     """
-    machine, job = np.nonzero(np.isfinite(instance.times.mean))
-    times = np.full(instance.times.mean.shape, np.inf)
-    choices = sampling.choices()
-    runs = []
-    for block in sampling.uniforms(instance.jobs):
-        for u in block:
-            # A job is as lucky on one machine as on another, so policies differ by less noise.
-            times[machine, job] = instance.times.quantile(machine, job, u[None, job])[0]
-            runs.append(one_run(instance, decide, instance.per_machine(times), choices))
-    return np.array(runs).T
+    choices, times = sampling.choices(), instance.times
+
+    def run(u: Floats) -> Floats:
+        drawn = (instance.per_machine(each) for each in drawn_times(times, u))
+        return np.transpose([one_run(instance, decide, each, choices) for each in drawn])
+
+    # A user's function need not be safe in threads.
+    return replace(sampling, cores=1).simulate(times, run, 2**20 // times.mean.size)
 
 
 def one_run(
@@ -58,14 +58,14 @@ def controlled(runs: Floats) -> Estimate:
 
     Each half of the runs uses the slope fitted on the other half, which keeps it unbiased.
     """
-    cost, own, others = runs
+    cost, own, others, weights = runs
     smooth = cost - own
     halves = np.arange(len(cost)) % 2 == 0
     adjusted = smooth.copy()
     for half in (halves, ~halves):
-        x, y = others[~half], smooth[~half]
-        if (spread := ((x - x.mean()) ** 2).sum()) > TIE * (x**2).sum():
+        x, y, w = others[~half], smooth[~half], weights[~half] ** 2
+        dx, dy = x - np.average(x, weights=w), y - np.average(y, weights=w)
+        if (spread := w @ dx**2) > TIE * (w @ x**2):
             # No job delays those behind it by less than nothing, or by more than its own time.
-            slope = np.clip((x - x.mean()) @ (y - y.mean()) / spread, 0, 1)
-            adjusted[half] -= slope * others[half]
-    return Estimate.from_runs(adjusted)
+            adjusted[half] -= np.clip((w * dx) @ dy / spread, 0, 1) * others[half]
+    return Estimate.from_runs(adjusted, weights, cost)

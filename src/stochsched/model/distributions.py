@@ -1,5 +1,6 @@
 """The laws that a processing time can follow, each given by its mean and CV²."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -27,8 +28,8 @@ class Law(Protocol):
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         """The inverse distribution function, which turns uniform numbers into times."""
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        """E[P − age | P > age], for one row of ages."""
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        """E[min(P, t)] for t > 0."""
 
 
 def _reaches(atom: Floats, t: Floats) -> Floats:
@@ -42,8 +43,8 @@ class Exponential:
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         return -pairs.mean * np.log1p(-u)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        return pairs.mean
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        return -pairs.mean * np.expm1(-t / pairs.mean)
 
 
 class Deterministic:
@@ -53,8 +54,8 @@ class Deterministic:
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         return np.broadcast_to(pairs.mean, u.shape)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        return pairs.mean - age
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        return np.minimum(pairs.mean, t)
 
 
 class TwoPoint:
@@ -74,9 +75,9 @@ class TwoPoint:
         high, chance = self.high_and_chance(pairs)
         return np.where(u < 1 - chance, pairs.low, high)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        high, _ = self.high_and_chance(pairs)
-        return np.where(pairs.low > age * (1 + TIE), pairs.mean, high) - age
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        high, chance = self.high_and_chance(pairs)
+        return (1 - chance) * np.minimum(pairs.low, t) + chance * np.minimum(high, t)
 
 
 class Uniform:
@@ -93,9 +94,9 @@ class Uniform:
         low, high = self._ends(pairs)
         return low + u * (high - low)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
         low, high = self._ends(pairs)
-        return (np.maximum(low, age) + high) / 2 - age
+        return np.minimum(t, high) - (np.clip(t, low, high) - low) ** 2 / (2 * (high - low))
 
 
 # scipy.special is imported where it is used: it would double the start-up of most workflow jobs.
@@ -117,11 +118,11 @@ class Lognormal:
         variance = np.log1p(pairs.cv2)
         return pairs.mean * np.exp(np.sqrt(variance) * ndtri(u) - variance / 2)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        from scipy.special import log_ndtr
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        from scipy.special import ndtr
 
-        score, sigma = self._score(pairs, age)
-        return pairs.mean * np.exp(log_ndtr(score + sigma) - log_ndtr(score)) - age
+        score, sigma = self._score(pairs, t)
+        return pairs.mean * ndtr(-score - sigma) + t * ndtr(score)
 
 
 class Gamma:
@@ -135,33 +136,32 @@ class Gamma:
 
         return pairs.mean * pairs.cv2 * gammaincinv(1 / pairs.cv2, u)
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        from scipy.special import gammaincc
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        from scipy.special import gammainc
 
-        shape, x = 1 / pairs.cv2, age / (pairs.mean * pairs.cv2)
-        return pairs.mean * gammaincc(shape + 1, x) / gammaincc(shape, x) - age
+        below = gammainc(1 / pairs.cv2 + 1, t / (pairs.mean * pairs.cv2))
+        return pairs.mean * below + t * self.at_least(pairs, t)
 
 
 class Empirical:
     """Each of a pair's measurements is equally likely."""
 
     def at_least(self, pairs: Pairs, t: Floats) -> Floats:
-        share = np.empty(t.shape)
-        for k, (first, stop) in enumerate(zip(pairs.first, pairs.stop, strict=True)):
-            shorter = np.searchsorted(pairs.observed[first:stop], t[:, k] * (1 - TIE))
-            share[:, k] = 1 - shorter / (stop - first)
-        return share
+        return self._average(pairs, t, _reaches)
 
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         return pairs.observed[pairs.first + (u * (pairs.stop - pairs.first)).astype(int)]
 
-    def remaining(self, pairs: Pairs, age: Floats) -> Floats:
-        left = np.empty(age.shape)
-        for k, (first, stop) in enumerate(zip(pairs.first, pairs.stop, strict=True)):
-            seen = pairs.observed[first:stop]
-            ended = min(int(seen.searchsorted(age[0, k] * (1 + TIE), "right")), len(seen) - 1)
-            left[0, k] = seen[ended:].sum() / (len(seen) - ended) - age[0, k]
-        return left
+    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+        return self._average(pairs, t, np.minimum)
+
+    @staticmethod
+    def _average(pairs: Pairs, t: Floats, of: Callable[[Floats, Floats], Floats]) -> Floats:
+        counts = pairs.stop - pairs.first
+        owner = np.repeat(np.arange(len(counts)), counts)
+        seen = pairs.observed[np.arange(len(owner)) + (pairs.stop - counts.cumsum())[owner]]
+        sums = [np.bincount(owner, of(seen, row[owner]), len(counts)) for row in t]
+        return np.reshape(sums, t.shape) / counts
 
 
 # A law's position is its code in stored instances: add new ones at the end.

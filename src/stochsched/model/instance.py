@@ -23,6 +23,7 @@ class Instance:
     times: Times
     weights: Floats
     machines: int
+    release: Floats | None = None
 
     @classmethod
     def from_means(
@@ -118,6 +119,14 @@ class Instance:
     @property
     def deterministic(self) -> bool:
         return self.times.laws == ("deterministic",)
+
+    @cached_property
+    def arrival(self) -> Floats:
+        """When each job becomes known: its first release on a machine that can run it."""
+        dates = np.broadcast_to(
+            0.0 if self.release is None else self.release, self.times.mean.shape
+        )
+        return dates.min(axis=0, where=np.isfinite(self.times.mean), initial=np.inf)
 
     def per_machine(self, table: np.ndarray) -> np.ndarray:
         """A read-only view of a table with a row for each machine, also if they are identical."""

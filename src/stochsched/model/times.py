@@ -1,11 +1,13 @@
 """The distribution of every processing time of an instance, as arrays."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from stochsched.model.distributions import CODE, LAWS, Pairs
+from stochsched.model.remaining import Laws, times_left
 from stochsched.numerics.arrays import Floats, Ints
 
 
@@ -40,6 +42,12 @@ class Times:
         codes = self.law if self.law.size == 1 else self.law[np.isfinite(self.mean)]
         present = set(np.unique(codes).tolist())
         return tuple(name for name in LAWS if CODE[name] in present)
+
+    @property
+    def alike(self) -> bool:
+        """Whether each time is its mean times a factor, with one law for all factors."""
+        same = len(self.laws) == 1 and np.ptp(self.cv2) == 0 and not self.low.any()
+        return bool(same) and self.laws != ("empirical",)
 
     def first_row_if_all_agree(self) -> "Times":
         """The same times in a single row, if every machine has the same."""
@@ -88,6 +96,34 @@ class Times:
         """Times of the allowed pairs, from uniform numbers with one row a run."""
         return self._apply("quantile", machine, job, u)
 
+    def limited(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
+        """E[min(P, t)], in the shape of `at_least`."""
+        t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
+        return self._apply("limited", machine, job, t)
+
+    @cached_property
+    def flat(self) -> Laws:
+        """For compiled code, which has one version for arrays that are all alike."""
+        arrays: dict[str, Any] = {
+            name: np.array(array, order="C").ravel() for name, array in self.arrays().items()
+        }
+        return Laws(**arrays)._replace(law=arrays["law"].astype(np.int64))
+
     def remaining(self, machine: Ints, job: Ints, age: Floats) -> Floats:
         """The expected time left of jobs that have run for `age` and have not ended."""
-        return np.maximum(self._apply("remaining", machine, job, age[None]).reshape(-1), 0)
+        index = job if len(self.mean) == 1 else machine * self.mean.shape[1] + job
+        return times_left(self.flat, np.array(index, np.int64), np.array(age, float))
+
+    def repeated(self, copies: list[int]) -> "Times":
+        """With so many copies of each machine."""
+        tables = {name: getattr(self, name) for name in ("mean", "law", "cv2", "low")}
+        shape = self.mean.shape
+        tables = {
+            k: np.repeat(v, copies, axis=0) if v.shape == shape else v for k, v in tables.items()
+        }
+        if len(self.offsets):
+            counts = np.repeat(np.diff(self.offsets).reshape(shape), copies, axis=0)
+            rows = np.split(self.observed, self.offsets[:: shape[1]][1:-1])
+            tables["observed"] = np.concatenate(list(map(np.tile, rows, copies)))
+            tables["offsets"] = np.concatenate([[0], counts.cumsum()])
+        return replace(self, **tables)

@@ -20,7 +20,8 @@ class compiled:
     helper before the function that calls it. numba itself loads only at the first call.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True} | options
         digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
         for name in function.__code__.co_names:
             used = function.__globals__.get(name)
@@ -32,6 +33,7 @@ class compiled:
         self.function: Callable[..., Any] = function
 
     def __call__(self, *arguments: Any) -> Any:
+        assert not (self._options.get("no_cpython_wrapper") and hasattr(self._dispatcher, "stats"))
         return self._dispatcher(*arguments)
 
     @property
@@ -45,9 +47,7 @@ class compiled:
 
         if numba.config.DISABLE_JIT:
             return np.errstate(all="ignore")(self.function)
-        dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(
-            self.function
-        )
+        dispatcher = numba.njit(**self._options)(self.function)
         with suppress(RuntimeError):  # no folder is writable
             dispatcher.enable_caching()
         _forgive(dispatcher._cache)
@@ -64,6 +64,21 @@ class compiled:
         dispatcher.compile = compile_once
         dispatcher.get_call_template = lambda args, kws: template(tuple(map(widened, args)), kws)
         return dispatcher
+
+
+def vectorised(function: Callable[..., Any]) -> compiled:
+    """Sums may be taken in any order, so the last bits depend on the processor."""
+    return compiled(function, fastmath={"reassoc", "contract"})
+
+
+def lean(function: Callable[..., Any]) -> compiled:
+    """It makes no arrays, so it counts no references, which is most of the time to compile it."""
+    return compiled(function, _nrt=False)
+
+
+def inner(function: Callable[..., Any]) -> compiled:
+    """Lean, and for compiled callers only."""
+    return compiled(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def _forgive(cache: Any) -> None:

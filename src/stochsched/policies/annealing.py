@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.numerics.compiled import compiled
+from stochsched.numerics.compiled import lean
 from stochsched.policies.descent import GAIN, Layout, pair_cost, place
 
 # Temperatures, as shares of a job's average weight times mean.
@@ -28,7 +28,7 @@ def anneal(layout: Layout, trials: int) -> None:
         place(layout, job, int(best[job]))
 
 
-@compiled
+@lean
 def _trials(
     layout: Layout, near: Ints, draws: Floats, temperature: float, best: Ints, excess: float
 ) -> float:

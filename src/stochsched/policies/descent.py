@@ -8,50 +8,75 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsched.numerics.arrays import Floats, Ints
-from stochsched.numerics.compiled import compiled
+from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.compiled import inner, lean
 
 # A smaller relative gain is rounding noise, which must decide nothing.
 GAIN = 1e-9
 # After this many steps the descent stops where it is, which takes tens of thousands of jobs.
 WORK = 3e9
+# A change wakes a job elsewhere if moving there would cost it less than this of its own w·μ.
+TEMPTED = 0.3
+# Jobs further back than this will be looked at again before they start.
+FRONT = 3
 
 
 class Layout(NamedTuple):
-    """Machine i holds the jobs members[i, :held[i]], and job j stands at `slot[j]` in its row."""
+    """The first `size[0]` columns are jobs. Machine i is busy for `delay[i]`, on top of `price`.
+
+    It holds the jobs members[i, :held[i]], and job j stands at `slot[j]` in its row. A job is
+    `awake` while it may have a move that gains, and `next_best` was its next choice of machine.
+    """
 
     mean: Floats
     weights: Floats
     price: Floats
+    delay: Floats
+    size: Ints
     machine_of: Ints
     members: Ints
     held: Ints
     slot: Ints
+    next_best: Ints
+    awake: Bools
 
 
-@compiled
-def empty_layout(mean: Floats, weights: Floats, delay: Floats) -> Layout:
-    """No job placed yet, and machine i busy until `delay[i]`."""
-    machines, jobs = mean.shape
-    price = np.empty((machines, jobs))
-    for i in range(machines):
-        for j in range(jobs):
-            price[i, j] = weights[j] * (delay[i] + mean[i, j])
-    members, held = np.empty((machines, jobs), np.int32), np.zeros(machines, np.int64)
-    return Layout(mean, weights, price, np.full(jobs, -1), members, held, np.empty(jobs, np.int64))
+def empty_layout(machines: int, room: int) -> Layout:
+    floats = (np.zeros(shape) for shape in ((machines, room), room, (machines, room), machines))
+    ints = (
+        np.zeros(shape, np.int32) for shape in (1, room, (machines, room), machines, room, room)
+    )
+    return Layout(*floats, *ints, np.zeros(room, bool))  # type: ignore[call-arg,arg-type]
 
 
-@compiled
+@lean
+def clear(layout: Layout) -> None:
+    """Take every job off its machine."""
+    for i in range(len(layout.held)):
+        layout.held[i] = 0
+        for j in range(layout.size[0]):
+            layout.price[i, j] = layout.weights[j] * layout.mean[i, j]
+    for j in range(layout.size[0]):
+        layout.machine_of[j] = -1
+
+
+@inner
+def pair_cost(mean: Floats, weights: Floats, i: int, j: int, k: int) -> float:
+    return min(weights[j] * mean[i, k], weights[k] * mean[i, j])
+
+
+@inner
 def _charge(layout: Layout, i: int, job: int, sign: float) -> None:
     mean, weights, price = layout.mean[i], layout.weights, layout.price[i]
     own, mu, weight = price[job], mean[job], weights[job]
-    for k in range(len(price)):
+    for k in range(layout.size[0]):
         price[k] += sign * min(weights[k] * mu, weight * mean[k])
     price[job] = own
 
 
-@compiled
+@lean
 def place(layout: Layout, job: int, machine: int) -> None:
+    """Machine -1 is none."""
     members, held, slot = layout.members, layout.held, layout.slot
     old = layout.machine_of[job]
     if old >= 0:
@@ -60,65 +85,95 @@ def place(layout: Layout, job: int, machine: int) -> None:
         last = members[old, held[old]]
         members[old, slot[job]] = last
         slot[last] = slot[job]
-    _charge(layout, machine, job, 1.0)
-    members[machine, held[machine]], slot[job] = job, held[machine]
-    held[machine] += 1
+    if machine >= 0:
+        _charge(layout, machine, job, 1.0)
+        members[machine, held[machine]], slot[job] = job, held[machine]
+        held[machine] += 1
     layout.machine_of[job] = machine
 
 
-@compiled
-def cheapest_machine(price: Floats, job: int, barred: int) -> int:
+@inner
+def cheapest_machine(layout: Layout, job: int, barred: int) -> int:
     """Any machine but `barred`, unless that is the only one."""
+    price, delay, weight = layout.price, layout.delay, layout.weights[job]
     best, least = max(barred, 0), np.inf
     for i in range(len(price)):
-        if i != barred and price[i, job] < least * (1 - GAIN):
-            best, least = i, price[i, job]
+        cost = price[i, job] + weight * delay[i]
+        if i != barred and cost < least * (1 - GAIN):
+            best, least = i, cost
     return best
 
 
-@compiled
-def pair_cost(mean: Floats, weights: Floats, i: int, j: int, k: int) -> float:
-    return min(weights[j] * mean[i, k], weights[k] * mean[i, j])
+@inner
+def wake(layout: Layout, i: int) -> None:
+    """The first few jobs on machine i, and those that it tempts to join them."""
+    mean, weights, price, delay = layout.mean[i], layout.weights, layout.price, layout.delay
+    machine_of, awake = layout.machine_of, layout.awake
+    front = 0.0
+    for _ in range(FRONT):
+        passed, front = front, np.inf
+        for slot in range(layout.held[i]):
+            k = layout.members[i, slot]
+            if mean[k] > passed * weights[k]:
+                front = min(front, mean[k] / weights[k] * (1 + GAIN))
+    for k in range(layout.size[0]):
+        if mean[k] > front * weights[k]:
+            continue
+        a = machine_of[k]
+        moving = price[i, k] - price[a, k] + weights[k] * (delay[i] - delay[a])
+        if moving < TEMPTED * (1 + 1000 * GAIN) * weights[k] * mean[k]:
+            awake[k] = True
 
 
-@compiled
-def descend(layout: Layout) -> None:
-    """Make every move or swap that gains, until none does.
+@lean
+def descend(layout: Layout, everywhere: bool) -> None:
+    """Make every move or swap that gains, until none does; if not `everywhere`, of jobs that wake.
 
     The job that a swap displaces may take the other's machine, or its own next best.
     """
-    mean, weights, price, machine_of = layout.mean, layout.weights, layout.price, layout.machine_of
-    members, held = layout.members, layout.held
-    machines, jobs = mean.shape
+    mean, weights, price, delay, size, machine_of, members, held, _, next_best, awake = layout
+    machines, jobs = len(mean), size[0]
     # A loop, since `weights.max()` alone takes half a second to compile.
-    heaviest, next_best = 0.0, np.empty(jobs, np.int64)
+    heaviest = 0.0
     for k in range(jobs):
         heaviest = max(heaviest, weights[k])
-        next_best[k] = cheapest_machine(price, k, machine_of[k])
-    work, job, settled = 0, 0, 0
+        if everywhere:
+            next_best[k] = cheapest_machine(layout, k, machine_of[k])
+    work, job, settled = 0, -1, 0
     while settled < jobs and work < WORK:
-        a = machine_of[job]
-        next_best[job] = cheapest_machine(price, job, a)
-        target, partner, onward, best = next_best[job], -1, -1, 0.0
-        if price[target, job] >= price[a, job] * (1 - GAIN):
+        job, settled = job + 1 if job + 1 < jobs else 0, settled + 1
+        if not (everywhere or awake[job]):
+            continue
+        a, awake[job], work = machine_of[job], False, work + 4 * machines
+        here = price[a, job] + weights[job] * delay[a]
+        target = next_best[job] = cheapest_machine(layout, job, a)
+        partner, onward, best = -1, -1, 0.0
+        if price[target, job] + weights[job] * delay[target] >= here * (1 - GAIN):
             target = -1
             for b in range(machines):
                 # A swap gains only if one of the two would gain by moving, but for the other.
-                moving = price[b, job] - price[a, job]
-                if b == a or moving > heaviest * mean[b, job] + GAIN * price[a, job]:
+                moving = price[b, job] + weights[job] * delay[b] - here
+                if b == a or moving > heaviest * mean[b, job] + GAIN * here:
                     continue
                 work += 4 * held[b]
-                for k in members[b, : held[b]]:
-                    c, landing = a, price[a, k] - pair_cost(mean, weights, a, job, k)
-                    if next_best[k] != b and price[next_best[k], k] < landing * (1 - GAIN):
-                        c, landing = next_best[k], price[next_best[k], k]
-                    change = moving - pair_cost(mean, weights, b, job, k) + landing - price[b, k]
-                    if change < best - GAIN * (price[a, job] + price[b, k]):
+                for place_in_row in range(held[b]):
+                    k = members[b, place_in_row]
+                    c, weight = next_best[k], weights[k]
+                    there, landing = (
+                        price[b, k] + weight * delay[b],
+                        price[c, k] + weight * delay[c],
+                    )
+                    back = price[a, k] + weight * delay[a] - pair_cost(mean, weights, a, job, k)
+                    if c == b or not landing < back * (1 - GAIN):
+                        c, landing = a, back
+                    change = moving - pair_cost(mean, weights, b, job, k) + landing - there
+                    if change < best - GAIN * (here + there):
                         best, target, partner, onward = change, b, k, c
-        settled += 1
         if target >= 0:
             place(layout, job, target)
             if partner >= 0:
                 place(layout, partner, onward)
+            if not everywhere:
+                wake(layout, a)
+                awake[job] = awake[max(partner, 0)] = True
             settled, work = 0, work + jobs
-        job, work = (job + 1) % jobs, work + 4 * machines

@@ -24,14 +24,10 @@ def is_number(cell: str) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    return (
-        any(map(unit_named, cells[1:]))
-        and not any(map(is_number, cells))
-        and all(
-            unit_named(cell) or cell.strip().casefold() in ("", "-", "unit", "units")
-            for cell in cells
-        )
-    )
+    if cells[0].strip() and not any(map(unit_named, cells[1:])):
+        return False
+    others = ("", "-", "%", "unit", "units")
+    return all(unit_named(cell) or cell.strip().casefold() in others for cell in cells)
 
 
 @dataclass

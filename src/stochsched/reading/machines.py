@@ -1,7 +1,5 @@
 """The machines of a table, and their copies."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from stochsched.errors import InputError
@@ -45,7 +43,7 @@ def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], 
         raise InputError(
             f"{source.name}: a copy would be called {quoted(clash[0])}; rename that one."
         )
-    return every, _repeated(times, copies) if len(names) > 1 else times
+    return every, times.repeated(copies) if len(names) > 1 else times
 
 
 def _say_forbidden(body: Body, times: Times) -> None:
@@ -57,14 +55,3 @@ def _say_forbidden(body: Body, times: Times) -> None:
         )
     elif missing := allowed.size - np.count_nonzero(allowed):
         body.assumed.append(f"A job cannot run where it has no time ({count(missing, 'pair')}).")
-
-
-def _repeated(times: Times, copies: list[int]) -> Times:
-    tables = {name: getattr(times, name) for name in ("mean", "law", "cv2", "low")}
-    tables = {k: np.repeat(v, copies, axis=0) if len(v) > 1 else v for k, v in tables.items()}
-    if len(times.offsets):
-        counts = np.repeat(np.diff(times.offsets).reshape(times.mean.shape), copies, axis=0)
-        rows = np.split(times.observed, times.offsets[:: times.mean.shape[1]][1:-1])
-        tables["observed"] = np.concatenate(list(map(np.tile, rows, copies)))
-        tables["offsets"] = np.concatenate([[0], counts.cumsum()])
-    return replace(times, **tables)

@@ -113,6 +113,8 @@ def caption(sheet: Sheet, cells: list[CellSummary]) -> str:
             f"Some or all values of {listing(labels)} are simulated, which adds a standard "
             f"error of at most {noise:.2g} to a cell’s average."
         )
+        if flagged := sum(cell.flagged for cell in cells):
+            sentences.append(f"In {flagged:,} single values, a few runs decide that error.")
     else:
         sentences.append("Nothing is simulated.")
     return " ".join(filter(None, sentences))

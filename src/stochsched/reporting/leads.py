@@ -41,7 +41,7 @@ def agreement(judgements: list[Judgement]) -> str:
 def place(cell: Cell) -> str:
     if list(cell) == ["machines", "jobs"]:
         return f"{cell['machines']}\xa0×\xa0{cell['jobs']}"
-    return ", ".join(f"{name} = {value}" for name, value in cell.items())
+    return ", ".join(f"{name.replace('delta', 'Δ')} = {value}" for name, value in cell.items())
 
 
 def with_error(found: Interval) -> str:

@@ -4,6 +4,7 @@ import math
 import textwrap
 
 from stochsched.reading.sheet_rows import count, printable
+from stochsched.reporting.numbers import listing
 from stochsched.solving.result import LowerBound, PolicyResult, Result
 
 
@@ -34,7 +35,8 @@ def _decimals(policy: PolicyResult) -> int:
 def bound_origin(bound: LowerBound) -> str:
     if bound.method == "lp":
         return f"the LP at time step {bound.step:.4g}"
-    return "the exact optimum" if bound.method == "optimum" else "the fluid relaxation"
+    origins = {"optimum": "the exact optimum", "price": "prices on machine time"}
+    return origins.get(bound.method, "the fluid relaxation")
 
 
 def estimated_gap(policy: PolicyResult, bound: LowerBound) -> str:
@@ -52,11 +54,31 @@ def columns(result: Result) -> list[list[str]]:
     return [[row[k] for k in used] for row in rows]
 
 
-def lead_caveat(result: Result) -> str:
-    best, static = result.policies[result.best], result.best_static
-    if static and 0 < result.policies[static].value - best.value < 2 * best.stderr:
-        return f"The lead of {result.best} over {static} is within sampling error."
-    return ""
+def rivals(result: Result) -> list[str]:
+    """The policies that the noise does not tell from the best."""
+    best = result.policies[result.best]
+    unbeaten = result._unbeaten(list(result.policies))
+    noisy = [name for name in unbeaten if best.stderr or result.policies[name].stderr]
+    return [n for n in noisy if abs(result.policies[n].value / best.value - 1) > 1e-9]
+
+
+def _rank(result: Result, name: str) -> str:
+    if result.policies[name].flag:
+        return ", flagged"
+    return ", best" * (name == result.best) + " or tied" * (
+        name == result.best and bool(rivals(result))
+    )
+
+
+def caveats(result: Result) -> list[str]:
+    said = [
+        f"The value of {name} is not to be trusted, as {policy.flag}; more --runs may help."
+        for name, policy in result.policies.items()
+        if policy.flag
+    ]
+    if others := rivals(result):
+        said.append(f"The simulation does not tell {result.best} from {listing(others)}.")
+    return said
 
 
 def solve_text(result: Result, schedule_file: str | None) -> str:
@@ -64,7 +86,7 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
     names = ", ".join(machines if len(machines) <= 8 else [*machines[:6], "...", machines[-1]])
     rows = columns(result)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    notes = [obtained(p) + ", best" * (name == result.best) for name, p in result.policies.items()]
+    notes = [obtained(p) + _rank(result, name) for name, p in result.policies.items()]
     unit = f", times in {result.unit}" if result.unit else ""
     lines = [
         f"{count(result.jobs, 'job')} on {count(result.machines, 'machine')} ({names}){unit}",
@@ -76,8 +98,7 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
         ),
         "",
     ]
-    if caveat := lead_caveat(result):
-        lines.append(caveat)
+    lines += [textwrap.fill(sentence, 100) for sentence in caveats(result)]
     if static := result.best_static:
         where = f"It is in {schedule_file}." if schedule_file else "--schedule FILE writes it."
         lines.append(f"The best fixed schedule is that of {static}. {where}")

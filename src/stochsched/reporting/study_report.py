@@ -15,6 +15,7 @@ from stochsched.paper.claims import Trial
 from stochsched.paper.printed import load_errata
 from stochsched.paper.readings import ENOUGH, Fit
 from stochsched.paper.verdicts import Judgement
+from stochsched.reporting.adapting import adapting
 from stochsched.reporting.findings import (
     by_statistic,
     main_split,
@@ -111,6 +112,7 @@ def study_report(
         kinds=by_statistic(judgements),
         unexplained=unexplained(judgements),
         greedy=searched_greedy(results),
+        adapting=adapting(results),
         bands=bands,
         enough=ENOUGH,
         counts=Counter(judgement.verdict for judgement in judgements),

@@ -13,6 +13,7 @@ from stochsched.evaluation.closed_form import sequences
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.static import StaticPlan
+from stochsched.numerics.arrays import TIE, Ints
 from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
@@ -76,25 +77,38 @@ def solve(
     if not chosen:
         names, left_out = effort.default_policies(instance)
         chosen, skipped = _named(names), skipped + left_out
-    results, plans = {}, {}
-    for name, spec in chosen.items():
+    results: dict[str, PolicyResult] = {}
+    plans: dict[str, tuple[Plan, Sampling]] = {}
+    # replan comes last, to begin with the best fixed schedule.
+    for name, spec in sorted(chosen.items(), key=lambda entry: entry[1] == "replan"):
         say(name)
         policy = _policy(spec, name)
         options = policy.inputs(share, Sampling(seed))
-        if spec == "local_search":
+        if spec in ("local_search", "replan"):
             options["anneal"] = effort.annealing_trials(instance)
+        if spec == "replan" and "local_search" in chosen.values():
+            options["static"] = _best_assignment(results, plans)
         try:
             plan = policy.plan(instance, **options)
-            plans[name] = plan, Sampling(seed, runs or effort.runs_for(instance, plan))
-            estimate = plan.evaluate(plans[name][1])
+            sampling = Sampling(seed, runs or effort.runs_for(instance, plan), cores=effort.cores())
+            estimate, plans[name] = plan.evaluate(sampling), (plan, sampling)
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
-        gap = estimate.value / lower.value - 1
-        results[name] = PolicyResult(
-            estimate.value, estimate.stderr, estimate.kind, gap, _schedule(table, plan)
-        )
+        results[name] = PolicyResult.of(estimate, lower, _schedule(table, plan))
+    results = {name: results[name] for name in chosen}
     return Result(lower, results, [*table.assumed, *table.read], skipped, table, plans)
+
+
+def _best_assignment(
+    results: dict[str, PolicyResult], plans: dict[str, tuple[Plan, Sampling]]
+) -> Ints | None:
+    best, least = None, np.inf
+    for name, (plan, _) in plans.items():
+        fixed = isinstance(plan, StaticPlan) and plan.assignment.ndim == 1
+        if fixed and results[name].value < least * (1 - TIE):
+            best, least = plan.assignment, results[name].value  # type: ignore[attr-defined]
+    return best
 
 
 def _check_whole(name: str, value: object, least: int) -> None:

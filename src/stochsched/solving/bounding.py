@@ -3,24 +3,23 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from stochsched.bounds.backends import SOLVERS, SolverMissingError, load_solver
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.fluid import fluid
 from stochsched.bounds.lp import lp
-from stochsched.bounds.optimum import optimum
-from stochsched.bounds.step import suitable_step
+from stochsched.bounds.optimum import MAX_STATES, optimum
+from stochsched.bounds.step import exact_step, suitable_step
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.model.instance import Instance
-from stochsched.numerics.arrays import TIE, Floats
+from stochsched.numerics.arrays import Floats
 from stochsched.solving.result import LowerBound
 
-CHOICES = ("auto", "lp", "fluid", "optimum")
-# Unless asked for by name, a bound is tried only where it takes a second or so.
+CHOICES = ("auto", "price", "lp", "fluid", "optimum")
+# Unless asked for by name, a bound is tried only where it takes seconds.
 QUICK_STATES = 8_000_000
 QUICK_LP_JOBS = 1000
 QUICK_LP_WORK = 2e6
+QUICK_PRICE_JOBS, QUICK_PRICE_PAIRS = 5000, 400_000
 # Keeps a bound that equals the optimum from passing it by rounding.
 MARGIN = 1e-12
 
@@ -42,34 +41,37 @@ def find_bounds(
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
     if choice not in CHOICES:
         raise InputError(f'"{choice}" is no bound; choose from {", ".join(CHOICES)}.')
-    if step is not None and choice == "fluid":
-        raise InputError("the fluid bound has no time step; leave out the step, or choose lp.")
+    if step is not None and choice in ("fluid", "price"):
+        raise InputError(f"the {choice} bound has no time step; leave out the step, or choose lp.")
     found: dict[str, Bound] = {}
     skipped: list[str] = []
-    if choice == "optimum":
-        progress("exact optimum")
-        found["optimum"] = optimum(instance)
-    elif choice == "auto" and step is None and instance.exponential:
+    auto = choice == "auto" and step is None
+    if choice == "optimum" or (auto and instance.exponential):
         progress("exact optimum")
         try:
-            found["optimum"] = optimum(instance, QUICK_STATES)
+            found["optimum"] = optimum(instance, QUICK_STATES if auto else MAX_STATES)
         except TooLargeError:
+            if not auto:
+                raise
             skipped.append(f"The exact optimum, which needs more than {QUICK_STATES:,} states.")
-    if choice != "fluid":
-        demanded = choice == "lp" or step is not None
+    if choice == "lp" or step is not None:
+        progress("LP bound")
         step = suitable_step(instance) if step is None else step
-        if demanded or _lp_is_promising(instance, step):
-            progress("LP bound")
-            try:
-                work = np.inf if demanded else QUICK_LP_WORK
-                found["lp"] = lp(instance, step, solver or _default_solver(skipped), work)
-            except (SolverError, TooLargeError) as error:
-                if demanded or (solver and isinstance(error, SolverMissingError)):
-                    raise
-                skipped.append(f"The LP bound: {error}")
-        else:
-            skipped.append("The LP bound, which is slow or weak at this size; --bound lp runs it.")
-    if choice != "lp":
+        found["lp"] = lp(instance, step, solver or _default_solver(skipped))
+    elif auto and instance.jobs <= QUICK_LP_JOBS and (step := exact_step(instance)):
+        progress("LP bound")
+        try:
+            found["lp"] = lp(instance, step, solver or _default_solver(skipped), QUICK_LP_WORK)
+        except (SolverError, TooLargeError) as error:
+            if solver and isinstance(error, SolverMissingError):
+                raise
+            skipped.append(f"The LP bound: {error}")
+    if choice == "price" or (auto and not found and _price_is_quick(instance, skipped)):
+        from stochsched.bounds.price import price  # it loads scipy.optimize
+
+        progress("price bound")
+        found["price"] = price(instance)
+    if choice not in ("lp", "price"):
         progress("fluid bound")
         found["fluid"] = fluid(instance)
     method = _strongest(found)
@@ -88,11 +90,11 @@ def _default_solver(skipped: list[str]) -> str:
     return "cbc"
 
 
-def _lp_is_promising(instance: Instance, step: float) -> bool:
-    """Unless times are fixed, each job loses half a step, and soon the fluid bound is better."""
-    fastest = instance.times.mean.min(axis=0)
-    longest = max(float(np.mean(fastest)) / 6, float(fastest.min()) * instance.deterministic)
-    return instance.jobs <= QUICK_LP_JOBS and step <= longest * (1 + TIE)
+def _price_is_quick(instance: Instance, skipped: list[str]) -> bool:
+    if instance.jobs <= QUICK_PRICE_JOBS and instance.times.mean.size <= QUICK_PRICE_PAIRS:
+        return True
+    skipped.append("The price bound, which is slow at this size; --bound price runs it.")
+    return False
 
 
 def _strongest(bounds: dict[str, Bound]) -> str:

@@ -3,28 +3,41 @@
 It follows from the size alone and never from a clock, so a table always gives the same answer.
 """
 
+import os
+
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.plan import Plan
 from stochsched.model.instance import Instance
+from stochsched.policies.planner_runs import PlannerPlan
 
 FEWEST_RUNS = 10
-MIN_RUNS, MAX_RUNS = 20, 500
-QUICK_RUNS = 2000
+MIN_RUNS, PYTHON_RUNS, MAX_RUNS = 20, 500, 2000
 LOCAL_SEARCH_JOBS = 200_000
 ANNEALING_JOBS = 2000
+# Seconds of one core for one run.
+SLOWEST_REPLAN = 0.6
 
 
-def affordable_runs(instance: Instance, seconds: float = 3.0) -> int:
-    """Simulation runs of a policy that re-plans at every completion, in roughly this time."""
-    jobs, machines = instance.jobs, instance.machines
-    one_run = jobs * (1e-4 + 3e-9 * jobs**2 + 1e-8 * jobs * machines + 2e-6 * machines)
-    return min(int(seconds / one_run), MAX_RUNS)
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _replan_seconds(instance: Instance) -> float:
+    times, jobs = instance.times, instance.jobs
+    drawing = 0 if times.alike else times.mean.size * (2e-6 if "gamma" in times.laws else 1e-7)
+    return drawing + jobs * (8e-6 + 1e-6 * instance.machines + 1e-8 * jobs)
 
 
 def runs_for(instance: Instance, plan: Plan) -> int:
+    jobs, machines = instance.jobs, instance.machines
     if isinstance(plan, AdaptivePlan):
-        return max(affordable_runs(instance), MIN_RUNS)
-    return max(min(QUICK_RUNS, 20_000_000 // instance.jobs), MIN_RUNS)
+        one_run = jobs * (1e-4 + 3e-9 * jobs**2 + 1e-8 * jobs * machines + 2e-6 * machines)
+        runs = min(3 / one_run, PYTHON_RUNS)
+    elif isinstance(plan, PlannerPlan):
+        runs = min(max(jobs * machines / 5000, 1), 24) / _replan_seconds(instance)
+    else:
+        runs = 20_000_000 / jobs
+    return max(min(int(runs), MAX_RUNS), MIN_RUNS)
 
 
 def annealing_trials(instance: Instance) -> int:
@@ -45,7 +58,7 @@ def default_policies(instance: Instance) -> tuple[list[str], list[str]]:
         names.append("wsept")
     if instance.deterministic:
         skipped.append("replan, since fixed times leave nothing to adapt to.")
-    elif affordable_runs(instance) >= MIN_RUNS:
+    elif _replan_seconds(instance) <= SLOWEST_REPLAN:
         names.append("replan")
     else:
         skipped.append("replan, which is slow to simulate at this size; --policy replan runs it.")

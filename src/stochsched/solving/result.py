@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from stochsched.errors import InputError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
+from stochsched.model.estimate import Estimate
 from stochsched.model.instance import SMALLEST
 from stochsched.numerics.arrays import TIE
 from stochsched.reading.job_table import JobTable
@@ -16,11 +18,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SCHEDULE_COLUMNS = ("job", "machine", "position", "expected_start", "expected_end")
+SIGMAS = 3
 
 
 @dataclass(frozen=True)
 class LowerBound:
-    """`method` is lp, fluid or optimum; `step` is the LP's time step."""
+    """`method` is price, lp, fluid or optimum; `step` is the LP's time step."""
 
     value: float
     method: str
@@ -29,13 +32,33 @@ class LowerBound:
 
 @dataclass(frozen=True)
 class PolicyResult:
-    """`gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed."""
+    """`gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed.
+
+    `flag` says why a simulated value and its error are not to be trusted, if they are not.
+    """
 
     value: float
     stderr: float
     kind: str
     gap: float
     schedule: dict[str, list[str]] | None
+    flag: str | None = None
+
+    @classmethod
+    def of(
+        cls, found: Estimate, bound: LowerBound, schedule: dict[str, list[str]] | None
+    ) -> "PolicyResult":
+        flag = "a few runs decide its error" if found.flagged else None
+        if found.runs and found.value + SIGMAS * found.stderr < bound.value * (1 - TIE):
+            flag = "it lies below the lower bound"
+        return cls(
+            found.value, found.stderr, found.kind, found.value / bound.value - 1, schedule, flag
+        )
+
+    def leads(self, other: "PolicyResult") -> bool:
+        """By more than the noise. Taking the two as independent overstates that."""
+        noise = SIGMAS * math.hypot(self.stderr, other.stderr)
+        return (self.value + noise) * (1 + TIE) < other.value
 
 
 @dataclass(frozen=True)
@@ -68,7 +91,7 @@ class Result:
 
     @property
     def best(self) -> str:
-        """The policy of least expected cost; in a tie, the first that is a fixed schedule."""
+        """The policy of least cost. Within the noise, an exact and fixed one comes first."""
         return self._least(list(self.policies))
 
     @property
@@ -78,9 +101,18 @@ class Result:
         return self._least(static) if static else None
 
     def _least(self, names: list[str]) -> str:
-        least = min(self.policies[name].value for name in names)
-        tied = [name for name in names if self.policies[name].value <= least * (1 + TIE)]
-        return min(tied, key=lambda name: self.policies[name].schedule is None or name == "assign")
+        def preference(name: str) -> tuple[bool, bool, float]:
+            policy = self.policies[name]
+            loose = policy.schedule is None or name == "assign"
+            exact = policy.kind == "exact"
+            return not exact, loose, 0 if exact else round(policy.gap, 9)
+
+        return min(self._unbeaten(names), key=preference)
+
+    def _unbeaten(self, names: list[str]) -> list[str]:
+        trusted = {n: self.policies[n] for n in names if not self.policies[n].flag}
+        trusted = trusted or {name: self.policies[name] for name in names}
+        return [n for n, own in trusted.items() if not any(p.leads(own) for p in trusted.values())]
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a policy: value, stderr, kind and gap."""

@@ -10,8 +10,8 @@ from stochsched.config.cells import Cell, cell_name
 from stochsched.config.columns import Column
 from stochsched.study.summary import CellSummary, Ratio
 
-VALUE_COLUMNS = ("study", "cell", "sample", "method", "value", "stderr", "kind", "runs", "ratio")
-FIELDS = ("value", "stderr", "kind", "runs", "tied", "spread")
+FIELDS = ("value", "stderr", "kind", "runs", "flagged", "tied", "spread")
+VALUE_COLUMNS = ("study", "cell", "sample", "method", *FIELDS[:4], "ratio", "flagged")
 
 # For each method, each field as an array over the samples of one cell.
 Results = dict[str, dict[str, np.ndarray]]
@@ -26,7 +26,11 @@ def with_baseline(results: Results, baseline: list[str]) -> Results:
 def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object]]:
     name, baseline = cell_name(cell), results["baseline"]["value"]
     columns = {
-        method: [*(r[key].tolist() for key in FIELDS[:4]), (r["value"] / baseline).tolist()]
+        method: [
+            *(r[key].tolist() for key in FIELDS[:4]),
+            (r["value"] / baseline).tolist(),
+            r["flagged"].tolist(),
+        ]
         for method, r in results.items()
         if method != "baseline"
     }
@@ -48,6 +52,11 @@ def summarise(cell: Cell, results: Results, given: dict[str, Any]) -> CellSummar
         },
         given.get("printed", {}),
         given.get("guarantees", {}),
+        sum(
+            int(r["flagged"].sum())
+            for name, r in results.items()
+            if name != "baseline" and "flagged" in r
+        ),
     )
 
 

@@ -17,7 +17,7 @@ _EACH_IMPROVES_THE_NEXT = ("local_search", "derandomized", "assign")
 
 
 def orderings(methods: list[Method]) -> Iterator[tuple[str, str]]:
-    """Pairs (a, b) with a ≤ b: bound ≤ optimum ≤ policy, local_search ≤ derandomized ≤ assign."""
+    """Pairs (a, b) with a ≤ b: bound ≤ optimum ≤ policy, and each policy ≤ what it mends."""
 
     def level(method: Method) -> int:
         return 1 if method.use == "optimum" else 0 if method.is_bound else 2
@@ -25,7 +25,10 @@ def orderings(methods: list[Method]) -> Iterator[tuple[str, str]]:
     chain = _EACH_IMPROVES_THE_NEXT
     for a, b in product(methods, methods):
         in_chain = a.use in chain and b.use in chain and a.rounds == b.rounds
-        if level(a) < level(b) or (in_chain and chain.index(a.use) < chain.index(b.use)):
+        # replan begins with the plan of local search, unless an option changes either.
+        mended = (a.use, b.use) == ("replan", "local_search") and a.rounds == b.rounds
+        mended &= a.options == b.options
+        if level(a) < level(b) or mended or (in_chain and chain.index(a.use) < chain.index(b.use)):
             yield a.name, b.name
 
 
@@ -41,10 +44,11 @@ def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> No
         low, high = results[a], results[b]
         allowed = high["value"] * (1 + ROUNDING) + SIGMAS * np.hypot(low["stderr"], high["stderr"])
         # A standard error knows nothing of an outcome that no run has met.
-        allowed += np.where(high["runs"] > 0, high["value"] / np.maximum(high["runs"], 1), 0)
+        runs = np.maximum(low["runs"], high["runs"])
+        allowed += np.where(runs > 0, high["value"] / np.maximum(runs, 1), 0)
         if (broken := low["value"] > allowed).any():
             sample = int(broken.argmax())
-            cure = "raise runs, or " * bool(high["runs"][sample]) + "check the code of both"
+            cure = "raise runs, or " * bool(runs[sample]) + "check the code of both"
             raise StochschedError(
                 f"instance {instance_name(cell, sample)}: {a} is {low['value'][sample]:.9g}, above "
                 f"{b} at {high['value'][sample]:.9g}, which cannot be; {cure}."

@@ -32,7 +32,7 @@ class CellSummary:
 
     `tied` is the share of instances on which a relaxation has several optimal solutions, and
     `spread` the relative standard deviation of one of the paper's simulation runs. `printed` is the
-    paper's row, if this study splits it.
+    paper's row, if this study splits it. `flagged` counts the simulated values that are.
     """
 
     cell: Cell
@@ -43,6 +43,7 @@ class CellSummary:
     spread: dict[str, float]
     printed: dict[str, float]
     guarantees: dict[str, float]
+    flagged: int = 0
 
     def value(self, column: Column) -> float:
         """NaN where the paper prints nothing to split."""

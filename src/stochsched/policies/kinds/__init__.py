@@ -13,6 +13,9 @@ from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
 from stochsched.plugins import raised
 
+# Parameters that the evaluator fills in.
+_GIVEN = ("share", "rng")
+
 
 class Policy(ABC):
     """A decorated function. Calling it still calls the function."""
@@ -37,7 +40,7 @@ class Policy(ABC):
 
     @property
     def options(self) -> list[str]:
-        return [name for name in self.parameters[self.arity :] if name not in ("share", "rng")]
+        return [name for name in self.parameters[self.arity :] if name not in _GIVEN]
 
     def inputs(self, share: Floats | None, sampling: Sampling) -> dict[str, Any]:
         """What the function asks for by the names of its parameters."""

@@ -13,8 +13,7 @@ class AdaptivePolicy(Policy):
     arity = 2
 
     def plan(self, instance: Instance, **options: Any) -> AdaptivePlan:
-        built_in = self.function.__module__.startswith("stochsched.policies.")
-        return AdaptivePlan(instance, partial(self.ask, instance, **options), pure=built_in)
+        return AdaptivePlan(instance, partial(self.ask, instance, **options))
 
 
 def adaptive_policy(function: Callable[..., Any]) -> AdaptivePolicy:

@@ -1,0 +1,64 @@
+"""The price bound: the Lagrangian of the machines' capacity, in continuous time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stochsched.bounds.bound import Bound
+from stochsched.bounds.price_certificate import certificate
+from stochsched.bounds.price_grid import first_guess, release_of
+from stochsched.bounds.price_search import find_prices
+from stochsched.errors import TooLargeError
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import LARGEST, SMALLEST, Instance
+from stochsched.numerics.arrays import Floats
+
+MAX_PAIRS = 1_200_000
+
+
+def price(instance: Instance, even: bool = False) -> Bound:
+    """For any prices λ_i(t) ≥ 0 on machine time, every policy costs at least
+
+        Σ_j min over i and t ≥ r_ij of [w_j (t + μ_ij) + ∫ λ_i(t + u) P[P_ij > u] du] − Σ_i ∫ λ_i,
+
+    since a machine runs one job at a time, and a time is independent of its start. `even` asks for
+    slots of one width.
+    """
+    mean, weights = instance.times.mean, instance.weights
+    if mean.size > MAX_PAIRS:
+        raise TooLargeError(
+            f"the price bound takes at most {MAX_PAIRS:,} pairs of job and machine; "
+            "choose the fluid bound."
+        )
+    time, weight = float(mean.min(axis=0).mean()), float(weights.mean())
+    model = _in_units(instance, time, weight)
+    grid, guess = first_guess(model, even)
+    prices, share = find_prices(model, grid, guess)
+    # The grid must not begin after the first release, whatever the rounding.
+    earliest = instance.arrival.min()
+    grid = grid._replace(points=earliest + time * grid.points, offsets=time * grid.offsets)
+    alone = float(weights @ (release_of(instance) + mean).min(axis=0))
+    value = max(certificate(instance, grid, weight * prices), alone)
+    share = instance.per_machine(share) * len(mean) / instance.machines
+    return Bound(Estimate(value, "bound"), share)
+
+
+def _in_units(instance: Instance, time: float, weight: float) -> Instance:
+    """With time from the first release, and to 7 digits, so that all units give one search."""
+
+    def rounded(values: Floats, unit: float, least: float = 0) -> Floats:
+        within = np.where(values < np.inf, np.clip(values / unit, least, LARGEST / 2), np.inf)
+        return within.astype(np.float32).astype(float)
+
+    times, release = instance.times, instance.release
+    if release is not None:
+        release = rounded(np.maximum(release - instance.arrival.min(), 0), time)
+    scaled = replace(
+        times,
+        mean=rounded(times.mean, time, 2 * SMALLEST),
+        cv2=rounded(times.cv2, 1),
+        low=rounded(times.low, time),
+        observed=rounded(times.observed, time),
+    )
+    weights = rounded(instance.weights, weight, 2 * SMALLEST)
+    return Instance(scaled, weights, instance.machines, release)

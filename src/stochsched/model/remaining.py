@@ -1,0 +1,85 @@
+"""The expected time left of a job that has run for a while, under every law."""
+
+import math
+from typing import NamedTuple
+
+from stochsched.model.distributions import CODE
+from stochsched.numerics.arrays import TIE, Floats, Ints
+from stochsched.numerics.compiled import compiled, inner
+
+EXPONENTIAL, TWO_POINT, UNIFORM = CODE["exponential"], CODE["two_point"], CODE["uniform"]
+LOGNORMAL, GAMMA, EMPIRICAL = CODE["lognormal"], CODE["gamma"], CODE["empirical"]
+
+
+class Laws(NamedTuple):
+    """The arrays of `Times`, row by row. One of length 1 serves all pairs."""
+
+    mean: Floats
+    law: Ints
+    cv2: Floats
+    low: Floats
+    offsets: Ints
+    observed: Floats
+
+
+@inner
+def _lognormal(mean: float, cv2: float, age: float) -> float:
+    sigma = math.sqrt(math.log1p(cv2))
+    score = math.log(age / mean) / sigma + sigma / 2
+    if score > 30:  # both tails would vanish
+        return age * sigma / (score - sigma)
+    return mean * math.erfc((score - sigma) / 2**0.5) / math.erfc(score / 2**0.5) - age
+
+
+@inner
+def _gamma(shape: float, x: float) -> float:
+    """At scale 1 this is shape − x + x^shape e^(−x) / Γ(shape, x)."""
+    if x < shape + 1:
+        term = series = 1 / shape
+        n = 1
+        while term > 1e-15 * series:
+            term *= x / (shape + n)
+            series += term
+            n += 1
+        density = math.exp(shape * math.log(x) - x - math.lgamma(shape))
+        return shape - x + density / (1 - density * series)
+    # Legendre's continued fraction, from its far end.
+    tail = 0.0
+    for n in range(int(12 + 60 / x + 6 * math.sqrt(shape)), 0, -1):
+        tail = n * (shape - n) / (x + 2 * n + 1 - shape + tail)
+    return 1 + tail
+
+
+@inner
+def time_left(laws: Laws, pair: int, age: float) -> float:
+    """E[P − age | P > age]. A job past its longest time is given its overrun once more."""
+    mean, law = laws.mean[pair], laws.law[min(pair, len(laws.law) - 1)]
+    cv2, low = laws.cv2[min(pair, len(laws.cv2) - 1)], laws.low[min(pair, len(laws.low) - 1)]
+    if law == EXPONENTIAL or (age <= 0 and law in (GAMMA, LOGNORMAL)):
+        return mean
+    if law == GAMMA and cv2 > 1e-6:
+        return mean * cv2 * _gamma(1 / cv2, age / (mean * cv2))
+    if law in (GAMMA, LOGNORMAL):  # at so small a spread the two are alike
+        return _lognormal(mean, cv2, age)
+    end = mean
+    if law == TWO_POINT and low <= age * (1 + TIE):
+        end = mean + cv2 * mean**2 / (mean - low)
+    elif law == UNIFORM:
+        half = mean * min(math.sqrt(3 * cv2), 1)
+        end = (min(max(mean - half, age), mean + half) + mean + half) / 2
+    elif law == EMPIRICAL:
+        first, last = laws.offsets[pair], laws.offsets[pair + 1] - 1
+        total, k = laws.observed[last], last
+        while k > first and laws.observed[k - 1] > age * (1 + TIE):
+            k -= 1
+            total += laws.observed[k]
+        end = total / (last - k + 1)
+    return abs(end - age)
+
+
+@compiled
+def times_left(laws: Laws, pairs: Ints, ages: Floats) -> Floats:
+    left = ages.copy()
+    for k in range(len(pairs)):
+        left[k] = time_left(laws, pairs[k], ages[k])
+    return left
