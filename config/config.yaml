@@ -305,3 +305,67 @@ studies:
     search: replan
     grid: {machines: 2, jobs: 4}
     evaluations: 3000
+
+  release_optimum:
+    title: With release dates, against the true optimum
+    caption: The sizes of Table 5, with jobs that arrive as fast as the machines can take them.
+    family: arrivals
+    grid: *small
+    samples: 6
+    statistics: [average, flow]
+    baseline: optimum
+    methods: [lp, greedy_time, greedy_time_nowait, alpha_point, alpha_point_nowait, assign, wsept,
+              local_search, replan]
+    runs: 300
+
+  release_load:
+    title: With release dates, from light load to overload
+    caption: >-
+      At load 1 the jobs would just fill the machines, each on its fastest. Each policy’s expected
+      cost over the price bound.
+    family: arrivals
+    grid: {machines: 10, jobs: 200, load: [0.3, 0.5, 0.7, 0.9, 1.2, 2]}
+    samples: 3
+    statistics: [average, flow]
+    baseline: price
+    rounds: price
+    methods: [greedy_time, greedy_time_nowait, alpha_point, alpha_point_nowait, wsept, local_search,
+              replan]
+    runs: 50
+
+  release_variability:
+    title: With release dates and variable times
+    caption: >-
+      Lognormal times whose squared coefficient of variation is Δ, at load 0.9. Expected cost over
+      the better bound. The guarantee of ASSIGN(X) is for whole-number times.
+    family: arrivals
+    grid: {machines: 4, jobs: 20, load: 0.9, distribution: lognormal, delta: [0, 1, 4, 16, 64]}
+    samples: 4
+    statistics: [average, flow]
+    baseline: [lp, price]
+    methods: [greedy_time, alpha_point, assign, local_search, replan]
+    runs: 300
+    guarantees: true
+
+  forced_waiting:
+    title: What the forced waiting costs
+    caption: The instances by load. Expected cost over that of Greedy without its waiting.
+    extends: release_load
+    statistics: [average, flow]
+    baseline: greedy_time_nowait
+    methods: [greedy_time, alpha_point, alpha_point_nowait]
+    runs: 50
+
+  worst_greedy_time:
+    title: Worst cases of Greedy in online time
+    search: greedy_time
+    release: true
+    grid: {machines: 2, jobs: 3}
+    evaluations: 1500
+
+  worst_alpha_point:
+    title: Worst cases of the α-point policy
+    search: alpha_point
+    release: true
+    grid: {machines: 2, jobs: 3}
+    evaluations: 1500

@@ -20,3 +20,8 @@ studies:
   worst_wsept: *brief
   worst_local_search: *brief
   worst_replan: *brief
+  release_optimum: {grid: {machines: 2, jobs: [3, 4]}, samples: 2}
+  release_load: {grid: {machines: 2, jobs: 20, load: [0.5, 2]}, samples: 2}
+  release_variability: {grid: {machines: 2, jobs: 6, distribution: lognormal, delta: [0, 4]}, samples: 2}
+  worst_greedy_time: *brief
+  worst_alpha_point: *brief

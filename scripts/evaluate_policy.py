@@ -9,6 +9,4 @@ from stochsched.workflow.shard import for_each_instance
 def main(run: Run) -> None:
     settings = run.recipe.settings
     policy = load_policy(settings["use"])
-    for_each_instance(
-        run, lambda drawn, lp: policy_record(policy, drawn, lp.get("share"), settings)
-    )
+    for_each_instance(run, lambda drawn, lp: policy_record(policy, drawn, lp, settings))

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from stochsched.bounds.bound import Bound
 from stochsched.bounds.step import step_for
 from stochsched.config.cells import cell_name
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
+from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
 from stochsched.policies.registry import load_policy
@@ -24,10 +26,11 @@ def main(run: Run) -> None:
     machines, jobs = cell["machines"], cell["jobs"]
     rows = 1 if settings["identical"] else machines
     seed = seed_for(settings["seed"], "search", cell, 0, "instance")
-    sampling, share = Sampling(seed, settings["runs"]), _relaxation(settings)
+    sampling, relax = Sampling(seed, settings["runs"]), _relaxation(settings)
 
     def plan(instance: Instance) -> Plan:
-        return policy.plan(instance, **policy.inputs(share(instance), sampling) | options)
+        bound = relax(instance)
+        return policy.plan(instance, **policy.inputs(bound.share, sampling, bound.starts) | options)
 
     def guarded(table: Floats) -> float:
         with run.on(name):
@@ -35,16 +38,18 @@ def main(run: Run) -> None:
 
     name, options = cell_name(cell), settings["options"]
     ratio = worst_case.ratio_to_optimum(plan, sampling, machines, rows, jobs)
-    table = worst_case.worst_table(guarded, rows, jobs, settings["evaluations"], seed)
-    instance = worst_case.as_instance(table, machines)
+    table = worst_case.worst_table(
+        guarded, rows, jobs, settings["evaluations"], seed, settings["release"]
+    )
+    instance = worst_case.as_instance(table, machines, rows)
     run.write("table", csv_text(worst_case.table_rows(instance)))
     run.write("portrait", json.dumps(worst_case.portrait(instance, plan(instance))))
 
 
-def _relaxation(settings: dict[str, Any]) -> Callable[[Instance], Floats | None]:
+def _relaxation(settings: dict[str, Any]) -> Callable[[Instance], Bound]:
     if not (use := settings["rounds"]):
-        return lambda instance: None
+        return lambda instance: Bound(Estimate(0.0))
     bound, step = getattr(import_module(f"stochsched.bounds.{use}"), use), settings["step"]
     if use != "lp":
-        return lambda instance: bound(instance).share
-    return lambda instance: bound(instance, step_for(instance, step), settings["solver"]).share
+        return bound
+    return lambda instance: bound(instance, step_for(instance, step), settings["solver"])

@@ -2,12 +2,16 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
+from stochsched.bounds.bound import alone
+from stochsched.bounds.lp import lp
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 
@@ -27,6 +31,24 @@ def instances(draw, laws=("exponential",), machines=3, jobs=5, longest=6, identi
     law = draw(st.sampled_from(laws))
     cv = draw(st.sampled_from([0.3, 1, 2])) if law in ("two_point", "lognormal", "gamma") else None
     return Instance.from_means(np.transpose(mean), weights, machines=m, distribution=law, cv=cv)
+
+
+@st.composite
+def dated_instances(draw, laws=("exponential",), by_machine=(False, False, True), **sizes):
+    """With dates off any grid, which in some differ by machine."""
+    instance = draw(instances(laws, **sizes))
+    shape = instance.machines if draw(st.sampled_from(by_machine)) else 1, instance.jobs
+    dates = arrays(
+        float, shape, elements=st.sampled_from([0, 0.3, 1, 1.7, 2, 4.1, 9]), fill=st.nothing()
+    )
+    return replace(instance, dates=draw(dates.filter(np.any)))
+
+
+def estimate(policy, instance, runs=400):
+    """With the LP's solution, for a policy that rounds one."""
+    bound = lp(instance, 0.5) if "lp_starts" in policy.parameters else alone(instance)
+    inputs = policy.inputs(bound.share, Sampling(), bound.starts)
+    return policy.plan(instance, **inputs).evaluate(Sampling(runs=runs))
 
 
 def random_share(instance, seed=0):

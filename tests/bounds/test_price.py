@@ -26,8 +26,8 @@ NOISE = 1 + 1e-12
 def in_unit(instance, unit):
     times = instance.times
     scaled = {name: unit * getattr(times, name) for name in ("mean", "low", "observed")}
-    release = None if instance.release is None else unit * instance.release
-    return replace(instance, times=replace(times, **scaled), release=release)
+    dates = None if instance.dates is None else unit * instance.dates
+    return replace(instance, times=replace(times, **scaled), dates=dates)
 
 
 @given(instances(machines=4, jobs=7), units)

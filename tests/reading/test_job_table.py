@@ -201,9 +201,9 @@ def test_a_fault_is_named_with_its_place(read, text, message):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
     "column",
-    ["release", "Release date", "due_date", "DueDate", "deadline", "r_j", "d", "setup time"],
+    ["due_date", "DueDate", "deadline", "d_j", "d", "setup time"],
 )
-def test_dates_and_the_like_are_never_read_as_a_machine(read, shape, column):
+def test_due_dates_and_the_like_are_never_read_as_a_machine(read, shape, column):
     head, *body = SHAPES[shape].splitlines()
     with pytest.raises(InputError, match=f'line 1, column "{column}": .* not supported'):
         read("\n".join([f"{head},{column}", *(f"{line},3" for line in body)]))

@@ -62,7 +62,7 @@ def said(table):
             '1 job step. Left out: 1 run that failed or did not finish ("CANCELLED")',
         ),
         ("algorithm_runs.arff", {}, [[12.5, 0, 88], [NO, 0.4, 31]], "s", '("timeout")'),
-        ("log.swf", {"columns": "release="}, [[300, 25, 1800, 410, 70]], "s", "3 identical"),
+        ("log.swf", {}, [[300, 25, 1800, 410, 70]], "s", "3 identical"),
         ("task-log.csv", TASK_LOG, [[13000, 90000, NO], [8000, 61000, 5000]], None, '"cpus"'),
         ("operating-room.csv", THEATRE, [[60, 90, 45, 60, 45]], "min", "8 columns"),
         ("machines-in-rows.xlsx", {"transpose": True}, SHOP, None, 'from sheet "Weights"'),
@@ -187,7 +187,7 @@ def test_a_trace_leaves_out_failed_jobs_and_mentions_wide_ones(read):
     lines = (INPUTS / "log.swf").read_text().splitlines()
     lines[3] = lines[3].replace("300 1", "300 8")
     lines[4] = lines[4].replace("-1 1 -1", "-1 5 -1")
-    table = read("\n".join(lines), columns="release=")
+    table = read("\n".join(lines))
     assert table.jobs == ["1", "3", "4", "5"]
     assert "several processors were used in 1 row" in said(table)
 

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -48,3 +50,14 @@ def test_a_simulated_policy_is_allowed_its_sampling_error_and_no_more():
     check(["replan"], replan=10.7)
     with pytest.raises(StochschedError, match="above replan"):
         check(["replan"], replan=10.2)
+
+
+@pytest.mark.parametrize(("policy", "broken"), [(9.9995, False), (9.99, True)])
+def test_with_release_dates_the_optimum_gets_its_tolerance_and_no_more(policy, broken):
+    def result(value, optimal):
+        fields = {"value": value, "stderr": 0, "runs": 0, "kind": "exact", "dated": True}
+        return {k: np.array([v]) for k, v in (fields | {"before": 2, "optimal": optimal}).items()}
+
+    results = {"optimum": result(10.0, True), "a": result(policy, False), "b": result(20.0, False)}
+    with pytest.raises(StochschedError, match="optimum is 10") if broken else nullcontext():
+        assert check_cell({}, results, [("optimum", "a"), ("b", "a")]) is None

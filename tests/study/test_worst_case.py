@@ -18,7 +18,7 @@ def searched(policy, machines, rows, jobs, evaluations=2000, seed=0):
         return calls[-1]
 
     table = worst_case.worst_table(counted, rows, jobs, evaluations, seed)
-    instance = worst_case.as_instance(table, machines)
+    instance = worst_case.as_instance(table, machines, rows)
     assert len(calls) <= evaluations
     assert ratio(table) == pytest.approx(value(policy, instance) / optimum(instance).value)
     return table, ratio, calls
@@ -47,7 +47,7 @@ def test_the_seed_decides_the_search():
 @pytest.mark.parametrize("policy", [greedy, wsept, replan])
 @pytest.mark.parametrize("means", [[[1, 2, 4]], [[1, 2, 4], [3, np.inf, 1]]])
 def test_a_portrait_runs_each_job_once_and_one_at_a_time(policy, means):
-    instance = worst_case.as_instance(np.array([[1, 1, 1], *means], float), 2)
+    instance = worst_case.as_instance(np.array([[1, 1, 1], *means], float), 2, len(means))
     rows = sorted(worst_case.portrait(instance, policy.plan(instance))["policy"])
     assert [end - start for *_, start, end in rows] == [instance.mean[i, j] for j, i, *_ in rows]
     assert [job for job, *_ in rows] == [0, 1, 2]

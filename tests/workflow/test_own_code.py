@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tests.support import ROOT
 from tests.workflow.test_reruns import after, policies
 
 POLICY = """from stochsched import static_policy
@@ -127,3 +128,14 @@ def test_a_study_reads_a_folder_of_benchmarks_with_the_options_of_solve(project)
     assert pd.read_csv(project.folder / "results/values.csv").value.iloc[-1] == 1 + 2 + 5
     (project.folder / "bench/d.tsv").write_text("s\th:m:s\n1\t0:00:01\n")
     assert "read_instances own" in project.run("-n")
+
+
+def test_a_study_replays_a_workload_trace(project):
+    trace = {"files": str(ROOT / "tests/data/inputs/log.swf"), "machines": 1, "baseline": "price"}
+    trace |= {"rounds": "price", "methods": "replan,wsept", "statistics": ["average", "flow"]}
+    project.configure(run=["trace"], studies={"trace": trace})
+    project.run()
+    wsept = pd.read_csv(project.folder / "results/values.csv").set_index("method").loc["wsept"]
+    ends = [300, 325, 395, 805, 2605]
+    assert (wsept.value, wsept.flow_time) == (sum(ends), sum(ends) - 525)
+    assert 'id="release"' in project.read("results/report.html")

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
 
 
@@ -11,14 +14,23 @@ class Bound:
     """No policy has a lower expected cost than `estimate.value`.
 
     A relaxation also gives `share[i, j]`, the part of job j that it puts on machine i. `unique`
-    says whether no other share is optimal, where that is known. The LP's `prices` certify it.
+    says whether no other share is optimal, where that is known. The LP's `prices` certify it,
+    and with release dates its `starts` are rows of machine, job, time and probability.
     """
 
     estimate: Estimate
     share: Floats | None = None
     unique: bool | None = None
     prices: Floats | None = None
+    starts: Floats | None = None
 
     @property
     def value(self) -> float:
         return self.estimate.value
+
+
+def alone(instance: Instance) -> Bound:
+    """Each job as if it had the machines to itself."""
+    ends = instance.release + instance.mean
+    share = (ends.argmin(axis=0) == np.arange(instance.machines)[:, None]).astype(float)
+    return Bound(Estimate(float(instance.weights @ ends.min(axis=0)), "bound"), share)

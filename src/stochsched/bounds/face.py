@@ -34,8 +34,9 @@ class Face:
         self._program.add_columns(np.zeros(len(self.job)), columns)
 
     def vertex(self, costs: Floats) -> Floats:
-        """The solution that minimises Σ costs[i, j] share[i, j]."""
-        self._program.set_costs(costs.take(self._pair))
+        """The solution that minimises Σ costs[i, j] share[i, j], or Σ costs[t, i, j] x_ijt."""
+        slot = self.start * (costs.ndim - 2)
+        self._program.set_costs(costs.take(slot * self.shape[0] * self.shape[1] + self._pair))
         return self._program.solve()[0]
 
     def share(self, x: Floats) -> Floats:
@@ -43,7 +44,7 @@ class Face:
         share[share < ZERO] = 0
         return share / share.sum(axis=0)
 
-    def generic_costs(self) -> Floats:
+    def generic_costs(self, by_slot: bool = False) -> Floats:
         """Fixed costs under which no two shares tie, so that every solver finds the same."""
-        machines, jobs = self.shape
-        return np.random.PCG64(2017).random_raw((machines, jobs)) / 2.0**64
+        shape = (int(self.start.max()) + 1, *self.shape) if by_slot else self.shape
+        return np.random.PCG64(2017).random_raw(shape) / 2.0**64

@@ -20,7 +20,7 @@ def promising_columns(grid: TimeGrid) -> Bools:
         count = min(2 * (grid.jobs + grid.rows * grid.horizon), reduced.size - 1)
         chosen.put(np.argpartition(reduced.ravel(), count)[:count], True)
     # A start at the horizon for every job keeps the program feasible.
-    chosen[grid.cost[:, :, 0].argmin(axis=0), np.arange(grid.jobs), -1] = True
+    chosen[grid.cost[:, :, -1].argmin(axis=0), np.arange(grid.jobs), -1] = True
     return chosen & grid.useful
 
 

@@ -28,6 +28,7 @@ def fluid(instance: Instance) -> Bound:
     a bound however far the search got. With very variable times it is weak, even negative, so
     the bound is at least Σ_j w_j min_i μ_ij.
     """
+    instance.refuse_dates("the fluid bound", "choose price or lp")
     mean, weights, rank = instance.times.mean, instance.weights, instance.rank
     allowed = np.isfinite(mean)
     linear = np.where(

@@ -39,8 +39,14 @@ def lp(
     It gives up once the programs that it has solved on one horizon hold `max_work` entries in all.
     """
     grid, optimum = _solve(instance, step, solver, max_work)
-    share, unique = _canonical_share(instance, grid, optimum, solver)
-    return Bound(Estimate(grid.value(optimum.certificate), "bound"), share, unique, optimum.prices)
+    value = Estimate(grid.value(optimum.certificate), "bound")
+    if instance.dates is None:
+        return Bound(value, *_canonical_share(instance, grid, optimum, solver), optimum.prices)
+    face = Face(instance, grid, optimum.prices, optimum.reduced, solver)
+    x = face.vertex(face.generic_costs(by_slot=True))
+    times = np.maximum(step * face.start, instance.release[face.machine, face.job])
+    starts = np.transpose([face.machine, face.job, times, x])[x > ZERO]
+    return Bound(value, face.share(x), None, optimum.prices, starts)
 
 
 def optimal_face(

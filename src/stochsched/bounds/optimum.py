@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stochsched.bounds.before_dates import dated_costs
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.loadings import too_many_states
 from stochsched.bounds.states import States, enumerate_states, least_costs
@@ -17,18 +18,32 @@ def optimum(instance: Instance, max_states: int = MAX_STATES) -> Bound:
     """The least expected cost of any policy, which may leave machines idle.
 
     Exponential times have no memory, so a state is the number of waiting jobs of each type and
-    the loading of the machines, and decisions are needed only when a job ends.
+    the loading of the machines, and decisions are needed only when a job ends. Before the last
+    release date they may come at any moment, and the value is good to a relative 1e-4.
     """
     if not instance.exponential:
         raise InputError("the exact optimum needs exponential times; choose the lp or fluid bound.")
-    columns, jobs = _types(np.vstack([instance.weights, instance.times.mean]).T, max_states)
+    rows, dated = len(instance.times.mean), instance.dates is not None
+    table = np.vstack([instance.weights, instance.times.mean, instance.release[: rows * dated]])
+    columns, jobs = _types(table.T, max_states)
     # Every count of waiting jobs is a state, so large instances need no closer look.
     if np.log(jobs + 1).sum() > np.log(max_states):
         raise too_many_states(max_states)
-    weights, (mean, machines) = columns[:, 0].copy(), _types(columns[:, 1:].T, np.inf)
-    machines = machines * (instance.machines // len(instance.times.mean))
+    by_machine, machines = _types(np.hstack(np.split(columns[:, 1:].T, 1 + dated)), np.inf)
+    mean, dates = by_machine[:, : len(jobs)].copy(), by_machine[:, len(jobs) :]
+    machines, weights = machines * (instance.machines // rows), columns[:, 0].copy()
     states = enumerate_states(np.isfinite(mean), machines, jobs, max_states)
-    return Bound(Estimate(float(least_costs(states, mean, weights)[0][-1])))
+    return Bound(Estimate(solved(states, mean, weights, dates if dated else None)[0]))
+
+
+def solved(
+    states: States, mean: Floats, weights: Floats, dates: Floats | None
+) -> tuple[float, Floats, Ints]:
+    """The least cost, and the tables of `least_costs` at the first date."""
+    if dates is not None:
+        return dated_costs(states, mean, weights, np.broadcast_to(dates, mean.shape))
+    value, base = least_costs(states, mean, weights)
+    return float(value[-1]), value, base
 
 
 def distinct_states(allowed: np.ndarray, machines: int) -> States:
@@ -43,16 +58,18 @@ def distinct_states(allowed: np.ndarray, machines: int) -> States:
 
 
 def first_moves(instance: Instance) -> dict[int, int]:
-    """The job that an optimal policy starts at time zero, by machine."""
+    """The job that an optimal policy starts at the first date, by machine."""
     mean = instance.times.mean.copy()
     states = distinct_states(np.isfinite(mean), instance.machines)
-    value, base = least_costs(states, mean, instance.weights.copy())
+    _, value, base = solved(states, mean, instance.weights.copy(), instance.dates)
+    released = instance.release <= instance.arrival.min()
     starts, moves = states.starts, dict[int, int]()
     waiting, loading = len(base) - 1, 0
     while True:
         for k in range(starts.first[loading], starts.first[loading + 1]):
             left = waiting - states.stride[starts.job_type[k]]
-            if value[base[left, starts.group[k]] + starts.target[k]] == value[-1]:
+            after = value[base[left, starts.group[k]] + starts.target[k]]
+            if released[starts.machine_type[k], starts.job_type[k]] and after == value[-1]:
                 machine = len(moves) if instance.identical else int(starts.machine_type[k])
                 moves[machine] = int(starts.job_type[k])
                 waiting, loading = left, starts.target[k]

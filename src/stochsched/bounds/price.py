@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochsched.bounds.bound import Bound
+from stochsched.bounds.bound import Bound, alone
 from stochsched.bounds.price_certificate import certificate
-from stochsched.bounds.price_grid import first_guess, release_of
+from stochsched.bounds.price_grid import first_guess
 from stochsched.bounds.price_search import find_prices
 from stochsched.errors import TooLargeError
 from stochsched.model.estimate import Estimate
@@ -37,8 +37,7 @@ def price(instance: Instance, even: bool = False) -> Bound:
     # The grid must not begin after the first release, whatever the rounding.
     earliest = instance.arrival.min()
     grid = grid._replace(points=earliest + time * grid.points, offsets=time * grid.offsets)
-    alone = float(weights @ (release_of(instance) + mean).min(axis=0))
-    value = max(certificate(instance, grid, weight * prices), alone)
+    value = max(certificate(instance, grid, weight * prices), alone(instance).value)
     share = instance.per_machine(share) * len(mean) / instance.machines
     return Bound(Estimate(value, "bound"), share)
 
@@ -50,7 +49,7 @@ def _in_units(instance: Instance, time: float, weight: float) -> Instance:
         within = np.where(values < np.inf, np.clip(values / unit, least, LARGEST / 2), np.inf)
         return within.astype(np.float32).astype(float)
 
-    times, release = instance.times, instance.release
+    times, release = instance.times, instance.dates
     if release is not None:
         release = rounded(np.maximum(release - instance.arrival.min(), 0), time)
     scaled = replace(

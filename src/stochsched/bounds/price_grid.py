@@ -32,8 +32,7 @@ class Grid(NamedTuple):
 
 def release_of(instance: Instance) -> Floats:
     """By stored row."""
-    given = 0.0 if instance.release is None else instance.release
-    return np.broadcast_to(given, instance.times.mean.shape)
+    return instance.release[: len(instance.times.mean)]
 
 
 @compiled
@@ -63,18 +62,14 @@ def first_guess(instance: Instance, even: bool = False) -> tuple[Grid, Floats]:
     horizon = (
         last + (last - arrival.max()) / 2 + time[start >= first + 0.75 * (last - first)].mean()
     )
-    if instance.release is None:
+    if instance.dates is None:
         wanted = PER_JOB * instance.jobs // instance.machines
         slots = int(max(min(wanted, MOST, WORK // instance.jobs), FEWEST))
         grid = _uneven(start, weights / time, horizon, slots)
         grid = _even(0, horizon, slots, horizon) if even else grid
     else:
         horizon += 2 * np.median(time)
-        wanted = (
-            FINENESS
-            * (horizon - first)
-            / np.average(time, weights=1 / np.sqrt(time * weights) * weights)
-        )
+        wanted = FINENESS * (horizon - first) / np.median(time)
         slots = int(np.clip(wanted, 2 * FEWEST, max(ALL_SLOTS // len(mean), 2 * FEWEST)))
         spread = np.sqrt(np.broadcast_to(instance.times.cv2, mean.shape).max())
         grid = _even(first, horizon, slots, time.max() * (1 + 4 * spread))._replace(rising=True)
@@ -93,6 +88,7 @@ def _even(first: float, horizon: float, slots: int, longest: float) -> Grid:
     step, multiples = (horizon - first) / slots, [0]
     while multiples[-1] < min(slots, longest / step):
         multiples.append(max(multiples[-1] + 1, int(multiples[-1] * GROWTH)))
+    multiples.append(multiples[-1] + 1)
     return Grid(first + step * np.arange(slots + 1), step * np.array(multiples), False)
 
 
@@ -119,6 +115,8 @@ def coefficients(instance: Instance, grid: Grid, machine: Ints, job: Ints) -> Fl
     above = np.maximum(np.vstack([np.ones(len(job)), chance[:-1]]) - slope, 0)
     below = np.maximum(slope - chance, 0)
     excess = widths * above * below / np.maximum(above + below, 1e-300)
+    # Times are cut off before the last offset, which is there for the next line alone.
+    slope[-1] = excess[-1] = 0
     # A point of the grid answers for the slots on both its sides.
     excess[1:] = np.maximum(excess[1:], excess[:-1])
     return np.vstack([slope, -excess]).T

@@ -1,7 +1,7 @@
 """Searching for good prices: each job's minimum is softened, ever less, and L-BFGS-B climbs."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
@@ -118,7 +118,7 @@ class Search:
         self.unit = 1.0 if grid.rising else np.sqrt(points[-1] / points[1:])
         # Starting after the last slot is free.
         job, machine = np.nonzero(
-            (earliest <= (points[-1] + mean).min(axis=0)).T & (earliest - mean < points[-1]).T
+            (earliest <= (points[-1] + mean).min(axis=0)).T & (release_of(instance) < points[-1]).T
         )
         order = np.lexsort((earliest[machine, job], job))
         self.job, machine = job[order], machine[order]
@@ -129,7 +129,13 @@ class Search:
             [coefficients(instance, grid, machine[b], self.job[b]) for b in blocks]
         )
         part = (release - points[slot]) / self.widths[slot]
-        self.columns = machine, mean[machine, self.job], slot, part, np.ascontiguousarray(table)
+        self.columns: tuple[Any, ...] = (
+            machine,
+            mean[machine, self.job],
+            slot,
+            part,
+            np.ascontiguousarray(table),
+        )
 
     def pairs(self, kept: np.ndarray | slice) -> Pairs:
         first = self.job[kept].searchsorted(np.arange(self.instance.jobs + 1))

@@ -70,40 +70,65 @@ def enumerate_states(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> 
     )
 
 
-@compiled
 def least_costs(states: States, mean: Floats, weights: Floats) -> tuple[Floats, Ints]:
     """Loading c with waiting set w costs value[base[w, group of c] + c]; the last is the start."""
-    jobs, stride, used, first, starts, ends, size = states
+    value, base = np.empty(states.size), np.empty((states.stride[-1], len(states.used)), np.int32)
+    step_back(states, mean, weights, np.ones(mean.shape, bool), np.zeros(1), value, base)
+    return value, base
+
+
+@compiled
+def step_back(
+    states: States,
+    mean: Floats,
+    weights: Floats,
+    released: Bools,
+    paces: Floats,
+    value: Floats,
+    base: Ints,
+) -> None:
+    """Move `value` back in time by 1/pace for each pace, in implicit Euler steps.
+
+    Only `released` pairs may start. Pace 0 gives the values when no release is still to come.
+    """
+    jobs, stride, used, first, starts, ends, _ = states
     rates = np.empty(len(ends.copies))
     for k in range(len(rates)):
         rates[k] = ends.copies[k] / mean[ends.machine_type[k], ends.job_type[k]]
-    value = np.empty(size)
-    base = np.empty((stride[-1], len(used)), np.int32)
-    waiting = np.zeros(len(jobs), np.int64)
-    stored = 0
-    for w in range(stride[-1]):
+    waiting, known = np.zeros(len(jobs), np.int64), np.zeros(len(jobs), np.int64)
+    for i in range(len(mean)):
         for t in range(len(jobs)):
-            waiting[t] = w // stride[t] % (jobs[t] + 1)
-        for group in range(len(used)):
-            unfinished = 0.0
+            known[t] += released[i, t]
+    stored = 0
+    for pace in paces:
+        for w in range(stride[-1]):
+            reachable = True
             for t in range(len(jobs)):
-                if waiting[t] + used[group, t] > jobs[t]:
-                    break
-                unfinished += weights[t] * (waiting[t] + used[group, t])
-            else:
-                base[w, group] = stored - first[group]
-                for c in range(first[group], first[group + 1]):
-                    total, rate = unfinished, 0.0
-                    for k in range(ends.first[c], ends.first[c + 1]):
-                        after = np.uint32(base[w, ends.group[k]] + ends.target[k])
-                        total += rates[k] * value[after]
-                        rate += rates[k]
-                    best = total / rate if total else 0.0
-                    for k in range(starts.first[c], starts.first[c + 1]):
-                        kind = starts.job_type[k]
-                        if waiting[kind]:
-                            there = base[np.uint32(w - stride[kind]), starts.group[k]]
-                            best = min(best, value[np.uint32(there + starts.target[k])])
-                    value[stored] = best
-                    stored += 1
-    return value, base
+                waiting[t] = w // stride[t] % (jobs[t] + 1)
+                reachable &= known[t] > 0 or waiting[t] == jobs[t]
+            for group in range(len(used) * reachable):
+                unfinished = 0.0
+                for t in range(len(jobs)):
+                    if waiting[t] + used[group, t] > jobs[t]:
+                        break
+                    unfinished += weights[t] * (waiting[t] + used[group, t])
+                else:
+                    if pace:
+                        stored = base[w, group] + first[group]
+                    base[w, group] = stored - first[group]
+                    for c in range(first[group], first[group + 1]):
+                        total, rate = unfinished + (pace * value[stored] if pace else 0.0), pace
+                        for k in range(ends.first[c], ends.first[c + 1]):
+                            after = np.uint32(base[w, ends.group[k]] + ends.target[k])
+                            total += rates[k] * value[after]
+                            rate += rates[k]
+                        best = total / rate if total else 0.0
+                        for k in range(starts.first[c], starts.first[c + 1]):
+                            kind = starts.job_type[k]
+                            if waiting[kind] and (
+                                not pace or released[starts.machine_type[k], kind]
+                            ):
+                                there = base[np.uint32(w - stride[kind]), starts.group[k]]
+                                best = min(best, value[np.uint32(there + starts.target[k])])
+                        value[stored] = best
+                        stored += 1

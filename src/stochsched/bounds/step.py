@@ -34,13 +34,16 @@ def _affordable(instance: Instance) -> float:
     fastest, rows = instance.times.mean.min(axis=0), len(instance.times.mean)
     rivals = np.count_nonzero(instance.times.mean < 1.4142 * fastest)
     slots = min(SLOTS, ALL_SLOTS / rows, COLUMNS / (rows * instance.jobs), RIVAL_COLUMNS / rivals)
-    return float(fastest.sum() / instance.machines / max(slots, 1))
+    last = 0 if instance.dates is None else instance.dates.max()
+    return float(max(fastest.sum() / instance.machines, last) / max(slots, 1))
 
 
 def _common_unit(instance: Instance, at_least: float) -> float | None:
     """The largest step that divides every time, if it is not too small."""
-    times = np.unique(instance.times.mean)
-    times = times[np.isfinite(times)]
+    times = np.unique(
+        np.append(instance.times.mean, [] if instance.dates is None else instance.dates)
+    )
+    times = times[np.isfinite(times) & (times > 0)]
     for parts in range(1, int(min(times[0] / at_least * (1 + 1e-9), 10_000)) + 1):
         multiples = times / times[0] * parts
         if (np.abs(multiples - multiples.round()) <= 1e-12 * multiples).all():

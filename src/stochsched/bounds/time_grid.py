@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from stochsched.bounds.backends import Columns
 from stochsched.errors import TooLargeError
 from stochsched.model.instance import Instance
-from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.arrays import TIE, Floats, Ints
 
 MEMORY_LIMIT = 2**30
 # Dropping a load relaxes the LP, so the bound stays valid.
@@ -20,7 +20,8 @@ def first_horizon(instance: Instance, step: float) -> int:
     fastest = instance.times.mean.min(axis=0)
     waited_for = np.argsort(fastest / instance.weights, kind="stable")[: -instance.machines]
     slots = fastest[waited_for].sum() / instance.machines / step
-    return math.ceil(min(1.25 * slots, 1e18)) + 3
+    last = 0 if instance.dates is None else instance.dates.max() / step
+    return math.ceil(min(max(1.25 * slots, last + slots / 4), 1e18)) + 3
 
 
 def memory_needed(instance: Instance, horizon: int) -> float:
@@ -37,7 +38,7 @@ class TimeGrid:
     program is thus always feasible, and a relaxation of the LP over all time. Identical machines
     are one machine with m times the capacity.
 
-    Costs are in steps and mean weights, net of each job's fastest time, so that the solver sees
+    Costs are in steps and mean weights, net of each job's earliest end, so that the solver sees
     the same numbers in any unit.
     """
 
@@ -51,15 +52,20 @@ class TimeGrid:
         mean, weights = instance.times.mean, instance.weights
         self.rows, self.jobs, self.horizon = len(mean), instance.jobs, horizon
         self.capacity = instance.machines / self.rows
-        fastest = mean.min(axis=0)
-        self.constant = float(weights @ fastest)
+        release = instance.release[: self.rows]
+        earliest = (release + mean).min(axis=0)
+        self.constant = float(weights @ earliest)
         self.unit = step * float(weights.mean())
         self.weights = weights / weights.mean()
-        delay = ((mean - fastest) / step)[:, :, None] + np.arange(horizon + 1)
+        slots, dates = np.arange(horizon + 1.0), release[:, :, None] / step
+        if instance.dates is not None:
+            # The slot that holds a date is allowed, or this would be no bound.
+            slots = np.where(slots + 1 > dates * (1 + TIE), np.maximum(slots, dates), np.inf)
+        delay = ((mean - earliest) / step)[:, :, None] + slots
         self.cost = self.weights[:, None] * delay
         # A start at the horizon on the fastest machine beats any column with a longer delay.
-        self.useful = delay <= horizon
-        machine, job = np.nonzero(self.useful[:, :, 0])
+        self.useful = delay <= delay[:, :, -1].min(axis=0)[:, None]
+        machine, job = np.nonzero(self.useful.any(axis=2))
         self.load = np.zeros((self.rows, self.jobs, horizon))
         slot_ends = step * np.arange(1, horizon + 1)
         self.load[machine, job] = instance.times.at_least(machine, job, slot_ends).T

@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -66,6 +67,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print the result as JSON")
     add("--schedule", metavar="OUT.csv", help="write the best static plan")
     add("--report", metavar="OUT.html", help="write a page with a Gantt chart and the comparison")
+    add = commands.add_parser(
+        "next", help="say which jobs to start now, from a log of those so far", allow_abbrev=False
+    ).add_argument
+    _add_reading(add)
+    add("--log", metavar="LOG.csv", help="job,machine,start,end; end is empty for a running job")
+    add("--now", metavar="T", help="by default the latest time in the log")
+    add("--json", action="store_true", help="print the answer as JSON")
     rerun = commands.add_parser("rerun", help="run one instance of a study's job alone")
     rerun.add_argument("recipe", metavar="RECIPE", help="the job's file under results/recipes")
     rerun.add_argument("instance", metavar="INSTANCE", help="such as machines=4,jobs=9,sample=0")
@@ -87,9 +95,16 @@ def main(arguments: list[str] | None = None) -> int:
             from stochsched.cli.rerun import run_alone
 
             return run_alone(options)
-        from stochsched.cli.solve import run_solve
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        if options.command == "next":
+            from stochsched.cli.next_jobs import run_next
 
-        run_solve(options)
+            run_next(options)
+        else:
+            from stochsched.cli.solve import run_solve
+
+            run_solve(options)
         sys.stdout.flush()
     except StochschedError as error:
         print(error, file=sys.stderr)

@@ -1,6 +1,5 @@
 """`stochsched solve`."""
 
-import io
 import json
 import os
 import sys
@@ -15,7 +14,7 @@ from stochsched.plugins import is_plugin, plugin_file
 from stochsched.reading.options import Options
 from stochsched.reporting.solve_text import solve_text
 from stochsched.solving.api import solve
-from stochsched.solving.result import SCHEDULE_COLUMNS, schedule_rows
+from stochsched.solving.result import schedule_columns, schedule_rows
 from stochsched.streams import stdout_to
 from stochsched.workflow.atomic import whole_file
 from stochsched.workflow.csv_text import csv_text
@@ -38,7 +37,7 @@ def run_solve(options: Namespace) -> None:
             **{entry.name: getattr(options, entry.name) for entry in fields(Options)},
         )
         if options.schedule:
-            texts[options.schedule] = csv_text([SCHEDULE_COLUMNS, *schedule_rows(result)])
+            texts[options.schedule] = csv_text([schedule_columns(result), *schedule_rows(result)])
         if options.report:
             progress("report")
             from stochsched.reporting.solve_report import solve_report
@@ -50,8 +49,6 @@ def run_solve(options: Namespace) -> None:
             file = files.enter_context(whole_file(path))
             file.write(text.encode(errors="replace"))
             file.flush()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     print(json.dumps(result.to_dict()) if options.json else solve_text(result, options.schedule))
 
 

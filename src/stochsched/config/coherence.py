@@ -29,6 +29,10 @@ def check_search(place: str, study: Study, earlier: Iterable[Study]) -> None:
 def check_optimum(place: str, study: Study) -> None:
     """Users' tables are not read here, as that would slow every start."""
     uses = {method.use for method in study.methods.values()}
+    for method in study.methods.values() if study.dated and not study.origin.entry.files else ():
+        if method.use in ("fluid", "greedy", "derandomized"):
+            problem = f"{method.use} cannot handle release dates; remove it"
+            raise ConfigError(f"{place}.methods", problem)
     if not study.origin.entry.family or "optimum" not in uses:
         return
     family = load_family(study.family)

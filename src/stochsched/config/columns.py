@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-GUARANTEE, PRINTED_LOSS = "guarantee", "printed_loss"
+FLOW, GUARANTEE, PRINTED_LOSS = "flow", "guarantee", "printed_loss"
 
 
 class Column(NamedTuple):
-    """`statistic` is average or worst, or empty where a cell is a single instance.
+    """`statistic` is average, worst, flow (the average for flow times), or empty for one instance.
 
     Two more are not measured: a policy's proven guarantee, and its printed ratio to the LP over
     the LP's slack.
@@ -27,4 +27,5 @@ class Column(NamedTuple):
     @property
     def ratio(self) -> str:
         """A policy lies above the baseline and a bound below, so both ratios are at least 1."""
-        return f"baseline/{self.method}" if self.is_bound else f"{self.method}/baseline"
+        pair = f"baseline/{self.method}" if self.is_bound else f"{self.method}/baseline"
+        return f"{FLOW}:{pair}" if self.statistic == FLOW else pair

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from stochsched.config.cells import Cell
-from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
+from stochsched.config.columns import FLOW, GUARANTEE, PRINTED_LOSS, Column
+from stochsched.config.family import load_family
 from stochsched.config.schema import ConfigFile, StudyEntry
 from stochsched.config.sheet import BOUNDS, Method, Sheet
 from stochsched.locations import PUBLISHED
@@ -52,7 +55,18 @@ class Study:
     @property
     def statistics(self) -> list[str]:
         """Empty where a cell is one instance, and so one number a method."""
-        return list(self.entry.statistics or (["average", "worst"] if self.samples > 1 else []))
+        usual = ["average", "worst", *[FLOW] * self.dated] if self.samples > 1 else []
+        return list(self.entry.statistics or usual)
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether it has release dates. Users' tables are not read here, so they tell by `flow`."""
+        if self.origin.entry.family:
+            return (
+                load_family(self.family)(np.random.default_rng(0), **self.cells[0]).dates
+                is not None
+            )
+        return self.origin.entry.release or FLOW in (self.entry.statistics or [])
 
     @property
     def sizes(self) -> list[str]:
@@ -109,7 +123,7 @@ class Study:
         return {
             name: proven(float(cell["delta"]))
             for name in self.entry.methods * self.entry.guarantees
-            if (proven := getattr(built_in().get(name), "guarantee", None))
+            if (proven := getattr(built_in().get(name), "dated_" * self.dated + GUARANTEE, None))
         }
 
     @property
@@ -123,7 +137,7 @@ class Study:
             columns=self.columns,
             splits=self.splits,
             weighted=bool(self.origin.entry.weights),
-            dated=False,
+            dated=self.dated,
             reading=self.entry.reading or [],
             **self.entry.model_dump(include=shown) | self.entry.figure.model_dump(),
         )

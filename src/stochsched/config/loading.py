@@ -26,7 +26,7 @@ from stochsched.reading.options import Options
 _SOURCE_KEYS = {
     "extends": ("extends",),
     "files": ("files", *FILE_KEYS),
-    "search": ("search", "grid", "evaluations", "identical"),
+    "search": ("search", "grid", "evaluations", "identical", "release"),
     "family": ("family", "grid", "samples", "weights"),
 }
 

@@ -123,10 +123,13 @@ class StudyEntry(Shared):
     search: Name | None = None
     evaluations: Annotated[Count, Field(ge=500)] = 10_000
     identical: bool = False
+    release: bool = False
     rounds: Name = "lp"
     baseline: Names
     methods: Names
-    statistics: Annotated[list[Literal["average", "worst"]], Field(min_length=1)] | None = None
+    statistics: Annotated[list[Literal["average", "worst", "flow"]], Field(min_length=1)] | None = (
+        None
+    )
     published: Name | None = None
     reading: Names | None = None
     guarantees: bool = False

@@ -30,7 +30,7 @@ class AdaptivePlan:
         instance = self.instance
         if sampling.plain:
             return Estimate.from_runs(self.plain_runs(sampling))
-        if instance.exponential:
+        if instance.exponential and instance.dates is None:
             cost = chain_cost(instance, self.decide if self.pure else self._probing())
             if cost is not None:
                 return Estimate(cost)

@@ -14,6 +14,7 @@ def expected_cost(instance: Instance, assignment: ArrayLike) -> float:
     `assignment[j]` is the machine of job j, or `assignment[i, j]` the probability that job j
     goes to machine i, independently of the other jobs (Bontekoe 2017, Theorem 1).
     """
+    instance.refuse_dates("expected_cost", "score the assignment as a policy, with solve")
     share = checked_assignment(instance, assignment)
     if share.ndim == 1:
         jobs, counts = _by_machine(instance, share)

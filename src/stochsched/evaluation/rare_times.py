@@ -10,7 +10,7 @@ from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
 
 # The chances of the tails. The last is below that of any two-point time that is allowed.
-TAILS = 4.0 ** -np.arange(1, 23)
+TAILS = 4.0 ** -np.arange(1, 22)
 SENT = np.array([0, 1, 3])
 _BODY = (np.arange(64) + 0.5) / 64
 
@@ -48,7 +48,8 @@ class RareTimes:
 
 def _tails(times: Times, machine: Ints, job: Ints) -> Floats:
     """Zero unless the top 1/16 holds 40 % of the mean, or the top 1/64 half of the variance."""
-    u = np.repeat(np.append(_BODY, 1 - TAILS)[:, None], len(job), axis=1)
+    # A tail counts by its time at the start of the next, or a jump between the two would be missed.
+    u = np.repeat(np.append(_BODY, 1 - TAILS / 4)[:, None], len(job), axis=1)
     relative = times.quantile(machine, job, u) / times.mean[machine, job]
     body, tail = relative[: len(_BODY)], relative[len(_BODY) :]
     cv2 = np.broadcast_to(times.cv2, times.mean.shape)[machine, job]

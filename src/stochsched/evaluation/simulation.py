@@ -34,11 +34,30 @@ def one_run(
     running = np.full(instance.machines, IDLE)
     started, ends = np.zeros(instance.machines), np.full(instance.machines, np.inf)
     weights, behind = instance.weights, float(instance.weights.sum())
-    now = cost = own = others = 0.0
+    dated = instance.dates is not None
+    dates = (
+        [np.inf, *np.unique(instance.release[: len(instance.times.mean)])[::-1].tolist()]
+        if dated
+        else [np.inf, 0.0]
+    )
+    cost = own = others = 0.0
     while len(left := waiting.nonzero()[0]):
+        now = min(float(ends.min()), dates[-1])
+        while dates[-1] <= now * (1 + TIE):
+            now = max(now, dates.pop())
+        ended = ends <= now * (1 + TIE)
+        running[ended], ends[ended] = IDLE, np.inf
+        if dated:
+            left = left[instance.arrival[left] <= now]
+            behind = float(weights[left].sum())
         history = History(now, np.where(running == IDLE, 0, now - started), choices)
-        answer = decide(State(instance, left, running.copy(), history))
-        starts = checked_starts(instance, answer, waiting.item, running.tolist())
+        state = State(instance, left, running.copy(), history)
+        if not (len(left) and len(state.idle)):
+            continue
+        answer = decide(state)
+        starts = checked_starts(
+            instance, answer, waiting.item, running.tolist(), now, len(dates) > 1
+        )
         behind -= sum(weights[job] for _, job in starts)
         for machine, job in starts:
             waiting[job], running[machine] = False, job
@@ -47,9 +66,6 @@ def one_run(
             cost += weights[job] * ends[machine]
             own += weights[job] * surprise
             others += behind * surprise
-        now = float(ends.min())
-        ended = ends <= now * (1 + TIE)
-        running[ended], ends[ended] = IDLE, np.inf
     return cost, own, others
 
 

@@ -29,10 +29,10 @@ class History:
 
 
 class State:
-    """The moment of a decision: time zero, or a job has just ended.
+    """The moment of a decision: time zero, or a job has just ended or been released.
 
-    It holds nothing of the future. `waiting` lists the jobs that have not started, `idle` the
-    free machines, and `running[i]` is the job on machine i, or -1.
+    It holds nothing of the future. `waiting` lists the released jobs that have not started, `idle`
+    the free machines, and `running[i]` is the job on machine i, or -1.
     """
 
     def __init__(
@@ -41,6 +41,13 @@ class State:
         self.waiting = waiting
         self.running = running
         self.idle = (running == IDLE).nonzero()[0]
+        self._closed_for = np.zeros(len(running))
+        if history and instance.dates is not None and len(instance.dates) > 1 and len(waiting):
+            # A machine on which no waiting job is released yet is not free.
+            allowed = np.isfinite(instance.mean[:, waiting])
+            opens = instance.dates[:, waiting].min(axis=1, where=allowed, initial=np.inf)
+            self._closed_for = np.where(opens < np.inf, np.maximum(opens - history.time, 0), 0)
+            self.idle = self.idle[self._closed_for[self.idle] == 0]
         self._instance = instance
         self._history = history
 
@@ -55,7 +62,7 @@ class State:
             left[busy] = self._instance.times.remaining(
                 busy, self.running[busy], self.elapsed[busy]
             )
-        return left
+        return np.maximum(left, self._closed_for)
 
     @property
     def time(self) -> float:
@@ -85,6 +92,8 @@ def checked_starts(
     answer: Mapping[int, int],
     waiting: Callable[[int], bool],
     running: list[int],
+    now: float = 0.0,
+    more_to_come: bool = False,
 ) -> list[tuple[int, int]]:
     """A decision as (machine, job) pairs, or a PolicyError that says why it is infeasible."""
     try:
@@ -100,8 +109,10 @@ def checked_starts(
             raise PolicyError(f"it starts job {job}, which is not waiting.")
         if instance.mean[machine, job] == np.inf:
             raise PolicyError(f"it starts job {job} on machine {machine}, where it cannot run.")
+        if instance.release[machine, job] > now:
+            raise PolicyError(f"it starts job {job} on machine {machine} before its release there.")
     if len({job for _, job in starts}) < len(starts):
         raise PolicyError("it starts one job on two machines.")
-    if not starts and max(running) == IDLE:
+    if not (starts or more_to_come) and max(running) == IDLE:
         raise PolicyError("it leaves every machine idle while jobs wait; start at least one.")
     return starts

@@ -6,7 +6,8 @@ from itertools import count
 import numpy as np
 
 from stochsched.evaluation.closed_form import expected_cost, sequences
-from stochsched.evaluation.plan import Timeline
+from stochsched.evaluation.plan import Plan, Timeline
+from stochsched.evaluation.priorities import PriorityPlan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -62,6 +63,13 @@ class StaticPlan:
         runs = (u[None] for block in sampling.uniforms(instance.jobs) for u in block)
         draws = ((reach <= choices.random(instance.jobs) * reach[-1]).sum(axis=0) for _ in count())
         return np.concatenate([_realised(instance, next(draws), u) for u in runs])
+
+
+def assignment_plan(instance: Instance, assignment: Ints | Floats) -> Plan:
+    """With release dates, a free machine takes its released job of highest w/μ."""
+    if instance.dates is None:
+        return StaticPlan(instance, assignment)
+    return PriorityPlan(instance, instance.rank, assignment)
 
 
 def _realised(instance: Instance, machine_of: np.ndarray, u: Floats) -> Floats:

@@ -62,6 +62,23 @@ def instance4(
     return Instance.from_means(mean, distribution=distribution, cv=math.sqrt(delta))
 
 
+def arrivals(
+    rng: Generator,
+    machines: Count,
+    jobs: Count,
+    load: Annotated[float, Gt(0)] = 1,
+    distribution: Literal["exponential", "two_point", "lognormal", "gamma"] = "exponential",
+    delta: Annotated[float, Ge(0)] = 1,
+) -> Instance:
+    """Instance 4 with Poisson arrivals from time 0, rounded down to whole numbers.
+
+    `load` is the share of the machines' time that the jobs need on their fastest machines.
+    """
+    instance = instance4(rng, machines, jobs, distribution, delta)
+    gaps = rng.exponential(instance.times.mean.min(axis=0).mean() / (load * machines), jobs)
+    return replace(instance, dates=np.floor(gaps.cumsum() - gaps[0])[None])
+
+
 def _slow_on_second_half(machines: int, jobs: int, usual: float, slow: float) -> Instance:
     mean = np.full((machines, jobs), usual, dtype=float)
     mean[machines // 2 :, machines // 2 :] = slow
@@ -102,5 +119,14 @@ def with_weights(rng: Generator, instance: Instance, law: str, low: float, high:
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
     family.__name__: family
-    for family in (instance1, instance2, instance3, instance4, instance5, instance6, nested)
+    for family in (
+        instance1,
+        instance2,
+        instance3,
+        instance4,
+        instance5,
+        instance6,
+        nested,
+        arrivals,
+    )
 }

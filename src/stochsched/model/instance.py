@@ -18,12 +18,16 @@ MAX_PAIRS = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """An immutable instance of R || E[Σ wC]. Jobs arrive in the order of their index."""
+    """An immutable instance of R | r_ij | E[Σ wC]. Jobs arrive by date, and then by index.
+
+    `dates` are the release dates: None if all are 0, one row if they are the same on all machines,
+    and else one row a machine, as the times then have too.
+    """
 
     times: Times
     weights: Floats
     machines: int
-    release: Floats | None = None
+    dates: Floats | None = None
 
     @classmethod
     def from_means(
@@ -34,11 +38,13 @@ class Instance:
         machines: int | None = None,
         distribution: str = "exponential",
         cv: ArrayLike | None = None,
+        release: ArrayLike | None = None,
     ) -> "Instance":
         """`mean[i, j]` is the mean time of job j on machine i, or inf if it cannot run there.
 
         For identical machines, give one mean a job and the number of `machines`. `cv` is the
         standard deviation over the mean: one number, or an array that broadcasts to `mean`.
+        `release` is a date for each job, or `release[i, j]` for each machine and job.
         """
         if distribution not in CODE or distribution == "empirical":
             known = ", ".join(name for name in CODE if name != "empirical")
@@ -61,6 +67,7 @@ class Instance:
             Times(means, np.full((1, 1), CODE[distribution]), spread**2),
             np.ones(means.shape[1]) if weights is None else _numbers("weights", weights, 1),
             len(means) if machines is None else machines,
+            None if release is None else _numbers("release", release, 2),
         )
 
     def __post_init__(self) -> None:
@@ -92,7 +99,33 @@ class Instance:
                 f"it must be positive ({SMALLEST:g} to {LARGEST:g})."
             )
         weights.flags.writeable = False
-        object.__setattr__(self, "times", self.times.first_row_if_all_agree())
+        dates = None if self.dates is None else self._checked(self.dates)
+        if dates is None or len(dates) == 1:
+            times = self.times.first_row_if_all_agree()
+        else:
+            times = self.times if len(mean) > 1 else self.times.repeated([self.machines])
+        object.__setattr__(self, "times", times)
+        object.__setattr__(self, "dates", dates)
+
+    def _checked(self, dates: Floats) -> Floats | None:
+        shape = self.machines if len(dates) > 1 else len(self.times.mean), self.jobs
+        try:
+            dates, mean = (np.broadcast_to(table, shape) for table in (dates, self.times.mean))
+        except ValueError:
+            raise InputError(
+                f"release has shape {dates.shape}; give a date for each of the {self.jobs} jobs, "
+                f"or dates of shape {(self.machines, self.jobs)}."
+            ) from None
+        allowed = np.isfinite(mean)
+        if (bad := allowed & ~((dates >= 0) & (dates <= LARGEST))).any():
+            i, j = np.argwhere(bad)[0]
+            raise InputError(
+                f"job {j}: the release date is {dates[i, j]:g}; it must lie from 0 to {LARGEST:g}."
+            )
+        first = dates.min(axis=0, where=allowed, initial=np.inf, keepdims=True)
+        dates = first if (dates == first).all(where=allowed) else np.where(allowed, dates, first)
+        dates.flags.writeable = False
+        return dates if dates.any() else None
 
     @property
     def jobs(self) -> int:
@@ -121,12 +154,23 @@ class Instance:
         return self.times.laws == ("deterministic",)
 
     @cached_property
+    def release(self) -> Floats:
+        """release[i, j]: job j cannot start on machine i before this."""
+        return self.per_machine(np.zeros(1) if self.dates is None else self.dates)
+
+    @cached_property
     def arrival(self) -> Floats:
-        """When each job becomes known: its first release on a machine that can run it."""
-        dates = np.broadcast_to(
-            0.0 if self.release is None else self.release, self.times.mean.shape
-        )
-        return dates.min(axis=0, where=np.isfinite(self.times.mean), initial=np.inf)
+        """When each job becomes known: its first release."""
+        return self.release[0] if self.dates is None else self.dates.min(axis=0)
+
+    @property
+    def before_arrival(self) -> float:
+        """Σ w r, the part of every cost that is not flow time."""
+        return 0.0 if self.dates is None else float(self.weights @ self.arrival)
+
+    def refuse_dates(self, method: str, cure: str) -> None:
+        if self.dates is not None:
+            raise InputError(f"{method} cannot handle release dates; {cure}.")
 
     def per_machine(self, table: np.ndarray) -> np.ndarray:
         """A read-only view of a table with a row for each machine, also if they are identical."""

@@ -75,7 +75,8 @@ class Times:
         )
         return Pairs(mean, cv2, low, first, stop, self.observed)
 
-    def _apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
+    def apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
+        """A method of `Law`, with one column of the argument for each of these allowed pairs."""
         index = job if len(self.mean) == 1 else machine * self.mean.shape[1] + job
         if len(self.laws) == 1:
             return getattr(LAWS[self.laws[0]], function)(self.pairs(index), argument)
@@ -90,16 +91,16 @@ class Times:
     def at_least(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
         """P[P ≥ t]: one row for each t of the grid, one column for each of the allowed pairs."""
         t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
-        return self._apply("at_least", machine, job, t)
+        return self.apply("at_least", machine, job, t)
 
     def quantile(self, machine: Ints, job: Ints, u: Floats) -> Floats:
         """Times of the allowed pairs, from uniform numbers with one row a run."""
-        return self._apply("quantile", machine, job, u)
+        return self.apply("quantile", machine, job, u)
 
     def limited(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
         """E[min(P, t)], in the shape of `at_least`."""
         t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
-        return self._apply("limited", machine, job, t)
+        return self.apply("limited", machine, job, t)
 
     @cached_property
     def flat(self) -> Laws:

@@ -17,4 +17,5 @@ def derandomized(instance: Instance, share: Floats) -> Ints:
     Bontekoe 2017, Algorithm 4. Equation (10) is linear in one job's shares, so only the job's
     marginal cost on each machine is needed. Ties go to the lowest machine.
     """
+    instance.refuse_dates("derandomized", "choose assign or local_search")
     return place_in_turn(instance, SOLVER_TIE, share)

@@ -14,6 +14,7 @@ def greedy(instance: Instance) -> Ints:
 
     Bontekoe 2017, Algorithm 2. Ties go to the lowest machine.
     """
+    instance.refuse_dates("greedy", "choose greedy_time")
     return place_in_turn(instance, TIE)
 
 

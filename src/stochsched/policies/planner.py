@@ -25,8 +25,9 @@ from stochsched.policies.descent import (
 # With this few jobs all prices are found afresh, and a plan from nothing is tried too. The
 # decision then follows from the plan and the delays alone.
 FEW = 24
-# In a tie a job waits for the busy machine, since it can still change its mind.
-PATIENCE = 1 - 3e-8
+# In a tie a job waits for the busy machine, since it can still change its mind. The number is
+# irrational, so that round times never put it level with GAIN.
+PATIENCE = 1 - np.pi * 1e-8
 
 
 class Planner(NamedTuple):
@@ -52,6 +53,17 @@ def new_planner(machines: int, room: int, dated: bool) -> Planner:
         late,
         np.zeros((2, FEW), np.int64),
     )
+
+
+def enlarged(planner: Planner) -> Planner:
+    """The same plan with twice the room."""
+    machines, room = planner.layout.mean.shape
+    larger = new_planner(machines, 2 * room, len(planner.release) > 0)
+    for old, new in zip(
+        [*planner.layout, *planner[1:]], [*larger.layout, *larger[1:]], strict=True
+    ):
+        new[tuple(map(slice, old.shape))] = old
+    return larger
 
 
 @lean
@@ -164,15 +176,15 @@ def head(planner: Planner, i: int, now: float) -> int:
 
 
 @lean
-def decide(planner: Planner, now: float, left: Floats, starts: Ints) -> None:
-    """Mend the plan, and take from it the job that each idle machine starts, or -1."""
+def decide(planner: Planner, now: float, left: Floats, starts: Ints, take: bool) -> None:
+    """Mend the plan, and `take` from it the job that each idle machine starts, or -1."""
     idle = False
     for i in range(len(left)):
         starts[i], idle = -1, idle or left[i] < 0
     if idle and planner.layout.size[0]:
         mend(planner, now, left)
         for i in range(len(left)):
-            column = head(planner, i, now) if left[i] < 0 else -1
+            column = head(planner, i, now) if take and left[i] < 0 else -1
             if column >= 0:
                 starts[i] = planner.ids[column]
                 dismiss(planner, column)

@@ -85,7 +85,7 @@ def _run(
             admit(
                 planner, job, jobs.mean[job], jobs.weights[job], jobs.release[job], jobs.start[job]
             )
-        decide(planner, now, left, starts)
+        decide(planner, now, left, starts, True)
         following = jobs.moments[moment]
         for i in range(machines):
             job, behind[i] = starts[i], 0.0
@@ -132,7 +132,7 @@ def _layer(
                 admit(
                     planner, job, jobs.mean[job], jobs.weights[job], jobs.release[job], state[job]
                 )
-        decide(planner, 0.0, left, starts)
+        decide(planner, 0.0, left, starts, True)
         rate = waiting = 0.0
         for i in range(machines):
             if starts[i] >= 0:
@@ -160,7 +160,7 @@ class PlannerPlan:
     @cached_property
     def _jobs(self) -> Arrivals:
         instance, mean = self.instance, self.instance.times.mean
-        dates = np.zeros((1, instance.jobs)) if instance.release is None else instance.release
+        dates = np.zeros((1, instance.jobs)) if instance.dates is None else instance.dates
         order = np.argsort(instance.arrival, kind="stable")
         moments = np.unique(np.broadcast_to(dates, mean.shape)[np.isfinite(mean)])
         tables = mean.T, instance.weights, dates.T, self.start.astype(np.int64), order
@@ -177,10 +177,10 @@ class PlannerPlan:
 
     def evaluate(self, sampling: Sampling) -> Estimate:
         instance = self.instance
-        if instance.deterministic or (instance.machines == 1 and instance.release is None):
+        if instance.deterministic or (instance.machines == 1 and instance.dates is None):
             ends = [(instance.weights[job], end) for job, _, _, end in self.timeline()]
             return Estimate(float(np.prod(ends, axis=1).sum()))
-        if instance.exponential and instance.release is None and (cost := self.chain_cost()):
+        if instance.exponential and instance.dates is None and (cost := self.chain_cost()):
             return Estimate(cost)
         return controlled(self._simulate(sampling))
 
@@ -226,4 +226,4 @@ class PlannerPlan:
             rows, same = np.unique(after[flows > 0].view(f"V{4 * count}"), return_inverse=True)
             states = rows.view(np.int32).reshape(-1, count)
             chances = np.bincount(same.ravel(), flows[flows > 0]).astype(float)
-        return cost
+        return float(cost)

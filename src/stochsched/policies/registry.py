@@ -1,6 +1,7 @@
 """Policies by name. A built-in one is the function of this package that is named like its file.
 
-Its file may also define LABEL, LOOK (a colour and a marker) and guarantee(delta).
+Its file may also define LABEL, LOOK (a colour and a marker), guarantee(delta) and
+dated_guarantee(delta), the one with release dates.
 """
 
 import pkgutil

@@ -27,7 +27,7 @@ def replan(
     `static`, or else that of local search. With release dates there is none, as jobs join the plan
     when they arrive.
     """
-    if instance.release is not None:
+    if instance.dates is not None:
         return PlannerPlan(instance, np.full(instance.jobs, -1))
     return PlannerPlan(
         instance, local_search(instance, share, anneal) if static is None else static

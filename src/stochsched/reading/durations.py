@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from datetime import UTC, datetime
 
 # Whole numbers, so that 250 ms is exactly 0.25 s.
 NANOSECONDS = {"ns": 1, "µs": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9}
@@ -18,7 +19,8 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 # How a cell gives its value: as a bare number, in seconds, or as 60a + b for "a:b".
-BARE, SECONDS, TWO_PARTS = 0, 1, 2
+# A timestamp gives Unix seconds, with or without a time zone.
+BARE, SECONDS, TWO_PARTS, LOCAL_STAMP, ZONED_STAMP = range(5)
 _CLOCK = re.compile(r"(?:(\d+)(?:-| days?,? ))?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
 _PART = re.compile(r"(\d[\d.,]*|\.\d+) ?([^\W\d_]+)\.?(?:,? |(?=\d)|$)")
 _ISO = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
@@ -29,7 +31,9 @@ def unit_named(word: str) -> str | None:
 
 
 def duration(text: str, number: Callable[[str], float]) -> tuple[float, int] | None:
-    """The value of 1-02:03:04, 1:30, 1m 3s or PT1M3S, and how it is given."""
+    """The value of 1-02:03:04, 1:30, 1m 3s, PT1M3S or a timestamp, and how it is given."""
+    if re.match(r"\d{4}-\d\d-\d\d($|[T ])", text):
+        return _timestamp(text)
     if clock := _CLOCK.fullmatch(text):
         days, a, b, c, fraction = clock.groups()
         part = float(fraction.replace(",", ".")) if fraction else 0.0
@@ -46,3 +50,13 @@ def duration(text: str, number: Callable[[str], float]) -> tuple[float, int] | N
     if not (parts and whole and all(sizes) and sizes == sorted(set(sizes), reverse=True)):
         return None
     return sum(number(p[1]) * size for p, size in zip(parts, sizes, strict=True)) / 10**9, SECONDS
+
+
+def _timestamp(text: str) -> tuple[float, int] | None:
+    try:
+        moment = datetime.fromisoformat(re.sub(r" ?UTC$", "Z", text))
+    except ValueError:
+        return None
+    if moment.tzinfo:
+        return moment.timestamp(), ZONED_STAMP
+    return moment.replace(tzinfo=UTC).timestamp(), LOCAL_STAMP

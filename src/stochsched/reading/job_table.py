@@ -11,6 +11,7 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.model.instance import SMALLEST, Instance
+from stochsched.reading.dates import dates_of
 from stochsched.reading.file_bytes import decoded, name_of, other_format, read_bytes
 from stochsched.reading.header import Header, find_headers, is_number, no_header, strength
 from stochsched.reading.machines import machines_of
@@ -23,12 +24,21 @@ from stochsched.reading.text_rows import SPACES, folder_source, text_sources
 from stochsched.reading.vocabulary import folded
 from stochsched.reading.weights import weight_roles, weights_from_sheet, weights_of
 
-_ROLE_WORDS = {"job": "jobs", "machine": "machines", "time": "times", "mean": "means"}
+_ROLE_WORDS = {
+    "job": "jobs",
+    "machine": "machines",
+    "time": "times",
+    "mean": "means",
+    "release": "release dates",
+}
 
 
 @dataclass(frozen=True)
 class JobTable:
-    """`read` says what came from where, and `assumed` what the table leaves open."""
+    """`read` says what came from where, and `assumed` what the table leaves open.
+
+    `origin` is the Unix time that counts as 0, if the table has timestamps.
+    """
 
     name: str
     instance: Instance
@@ -37,6 +47,7 @@ class JobTable:
     assumed: list[str]
     read: tuple[str, ...] = ()
     unit: str | None = None
+    origin: float | None = None
 
 
 def read_table(path: Path, options: Options) -> JobTable:
@@ -95,7 +106,10 @@ def _parse(name: str, sources: list[Source], options: Options) -> JobTable:
         raise body.error(jobs.first_row(job), "job", problem)
     if times.mean.min(axis=0).max() <= SMALLEST:
         raise body.error(0, "time", "every job has a time of 0; check the column of times.")
-    machines, times = machines_of(body, times, options)
+    (machines, copies), (dates, origin) = machines_of(body, times, options), dates_of(body)
+    if max(copies) > 1:
+        times = times.repeated(copies)
+        dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)
     said = header.source.said
     if weight_sheet and "weight" not in roles.of:
         weights = weights_from_sheet(weight_sheet, jobs.names, options.decimal)
@@ -105,8 +119,11 @@ def _parse(name: str, sources: list[Source], options: Options) -> JobTable:
     else:
         weights = weights_of(body)
     read = dict.fromkeys([*_account(roles, name), *said])
-    instance, assumed = Instance(times, weights, len(machines)), list(dict.fromkeys(body.assumed))
-    return JobTable(name, instance, jobs.names, machines, assumed, tuple(read), body.unit)
+    instance, assumed = (
+        Instance(times, weights, len(machines), dates),
+        list(dict.fromkeys(body.assumed)),
+    )
+    return JobTable(name, instance, jobs.names, machines, assumed, tuple(read), body.unit, origin)
 
 
 def _choose(name: str, sources: list[Source], options: Options) -> tuple[Header, Roles | None]:

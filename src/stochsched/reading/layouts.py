@@ -75,7 +75,7 @@ LAYOUTS = (
         "a Nextflow trace",
         (("task_id", "hash", "native_id", "peak_rss"), ("name", "process"), ("realtime",)),
         {"job": ("name", "process"), "time": ("realtime",)},
-        {"realtime": "ms"},
+        dict.fromkeys(("realtime", "submit", "start"), "ms"),
         (Skip(("status",), r"(?!COMPLETED$|CACHED$).*", UNFINISHED),),
         (Skip(("cpus",), _SEVERAL, _ONE_MACHINE),),
     ),

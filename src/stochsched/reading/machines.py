@@ -13,7 +13,8 @@ def numbered(machines: int) -> list[str]:
     return [f"M{i + 1}" for i in range(machines)]
 
 
-def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], Times]:
+def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], list[int]]:
+    """Their names, and how often each row of the times must stand."""
     source, jobs, labels = body.numbers.source, times.mean.shape[1], body.labels.get("machine")
     names = labels.names if labels else list(body.roles.machines)
     if isinstance(options.machines, int) or not names:
@@ -22,7 +23,7 @@ def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], 
         why = ", as the file declares" * (not options.machines)
         why += "; a job's runs on all machines are pooled" * ("machine" in body.roles.of)
         source.said.append(f"Any job runs on any of {count(number, 'identical machine')}{why}.")
-        return numbered(number), times
+        return numbered(number), [1]
     _say_forbidden(body, times)
     asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
     if missing := sorted(asked.keys() - {name.casefold() for name in names}):
@@ -32,7 +33,7 @@ def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], 
         )
     copies = [asked.get(name.casefold(), 1) for name in names]
     if max(copies) == 1:
-        return names, times
+        return names, copies
     check_size(source.name, sum(copies), jobs)
     every = [
         f"{name} #{k + 1}" if number > 1 else name
@@ -43,7 +44,7 @@ def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], 
         raise InputError(
             f"{source.name}: a copy would be called {quoted(clash[0])}; rename that one."
         )
-    return every, times.repeated(copies) if len(names) > 1 else times
+    return every, copies if len(names) > 1 else [1]
 
 
 def _say_forbidden(body: Body, times: Times) -> None:

@@ -85,9 +85,6 @@ def assign_roles(header: Header, options: Options) -> Roles:
         instead = _check_log(roles, instead, settled)
     else:
         instead = _check_means(roles, instead)
-    if "release" in roles.of:
-        roles.object_to(roles.of["release"], "release dates are not supported")
-        instead = _with(instead, release="")
     roles.refuse_if_needed(instead)
     return roles
 

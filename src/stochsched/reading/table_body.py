@@ -10,7 +10,7 @@ from stochsched.errors import InputError
 from stochsched.model.instance import MAX_PAIRS
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.reading.cell_numbers import Numbers
-from stochsched.reading.durations import NANOSECONDS, unit_named
+from stochsched.reading.durations import BARE, LOCAL_STAMP, NANOSECONDS, unit_named
 from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
 from stochsched.reading.row_filter import RowFilter
@@ -43,6 +43,7 @@ class Body:
     labels: dict[str, Labels]
     numbers: Numbers
     values: Floats
+    given: Ints
     extras: dict[str, int]
     unit: str | None
     assumed: list[str] = field(default_factory=list)
@@ -73,7 +74,7 @@ def read_body(roles: Roles, options: Options) -> Body:
     ):
         check_size(source.name, width, most + 1)
     timed = [role for role in (*TIMES, "sd") if role in roles.of]
-    extras = timed + [role for role in ("weight", "cv") if role in roles.of]
+    extras = timed + [role for role in ("weight", "cv", "release") if role in roles.of]
     numeric = [*roles.machines.values(), *(roles.of[role] for role in extras)]
     numbers = Numbers(source, [header.names[column] for column in numeric], options.decimal)
     pooled = isinstance(options.machines, int)
@@ -106,8 +107,11 @@ def read_body(roles: Roles, options: Options) -> Body:
         check_size(source.name, width, jobs := len(numbers.lines))
         labels["job"] = Labels([f"J{j + 1}" for j in range(jobs)], np.arange(jobs))
     (values, given), times = numbers.table(), width + len(timed)
+    plain = slice(times, len(numeric) - ("release" in extras))
     problem = "this is a duration, where a plain number belongs; check the role of the column."
-    numbers.refuse(given[:, times:] > 0, values[:, times:], times, problem)
+    numbers.refuse(given[:, plain] > BARE, values[:, plain], times, problem)
+    problem = "this is a date, where a time belongs; check the role of the column."
+    numbers.refuse(given[:, :times] >= LOCAL_STAMP, values[:, :times], 0, problem)
     of_rows = None
     if units := labels.pop("unit", None):
         sizes = [NANOSECONDS.get(unit_named(name) or "", 0) for name in units.names]
@@ -115,7 +119,9 @@ def read_body(roles: Roles, options: Options) -> Body:
     unit = to_one_unit(
         values[:, :times], given[:, :times], numbers, roles, numeric[:times], of_rows
     )
-    return Body(roles, labels, numbers, values, {r: k for k, r in enumerate(extras, width)}, unit)
+    return Body(
+        roles, labels, numbers, values, given, {r: k for k, r in enumerate(extras, width)}, unit
+    )
 
 
 def _bad_name(role: str, name: str, by_hand: bool) -> str | None:

@@ -53,7 +53,7 @@ def _refuse_repeats(body: Body, keys: Ints, cure: str) -> None:
         raise body.error(row, "job", f"{what} is a duplicate of {earlier}; {cure}.")
 
 
-def _pairs(body: Body) -> tuple[Ints, tuple[int, int]]:
+def pairs_of(body: Body) -> tuple[Ints, tuple[int, int]]:
     machine, job = body.labels.get("machine"), body.labels["job"]
     if machine is None:
         return job.codes, (1, len(job.names))
@@ -88,7 +88,7 @@ def _mean_and_sd(body: Body) -> tuple[Floats, Floats]:
 
 def _means_by_pair(body: Body, options: Options) -> Times:
     """One row a pair of job and machine, each with a law of its own."""
-    (means, sds), (pair, shape) = _mean_and_sd(body), _pairs(body)
+    (means, sds), (pair, shape) = _mean_and_sd(body), pairs_of(body)
     cure = "remove one, or give measurements as times without a spread"
     if "machine" in body.roles.of and "machine" not in body.labels:
         cure = "only measurements are pooled, so name the machines, as in --machines cpu=4,gpu"
@@ -113,7 +113,7 @@ def _means_by_pair(body: Body, options: Options) -> Times:
 
 def _measurements(body: Body, options: Options) -> Times:
     """Any number of rows a pair, each with one measured time."""
-    times, (pair, shape) = body.values[:, 0], _pairs(body)
+    times, (pair, shape) = body.values[:, 0], pairs_of(body)
     _check(body, times, 0, "time")
     measured = np.isfinite(times)
     counts = np.bincount(pair[measured], minlength=shape[0] * shape[1])

@@ -17,7 +17,7 @@ _SPELLINGS = {
     "weight": "weight, weights, job weight, w j, wj",
     "sd": "sd, std, stdev, stddev, std dev, st dev, standard deviation",
     "release": "release, release date, release dates, release time, rdate, r j, rj, ready time, "
-    "arrival, arrival time",
+    "arrival, arrival time, released, released at",
     "mean": "mean, mean time, expected time, mean duration, expected duration, average, avg, "
     "average time, avg time, average duration, avg duration",
     "cv": "cv, coefficient of variation",

@@ -40,6 +40,7 @@ def main_split(results: Outcomes) -> Split | None:
         outcome
         for outcome in results.values()
         if outcome.sheet.against_optimum
+        and not outcome.sheet.dated
         and "lp" in outcome.sheet.methods
         and not all(method.is_bound for method in outcome.sheet.methods.values())
     ]

@@ -4,10 +4,11 @@ The page draws it in HTML, where any name is plain text in the fonts of the read
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 from matplotlib.ticker import MaxNLocator
 
-from stochsched.solving.result import Result, schedule_rows
+from stochsched.solving.result import Result
 
 MAX_MACHINES = 200
 # Neighbours below this per cent of the width are drawn as one bar, to bound the page's size.
@@ -21,6 +22,7 @@ class Bar:
     jobs: int
     start: float
     end: float
+    idle: float
 
 
 @dataclass(frozen=True)
@@ -31,17 +33,16 @@ class Gantt:
     hidden: int
 
 
-def gantt(result: Result) -> Gantt:
-    rows = schedule_rows(result)
-    span = max(row[-1] for row in rows)
+def gantt(result: Result, rows: list[tuple[Any, ...]]) -> Gantt:
+    span = max(row[4] for row in rows)
     machines: dict[str, list[Bar]] = {name: [] for name in result._table.machines[:MAX_MACHINES]}
     narrow = span * NARROWEST / 100
-    for job, machine, _, start, end in rows:
+    for job, machine, _, start, end, *_ in rows:
         if (bars := machines.get(machine)) is None:
             continue
-        if bars and max(end - start, bars[-1].end - bars[-1].start) < narrow:
+        if bars and max(end - bars[-1].end, bars[-1].end - bars[-1].start) < narrow:
             bars[-1].last, bars[-1].jobs, bars[-1].end = job, bars[-1].jobs + 1, end
         else:
-            bars.append(Bar(job, job, 1, start, end))
+            bars.append(Bar(job, job, 1, start, end, start - (bars[-1].end if bars else 0)))
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, span)
     return Gantt(span, [t for t in ticks if t <= span], machines, result.machines - len(machines))

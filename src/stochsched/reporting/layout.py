@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 
 from stochsched.config.cells import cell_name
-from stochsched.config.columns import GUARANTEE, PRINTED_LOSS, Column
+from stochsched.config.columns import FLOW, GUARANTEE, PRINTED_LOSS, Column
 from stochsched.config.sheet import Sheet
 from stochsched.reporting.numbers import listing, rounded
 from stochsched.study.summary import CellSummary
@@ -87,7 +87,10 @@ def _group(sheet: Sheet, column: Column) -> str:
         return "Printed ÷ slack"
     loss = sheet.against_optimum and column.statistic != GUARANTEE
     what = "slack" if column.is_bound else "loss" if loss else ""
-    return f"{column.statistic} {what}".strip().capitalize()
+    statistic = (
+        "flow-time" + " ratio" * (not what) if column.statistic == FLOW else column.statistic
+    )
+    return f"{statistic} {what}".strip().capitalize()
 
 
 def _spans(over: list[str]) -> list[Entry]:
@@ -95,7 +98,7 @@ def _spans(over: list[str]) -> list[Entry]:
 
 
 def _number(sheet: Sheet, cell: CellSummary, column: Column) -> Entry:
-    stderr = cell.ratios[column.ratio].stderr if column.is_mean else 0.0
+    stderr = cell.ratios[column.ratio].stderr if column.is_mean or column.statistic == FLOW else 0.0
     value = cell.value(column)
     text = "" if math.isnan(value) else str(rounded(value, sheet.decimals))
     return Entry(text, (cell_name(cell.cell), column.name), stderr)

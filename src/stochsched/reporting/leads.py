@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import product
 
 from stochsched.config.cells import Cell
+from stochsched.config.columns import FLOW
 from stochsched.paper import verdicts
 from stochsched.paper.readings import Fit
 from stochsched.paper.verdicts import Judgement
@@ -26,9 +27,26 @@ def lead(outcome: Outcome, judgements: list[Judgement], fits: list[Fit]) -> str:
         return _reading(outcome, own, fits)
     if any(j.reading for j in judgements):
         return f"{agreement(judgements)} Part of it was likely run on other instances."
-    sentences = [agreement(judgements), _widest_range(outcome, judgements) or _ratios(outcome)[0]]
+    sentences = [
+        agreement(judgements),
+        _widest_range(outcome, judgements) or " ".join(_ratios(outcome)[:1]),
+    ]
     sentences += [] if judgements else _ratios(outcome)[1:]
+    if waiting := forced_waiting(outcome):
+        sentences[-1] = waiting
     return " ".join(filter(None, sentences))
+
+
+def forced_waiting(outcome: Outcome) -> str:
+    """For each policy that ran with and without it."""
+    methods, parts = outcome.sheet.methods, []
+    for name in (name for name in methods if f"{name}_nowait" in methods):
+        cost, flow = (
+            outcome.average(f"{kind}{name}/{name}_nowait")
+            for kind in ("", f"{FLOW}:" * outcome.sheet.dated)
+        )
+        parts.append(f"{with_error(cost)} ({methods[name].label}; {with_error(flow)} in flow time)")
+    return f"Forced waiting multiplies the cost by {listing(parts)}." * bool(parts)
 
 
 def agreement(judgements: list[Judgement]) -> str:
@@ -90,9 +108,7 @@ def _ratios(outcome: Outcome) -> list[str]:
     sheet, sentences = outcome.sheet, []
     over = "On average over the cells" if len(outcome.cells) > 1 else "On average"
     for bounds in (False, True):
-        columns = [
-            c for c in sheet.columns if c.is_bound == bounds and c.method not in sheet.baseline
-        ]
+        columns = [c for c in sheet.columns if c.is_bound == bounds and c.statistic != FLOW]
         found = sorted({(outcome.average(c.ratio), sheet.methods[c.method].label) for c in columns})
         ends = [f"{with_error(ratio)} ({label})" for ratio, label in found[:1] + found[1:][-1:]]
         what = "the bound’s slack" if bounds else f"{over}, the ratio to {_baseline(outcome)}"

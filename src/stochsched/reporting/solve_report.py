@@ -12,7 +12,7 @@ from stochsched.reporting import solve_text
 from stochsched.reporting.gantt import gantt
 from stochsched.reporting.style import legend, look, styled, svg
 from stochsched.reporting.templates import data_uri, render_html
-from stochsched.solving.result import Result, schedule_rows
+from stochsched.solving.result import Result, schedule_columns, schedule_rows
 from stochsched.version import __version__
 
 LISTED_JOBS = 1000
@@ -27,6 +27,7 @@ def solve_report(result: Result) -> str:
             if isinstance(plan, StaticPlan)
             else plan.plain_runs(sampling)
         )
+    rows = schedule_rows(result) if result.best_static else []
     varying = {name: runs for name, runs in costs.items() if np.ptp(runs) > 1e-9 * runs.max()}
     with styled():
         comparison = data_uri(_comparison(result), "image/svg+xml")
@@ -36,8 +37,9 @@ def solve_report(result: Result) -> str:
         name=Path(result._table.name).name,
         result=result,
         words=solve_text,
-        gantt=gantt(result) if result.best_static else None,
-        rows=schedule_rows(result)[:LISTED_JOBS] if result.best_static else [],
+        gantt=gantt(result, rows) if rows else None,
+        rows=rows[:LISTED_JOBS],
+        headers=[name.replace("_", " ") for name in schedule_columns(result)],
         comparison=comparison,
         spread=spread,
         quantiles={k: (len(v), np.percentile(v, [5, 50, 95]).tolist()) for k, v in varying.items()},

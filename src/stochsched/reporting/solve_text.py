@@ -36,11 +36,22 @@ def bound_origin(bound: LowerBound) -> str:
     if bound.method == "lp":
         return f"the LP at time step {bound.step:.4g}"
     origins = {"optimum": "the exact optimum", "price": "prices on machine time"}
+    if bound.flow_time is not None:
+        origins |= {"optimum": "the optimum, good to 1e-4", "alone": "each job run alone"}
     return origins.get(bound.method, "the fluid relaxation")
 
 
 def estimated_gap(policy: PolicyResult, bound: LowerBound) -> str:
     return f"{100 * policy.gap:.2f} +/- {gap(policy.stderr / bound.value)}"
+
+
+def _flow(policy: PolicyResult, bound: LowerBound) -> list[str]:
+    if policy.flow_time is None or policy.flow_gap is None or not bound.flow_time:
+        return ["", ""]
+    if policy.kind == "exact":
+        return [amount(policy.flow_time), gap(policy.flow_gap)]
+    error = gap(policy.stderr / bound.flow_time)
+    return [amount(policy.flow_time), f"{100 * policy.flow_gap:.2f} +/- {error}"]
 
 
 def columns(result: Result) -> list[list[str]]:
@@ -50,7 +61,9 @@ def columns(result: Result) -> list[list[str]]:
         exact = policy.kind == "exact"
         gaps = [gap(policy.gap), ""] if exact else ["", estimated_gap(policy, result.lower_bound)]
         rows.append([name, amount(policy.value), *gaps])
-    used = [k for k in range(4) if any(row[k] for row in rows[1:])]
+        rows[-1] += _flow(policy, result.lower_bound)
+    rows[0] += ["flow time", "its gap"]
+    used = [k for k in range(6) if any(row[k] for row in rows[1:])]
     return [[row[k] for k in used] for row in rows]
 
 
@@ -84,13 +97,14 @@ def caveats(result: Result) -> list[str]:
 def solve_text(result: Result, schedule_file: str | None) -> str:
     machines = [printable(name) for name in result._table.machines]
     names = ", ".join(machines if len(machines) <= 8 else [*machines[:6], "...", machines[-1]])
-    rows = columns(result)
+    rows, flow = columns(result), result.lower_bound.flow_time
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     notes = [obtained(p) + _rank(result, name) for name, p in result.policies.items()]
     unit = f", times in {result.unit}" if result.unit else ""
     lines = [
         f"{count(result.jobs, 'job')} on {count(result.machines, 'machine')} ({names}){unit}",
         f"Lower bound: {amount(result.lower_bound.value)}, from {bound_origin(result.lower_bound)}",
+        *([f"On the flow time, which counts from each release: {amount(flow)}"] if flow else []),
         "",
         *(
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), note]).rstrip()
@@ -99,6 +113,8 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
         "",
     ]
     lines += [textwrap.fill(sentence, 100) for sentence in caveats(result)]
+    if flow and "local_search" in result.policies:
+        lines.append("Of the built-in policies, only local_search and assign know the dates ahead.")
     if static := result.best_static:
         where = f"It is in {schedule_file}." if schedule_file else "--schedule FILE writes it."
         lines.append(f"The best fixed schedule is that of {static}. {where}")

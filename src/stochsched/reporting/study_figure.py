@@ -34,7 +34,7 @@ def study_figure(sheet: Sheet, cells: list[CellSummary]) -> bytes:
         panels.setdefault(_title(cell, split), []).append(cell)
     shown = list(panels.items())[:MAX_PANELS]
     columns = [c for c in sheet.columns if c.is_mean]
-    columns = columns or [c for c in sheet.columns if c.statistic == "worst"]
+    columns = columns or [c for c in sheet.columns if c.statistic == sheet.columns[0].statistic]
     columns += [c for c in sheet.columns if c.statistic == GUARANTEE]
     with styled():
         across = 1 if len(shown) <= 3 else 2 if len(shown) <= 6 else 3

@@ -105,8 +105,13 @@ def study_report(
     return render_html(
         "study/report.html.j2",
         paper=[part for part in sections if part.sheet.published],
-        beyond=[part for part in sections if not (part.sheet.published or part.sheet.search)],
-        searches=[part for part in sections if part.sheet.search],
+        beyond=[
+            part
+            for part in sections
+            if not (part.sheet.published or part.sheet.search or part.sheet.dated)
+        ],
+        searches=[part for part in sections if part.sheet.search and not part.sheet.dated],
+        dated=[part for part in sections if part.sheet.dated and not part.sheet.published],
         titles={name: outcome.sheet.title for name, outcome in results.items()},
         judgements=judgements,
         kinds=by_statistic(judgements),

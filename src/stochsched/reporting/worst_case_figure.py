@@ -15,7 +15,10 @@ def worst_of(sheet: Sheet, cells: list[CellSummary]) -> int:
 
 def worst_case_figure(sheet: Sheet, portrait: dict[str, Any]) -> bytes:
     method, (header, *jobs) = sheet.methods[str(sheet.search)], portrait["table"]
-    machines, span = header[2:], max(row[3] for row in portrait["policy"] + portrait["optimum"])
+    machines, span = (
+        [name for name in header[2:] if name != "release"],
+        max(row[3] for row in portrait["policy"] + portrait["optimum"]),
+    )
     panels = [
         (method.label, portrait["policy"], look(method.look)["color"]),
         ("first moves of the optimum", portrait["optimum"], "#777777"),
@@ -31,7 +34,7 @@ def worst_case_figure(sheet: Sheet, portrait: dict[str, Any]) -> bytes:
                     x = (start + end) / 2 if end - start > span / 25 else end + span / 20
                     turn = 0 if wide else 90
                     axes.text(x, machine, jobs[job][0], ha="center", va="center", rotation=turn)
-            axes.set_title(title)
+            axes.set_title(title if rows else "the optimum waits at first")
         grid[0].set_yticks(range(len(machines)), machines)
         grid[0].set(xlim=(0, 1.02 * span), ylim=(len(machines) - 0.5, -0.5))
         figure.supxlabel("time, with every job at its mean")

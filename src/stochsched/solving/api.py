@@ -12,8 +12,8 @@ from stochsched.errors import InputError, PolicyError
 from stochsched.evaluation.closed_form import sequences
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.sequences import SequencePlan
 from stochsched.evaluation.static import StaticPlan
-from stochsched.numerics.arrays import TIE, Ints
 from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
@@ -22,6 +22,7 @@ from stochsched.reading.options import Columns, Machines, Options
 from stochsched.reading.sheet_rows import quoted
 from stochsched.solving import effort
 from stochsched.solving.bounding import find_bounds
+from stochsched.solving.first_plan import first_plan
 from stochsched.solving.inputs import as_job_table
 from stochsched.solving.result import PolicyResult, Result
 
@@ -73,9 +74,10 @@ def solve(
     )
     table = as_job_table(jobs, weights, reading)
     instance = table.instance
-    lower, share, skipped = find_bounds(instance, bound, step, solver, say)
+    with_lp = instance.dates is not None and "assign" in chosen.values()
+    lower, share, starts, skipped = find_bounds(instance, bound, step, solver, say, with_lp)
     if not chosen:
-        names, left_out = effort.default_policies(instance)
+        names, left_out = effort.default_policies(instance, starts is not None)
         chosen, skipped = _named(names), skipped + left_out
     results: dict[str, PolicyResult] = {}
     plans: dict[str, tuple[Plan, Sampling]] = {}
@@ -83,32 +85,32 @@ def solve(
     for name, spec in sorted(chosen.items(), key=lambda entry: entry[1] == "replan"):
         say(name)
         policy = _policy(spec, name)
-        options = policy.inputs(share, Sampling(seed))
-        if spec in ("local_search", "replan"):
+        options = policy.inputs(share, Sampling(seed), starts)
+        if spec == "local_search":
             options["anneal"] = effort.annealing_trials(instance)
-        if spec == "replan" and "local_search" in chosen.values():
-            options["static"] = _best_assignment(results, plans)
+        if spec == "replan" and instance.dates is None:
+            fixed = {n: p.assignment for n, (p, _) in plans.items() if isinstance(p, StaticPlan)}
+            whole: dict[Any, Any] = {chosen[n]: plan for n, plan in fixed.items() if plan.ndim == 1}
+            options["static"] = first_plan(
+                instance, share, whole.get("local_search"), whole.values()
+            )
         try:
             plan = policy.plan(instance, **options)
             sampling = Sampling(seed, runs or effort.runs_for(instance, plan), cores=effort.cores())
-            estimate, plans[name] = plan.evaluate(sampling), (plan, sampling)
+            estimate = plan.evaluate(sampling)
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
+        if (
+            instance.dates is not None
+            and estimate.kind == "exact"
+            and not isinstance(plan, SequencePlan)
+        ):
+            plan = SequencePlan.holding(instance, plan.timeline())  # fixed times leave no choice
+        plans[name] = plan, sampling
         results[name] = PolicyResult.of(estimate, lower, _schedule(table, plan))
     results = {name: results[name] for name in chosen}
     return Result(lower, results, [*table.assumed, *table.read], skipped, table, plans)
-
-
-def _best_assignment(
-    results: dict[str, PolicyResult], plans: dict[str, tuple[Plan, Sampling]]
-) -> Ints | None:
-    best, least = None, np.inf
-    for name, (plan, _) in plans.items():
-        fixed = isinstance(plan, StaticPlan) and plan.assignment.ndim == 1
-        if fixed and results[name].value < least * (1 - TIE):
-            best, least = plan.assignment, results[name].value  # type: ignore[attr-defined]
-    return best
 
 
 def _check_whole(name: str, value: object, least: int) -> None:
@@ -142,6 +144,11 @@ def _with_names(message: str, table: JobTable) -> str:
 
 
 def _schedule(table: JobTable, plan: Plan) -> dict[str, list[str]] | None:
+    if isinstance(plan, SequencePlan):
+        return {
+            m: [table.jobs[j] for j in jobs]
+            for m, jobs in zip(table.machines, plan.queues, strict=True)
+        }
     if not isinstance(plan, StaticPlan):
         return None
     machine_of: Any = plan.assignment

@@ -9,6 +9,7 @@ import numpy as np
 from stochsched.errors import InputError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.sequences import SequencePlan
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import SMALLEST
 from stochsched.numerics.arrays import TIE
@@ -23,18 +24,23 @@ SIGMAS = 3
 
 @dataclass(frozen=True)
 class LowerBound:
-    """`method` is price, lp, fluid or optimum; `step` is the LP's time step."""
+    """`method` is price, lp, fluid or optimum; `step` is the LP's time step.
+
+    With release dates it may be alone, and `flow_time` is the value less Σ w r.
+    """
 
     value: float
     method: str
     step: float | None = None
+    flow_time: float | None = None
 
 
 @dataclass(frozen=True)
 class PolicyResult:
     """`gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed.
 
-    `flag` says why a simulated value and its error are not to be trusted, if they are not.
+    `flag` says why a simulated value and its error are not to be trusted, if they are not. With
+    release dates, `flow_time` is the value less Σ w r, and `flow_gap` the gap in that.
     """
 
     value: float
@@ -43,6 +49,8 @@ class PolicyResult:
     gap: float
     schedule: dict[str, list[str]] | None
     flag: str | None = None
+    flow_time: float | None = None
+    flow_gap: float | None = None
 
     @classmethod
     def of(
@@ -51,9 +59,12 @@ class PolicyResult:
         flag = "a few runs decide its error" if found.flagged else None
         if found.runs and found.value + SIGMAS * found.stderr < bound.value * (1 - TIE):
             flag = "it lies below the lower bound"
-        return cls(
-            found.value, found.stderr, found.kind, found.value / bound.value - 1, schedule, flag
-        )
+        gap = found.value / bound.value - 1
+        flow: tuple[float | None, float | None] = None, None
+        if bound.flow_time is not None:
+            excess = found.value - bound.value
+            flow = bound.flow_time + excess, excess / max(bound.flow_time, SMALLEST)
+        return cls(found.value, found.stderr, found.kind, gap, schedule, flag, *flow)
 
     def leads(self, other: "PolicyResult") -> bool:
         """By more than the noise. Taking the two as independent overstates that."""
@@ -73,8 +84,13 @@ class Result:
     _plans: dict[str, tuple[Plan, Sampling]] = field(repr=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Plans hold the user's functions, and serve only the command's report."""
-        return vars(self) | {"_plans": {}}
+        """Other plans hold the user's functions, and serve only the command's report."""
+        fixed = {name: p for name, p in self._plans.items() if isinstance(p[0], SequencePlan)}
+        return vars(self) | {"_plans": fixed}
+
+    @property
+    def _fixed(self) -> Plan | None:
+        return self._plans.get(self.best_static or "", (None,))[0]
 
     @property
     def unit(self) -> str | None:
@@ -115,19 +131,19 @@ class Result:
         return [n for n, own in trusted.items() if not any(p.leads(own) for p in trusted.values())]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a policy: value, stderr, kind and gap."""
+        """One row a policy: value, stderr, kind and gap, and with release dates the flow time."""
         import pandas as pd
 
-        rows = [(name, p.value, p.stderr, p.kind, p.gap) for name, p in self.policies.items()]
-        return pd.DataFrame(rows, columns=["policy", "value", "stderr", "kind", "gap"]).set_index(
-            "policy"
-        )
+        columns = ["value", "stderr", "kind", "gap"]
+        columns += ["flow_time", "flow_gap"] * (self.lower_bound.flow_time is not None)
+        rows = [[name, *(getattr(p, c) for c in columns)] for name, p in self.policies.items()]
+        return pd.DataFrame(rows, columns=["policy", *columns]).set_index("policy")
 
     def schedule(self) -> "pd.DataFrame":
         """The best static plan, one row a job."""
         import pandas as pd
 
-        return pd.DataFrame(schedule_rows(self), columns=SCHEDULE_COLUMNS)
+        return pd.DataFrame(schedule_rows(self), columns=schedule_columns(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `stochsched solve --json` prints."""
@@ -148,10 +164,26 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def schedule_rows(result: Result) -> list[tuple[str, str, int, float, float]]:
+def schedule_columns(result: Result) -> tuple[str, ...]:
+    dated = isinstance(result._fixed, SequencePlan)
+    return SCHEDULE_COLUMNS + ("release", "not_before") * dated
+
+
+def schedule_rows(result: Result) -> list[tuple[Any, ...]]:
     if result.best_static is None:
         raise InputError("none of these policies gives a fixed schedule; add local_search.")
-    table, rows = result._table, []
+    table, rows = result._table, list[tuple[Any, ...]]()
+    if isinstance(plan := result._fixed, SequencePlan):
+        starts = plan.expected_starts(result._plans[result.best_static][1])
+        ends, instance = starts + plan.mean * (plan.mean > SMALLEST), table.instance
+        for i, jobs in enumerate(plan.queues):
+            times = np.transpose(
+                [row[jobs] for row in (starts, ends, instance.release[i], plan.holds)]
+            ).tolist()
+            rows += [
+                (table.jobs[j], table.machines[i], k + 1, *times[k]) for k, j in enumerate(jobs)
+            ]
+        return rows
     number = {name: job for job, name in enumerate(table.jobs)}
     schedule = result.policies[result.best_static].schedule or {}
     for i, (machine, names) in enumerate(schedule.items()):

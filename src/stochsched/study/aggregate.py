@@ -7,11 +7,32 @@ from typing import Any
 import numpy as np
 
 from stochsched.config.cells import Cell, cell_name
-from stochsched.config.columns import Column
+from stochsched.config.columns import FLOW, Column
 from stochsched.study.summary import CellSummary, Ratio
 
-FIELDS = ("value", "stderr", "kind", "runs", "flagged", "tied", "spread")
-VALUE_COLUMNS = ("study", "cell", "sample", "method", *FIELDS[:4], "ratio", "flagged")
+FIELDS = (
+    "value",
+    "stderr",
+    "kind",
+    "runs",
+    "flagged",
+    "tied",
+    "spread",
+    "dated",
+    "before",
+    "optimal",
+)
+VALUE_COLUMNS = (
+    "study",
+    "cell",
+    "sample",
+    "method",
+    *FIELDS[:4],
+    "ratio",
+    "flagged",
+    "flow_time",
+    "flow_ratio",
+)
 
 # For each method, each field as an array over the samples of one cell.
 Results = dict[str, dict[str, np.ndarray]]
@@ -25,11 +46,14 @@ def with_baseline(results: Results, baseline: list[str]) -> Results:
 
 def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object]]:
     name, baseline = cell_name(cell), results["baseline"]["value"]
+    flows = {k: np.where(r["dated"], r["value"] - r["before"], np.nan) for k, r in results.items()}
     columns = {
         method: [
             *(r[key].tolist() for key in FIELDS[:4]),
             (r["value"] / baseline).tolist(),
             r["flagged"].tolist(),
+            flows[method].tolist(),
+            (flows[method] / flows["baseline"]).tolist(),
         ]
         for method, r in results.items()
         if method != "baseline"
@@ -42,7 +66,7 @@ def summarise(cell: Cell, results: Results, given: dict[str, Any]) -> CellSummar
     return CellSummary(
         cell,
         len(results["baseline"]["value"]),
-        _ratios(results),
+        _ratios(results) | (_flow_ratios(results) if given.get("flow") else {}),
         [name for name, r in results.items() if r["runs"].any()],
         {name: float(r["tied"].mean()) for name, r in results.items() if "tied" in r},
         {
@@ -58,6 +82,11 @@ def summarise(cell: Cell, results: Results, given: dict[str, Any]) -> CellSummar
             if name != "baseline" and "flagged" in r
         ),
     )
+
+
+def _flow_ratios(results: Results) -> dict[str, Ratio]:
+    flows = {name: r | {"value": r["value"] - r["before"]} for name, r in results.items()}
+    return {f"{FLOW}:{pair}": ratio for pair, ratio in _ratios(flows).items()}
 
 
 def _ratios(results: Results) -> dict[str, Ratio]:
@@ -80,7 +109,7 @@ def _ratios(results: Results) -> dict[str, Ratio]:
 
 def table_rows(cells: list[CellSummary], columns: list[Column]) -> list[list[object]]:
     """The header and one row a cell: parameters, columns, and then their standard errors."""
-    averages = [column for column in columns if column.is_mean]
+    averages = [column for column in columns if column.is_mean or column.statistic == FLOW]
     header: list[object] = [*cells[0].cell, *(column.name for column in columns), "samples"]
     header += [f"{kind}_{c.name}" for kind in ("stderr", "simulation_stderr") for c in averages]
     return [header] + [

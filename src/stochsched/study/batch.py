@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from stochsched.bounds.bound import Bound
 from stochsched.model.instance import Instance
 from stochsched.model.times import Times
@@ -21,15 +23,20 @@ class Drawn:
         instance = self.instance
         own: dict[str, Any] = {"name": self.name, "sample": self.sample, "seed": self.seed}
         own |= {"weights": instance.weights, "machines": instance.machines}
+        own["dates"] = np.zeros((0, 0)) if instance.dates is None else instance.dates
         return own | instance.times.arrays()
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Drawn":
         times = Times(**{entry.name: record[entry.name] for entry in fields(Times)})
-        instance = Instance(times, record["weights"], int(record["machines"]))
+        dates = record["dates"] if record["dates"].size else None
+        instance = Instance(times, record["weights"], int(record["machines"]), dates)
         return cls(str(record["name"]), int(record["sample"]), int(record["seed"]), instance)
 
 
 def bound_record(bound: Bound) -> dict[str, Any]:
     record = vars(bound.estimate) | {"tied": bound.unique is False}
-    return record | {k: v for k in ("share", "prices") if (v := getattr(bound, k)) is not None}
+    # All records of a file have the same fields, though only some instances may have dates.
+    record |= {"starts": np.zeros((0, 4))} if bound.prices is not None else {}
+    arrays = {"share": bound.share, "prices": bound.prices, "starts": bound.starts}
+    return record | {name: array for name, array in arrays.items() if array is not None}

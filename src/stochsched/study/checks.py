@@ -11,6 +11,7 @@ from stochsched.errors import StochschedError
 from stochsched.study.aggregate import Results
 
 ROUNDING = 1e-7
+INTEGRATION = 1e-4
 # A study makes tens of thousands of comparisons, many of them between equal values.
 SIGMAS = 6
 _EACH_IMPROVES_THE_NEXT = ("local_search", "derandomized", "assign")
@@ -46,6 +47,12 @@ def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> No
         # A standard error knows nothing of an outcome that no run has met.
         runs = np.maximum(low["runs"], high["runs"])
         allowed += np.where(runs > 0, high["value"] / np.maximum(runs, 1), 0)
+        if "dated" in low and low["dated"].any():
+            # With release dates no policy mends another, and the optimum is integrated.
+            mends = "bound" not in low["kind"] and not low["optimal"].any()
+            integrated = low["optimal"] | high["optimal"]
+            allowed += low["dated"] * (INTEGRATION * integrated * (high["value"] - high["before"]))
+            allowed[low["dated"] & mends] = np.inf
         if (broken := low["value"] > allowed).any():
             sample = int(broken.argmax())
             cure = "raise runs, or " * bool(runs[sample]) + "check the code of both"

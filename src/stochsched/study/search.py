@@ -1,6 +1,7 @@
 """Searching means and weights for a large ratio, by annealing a shrinking population.
 
 A table has the weights in row 0 and then one row of means a machine, inf where a job cannot run.
+A last row may hold release dates.
 """
 
 import math
@@ -20,18 +21,22 @@ ALONG = 0.2
 RANGE = 1e3
 
 
-def search(ratio: Ratio, rows: int, jobs: int, evaluations: int, rng: Random) -> Floats:
+def search(
+    ratio: Ratio, rows: int, jobs: int, evaluations: int, rng: Random, dated: bool
+) -> Floats:
     """The best table met in at most this many calls of `ratio`."""
     rounds = max(
         (r for r in range(1, 20) if r * 2 ** (r - 1) * SHORTEST_CHAIN <= evaluations),
         default=1,
     )
     starts = [_nested(rows, jobs, rng) for _ in range(2 ** (rounds - 1))]
+    if dated:
+        starts = [np.vstack([t, sorted(10 ** rng.uniform(-2, 0.3) for _ in t.T)]) for t in starts]
     chains = [(ratio(table), table) for table in starts]
     each_round = (evaluations - len(starts)) // rounds
     for temperature in np.geomspace(COLD, HOT, rounds)[::-1].tolist():
         steps = each_round // len(chains)
-        chains = [_anneal(ratio, *chain, steps, temperature, rng) for chain in chains]
+        chains = [_anneal(ratio, *chain, steps, temperature, rows, rng) for chain in chains]
         chains = sorted(chains, key=lambda chain: -chain[0])[: max(len(chains) // 2, 1)]
     return chains[0][1]
 
@@ -45,11 +50,17 @@ def _nested(rows: int, jobs: int, rng: Random) -> Floats:
 
 
 def _anneal(
-    ratio: Ratio, value: float, table: Floats, steps: int, temperature: float, rng: Random
+    ratio: Ratio,
+    value: float,
+    table: Floats,
+    steps: int,
+    temperature: float,
+    rows: int,
+    rng: Random,
 ) -> tuple[float, Floats]:
     best, path = (value, table), [table]
     for _ in range(steps):
-        trial = _neighbour(path, rng)
+        trial = _neighbour(path, rows, rng)
         # Rounded, so that the last bits of a sum do not steer the search.
         found = round(ratio(trial), 10)
         if found > value + temperature * math.log(1 - rng.random()):
@@ -60,7 +71,7 @@ def _anneal(
     return best
 
 
-def _neighbour(path: list[Floats], rng: Random) -> Floats:
+def _neighbour(path: list[Floats], rows: int, rng: Random) -> Floats:
     table, moved = path[-1], path[-1]
     while True:
         if rng.random() < ALONG:
@@ -70,20 +81,25 @@ def _neighbour(path: list[Floats], rng: Random) -> Floats:
             step = np.divide(table, earlier, np.ones(table.shape), where=both)
             moved = table * step ** rng.gauss(0.2, 0.5)
         else:
-            moved = _move(table.copy(), rng)
+            moved = _move(table.copy(), rows, rng)
         finite = moved[moved < np.inf]
         in_range = finite.min() >= 1 / RANGE and finite.max() <= RANGE
-        if in_range and moved[1:].min(axis=0).max() < np.inf and (moved != table).any():
+        if (
+            in_range
+            and moved[1 + rows :].sum() < np.inf
+            and moved[1 : 1 + rows].min(axis=0).max() < np.inf
+            and (moved != table).any()
+        ):
             return moved
 
 
-def _move(table: Floats, rng: Random) -> Floats:
+def _move(table: Floats, machines: int, rng: Random) -> Floats:
     """Bad instances sit on ties, so most moves scale a whole block and keep the ties in it."""
     rows, jobs = table.shape
     factor = math.exp(rng.gauss(0, 1) * 10 ** rng.uniform(-2.5, 0.3))
     i, j, k = rng.randrange(1, rows), rng.randrange(jobs), rng.randrange(jobs)
     block = rng.choice([slice(j, j + 1)] * 2 + [slice(j, None), slice(min(j, k), max(j, k) + 1)])
-    fastest = table[1:, j].min()
+    fastest = table[1 : 1 + machines, j].min()
     match rng.randrange(14):
         case 0:
             table[i, j] = factor * (table[i, j] if table[i, j] < np.inf else fastest)
@@ -105,7 +121,7 @@ def _move(table: Floats, rng: Random) -> Floats:
         case 10:
             table[:, j] = table[:, k]
         case 11 | 12:
-            table[1:, j] += fastest * (factor - 1)
+            table[1 : 1 + machines, j] += fastest * (factor - 1)
         case _:
             table[:, [j, k]] = table[:, [k, j]]
     return table

@@ -52,7 +52,9 @@ class CellSummary:
         if column.statistic == PRINTED_LOSS:
             printed = self.printed.get(f"average_{column.method}", self.printed.get(column.method))
             return (printed or math.nan) / self.ratios["baseline/lp"].average
-        return getattr(self.ratios[column.ratio], column.statistic or "average")
+        return getattr(
+            self.ratios[column.ratio], "worst" if column.statistic == "worst" else "average"
+        )
 
 
 def summary_json(cells: list[CellSummary]) -> str:

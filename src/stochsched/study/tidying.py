@@ -15,10 +15,10 @@ SHAKE = 1e-7
 SHAKES = 12
 
 
-def tidy(ratio: Ratio, table: Floats, evaluations: int, rng: Random) -> Floats:
+def tidy(ratio: Ratio, table: Floats, rows: int, evaluations: int, rng: Random) -> Floats:
     """The fewest digits that keep the ratio, in at most this many calls of `ratio`."""
     target = ratio(table) * (1 - LOSS)
-    table = np.vstack([table[0] / table[0].min(), table[1:] / table[1:].min()])
+    table = np.vstack([table[0] / table[0].min(), table[1:] / table[1 : 1 + rows].min()])
     tries = (evaluations - 1) // len(DIGITS)
     found = []
     for digits in DIGITS:

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.bounds.optimum import distinct_states, first_moves
-from stochsched.bounds.states import least_costs
+from stochsched.bounds.optimum import distinct_states, first_moves, solved
 from stochsched.errors import StochschedError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
@@ -22,8 +21,9 @@ NEVER = 1e15
 TIDYING = 0.12
 
 
-def as_instance(table: Floats, machines: int) -> Instance:
-    return Instance.from_means(table[1:], table[0], machines=machines)
+def as_instance(table: Floats, machines: int, rows: int) -> Instance:
+    dates = table[-1] if len(table) > 1 + rows else None
+    return Instance.from_means(table[1 : 1 + rows], table[0], machines=machines, release=dates)
 
 
 def ratio_to_optimum(
@@ -33,24 +33,36 @@ def ratio_to_optimum(
 
     def ratio(table: Floats) -> float:
         try:
-            cost = plan(as_instance(table, machines)).evaluate(sampling).value
+            cost = plan(as_instance(table, machines, rows)).evaluate(sampling).value
         except StochschedError as error:
-            given = f"means {table[1:].tolist()} and weights {table[0].tolist()}"
+            given = f"weights {table[0].tolist()}, and means and any dates {table[1:].tolist()}"
             raise StochschedError(f"with {given}: {error}") from error
-        return cost / least_costs(states, np.minimum(table[1:], NEVER), table[0])[0][-1]
+        dates = table[-1] if len(table) > 1 + rows else None
+        return cost / solved(states, np.minimum(table[1 : 1 + rows], NEVER), table[0], dates)[0]
 
     return ratio
 
 
-def worst_table(ratio: Ratio, rows: int, jobs: int, evaluations: int, seed: int) -> Floats:
+def worst_table(
+    ratio: Ratio, rows: int, jobs: int, evaluations: int, seed: int, dated: bool = False
+) -> Floats:
     rng, for_tidying = Random(seed), int(TIDYING * evaluations)
-    return tidy(ratio, search(ratio, rows, jobs, evaluations - for_tidying, rng), for_tidying, rng)
+    return tidy(
+        ratio,
+        search(ratio, rows, jobs, evaluations - for_tidying, rng, dated),
+        rows,
+        for_tidying,
+        rng,
+    )
 
 
 def table_rows(instance: Instance) -> list[list[str]]:
     """As a table of means that `solve` reads."""
-    columns = np.vstack([instance.weights, instance.mean]).T
-    return [["job", "weight", *(f"M{i + 1}" for i in range(instance.machines))]] + [
+    dated = instance.dates is not None
+    columns = np.vstack([instance.weights, *[instance.arrival] * dated, instance.mean]).T
+    return [
+        ["job", "weight", *["release"] * dated, *(f"M{i + 1}" for i in range(instance.machines))]
+    ] + [
         [f"J{j + 1}", *(np.format_float_positional(v, trim="-") * int(v < np.inf) for v in column)]
         for j, column in enumerate(columns)
     ]
@@ -58,9 +70,9 @@ def table_rows(instance: Instance) -> list[list[str]]:
 
 def portrait(instance: Instance, plan: Plan) -> dict[str, Any]:
     """What the report draws: rows of job, machine, start and end, at the mean times."""
-    moves = sorted(first_moves(instance).items())
+    moves, first = sorted(first_moves(instance).items()), float(instance.arrival.min())
     return {
         "table": table_rows(instance),
         "policy": plan.timeline(),
-        "optimum": [(job, machine, 0.0, instance.mean[machine, job]) for machine, job in moves],
+        "optimum": [(j, i, first, first + instance.mean[i, j]) for i, j in moves],
     }

@@ -68,7 +68,7 @@ def _searches(study: Study, config: Config) -> Iterator[Task]:
     if not (name := study.entry.search):
         return
     method, solver = study.methods[name], config.file.solver
-    settings = study.entry.model_dump(include={"evaluations", "identical", "runs"})
+    settings = study.entry.model_dump(include={"evaluations", "identical", "release", "runs"})
     settings |= {"seed": config.file.seed, "use": method.use, "options": method.options}
     code, settings["rounds"] = [_code(method, solver)], None
     if relaxation := study.methods.get(method.rounds or ""):
@@ -132,7 +132,12 @@ def _tables(study: Study, config: Config) -> Iterator[Task]:
         "baseline": study.entry.baseline,
         "columns": study.columns,
         "given": [
-            {"printed": printed(cell), "guarantees": study.guarantees(cell)} for cell in study.cells
+            {
+                "printed": printed(cell),
+                "guarantees": study.guarantees(cell),
+                "flow": study.dated or "flow" in study.statistics,
+            }
+            for cell in study.cells
         ],
         "orderings": list(orderings(list(study.methods.values()))),
     }

@@ -15,13 +15,16 @@ def for_each_instance(run: Run, work: Callable[[Drawn, Record], dict[str, Any]])
     inputs = run.recipe.inputs
     relaxation: Iterator[Record] = repeat({})
     if inputs.get("relaxation"):
-        relaxation = load_records(inputs["relaxation"], ["share", "prices"])
+        relaxation = load_records(inputs["relaxation"], ["share", "prices", "starts"])
     records = []
     for drawn in map(Drawn.from_record, load_records(inputs["instances"])):
         relaxed = next(relaxation)
         if run.only in (None, drawn.name):
             with run.on(drawn.name):
-                records.append(work(drawn, relaxed))
+                instance = drawn.instance
+                dates = {"dated": instance.dates is not None, "before": instance.before_arrival}
+                dates["optimal"] = run.recipe.settings.get("use") == "optimum"
+                records.append(work(drawn, relaxed) | dates)
     if run.only is None:
         with run.output("results") as file:
             save_records(file, records)

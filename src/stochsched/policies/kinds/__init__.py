@@ -14,7 +14,7 @@ from stochsched.numerics.arrays import Floats
 from stochsched.plugins import raised
 
 # Parameters that the evaluator fills in.
-_GIVEN = ("share", "rng")
+_GIVEN = ("share", "rng", "lp_starts")
 
 
 class Policy(ABC):
@@ -42,11 +42,15 @@ class Policy(ABC):
     def options(self) -> list[str]:
         return [name for name in self.parameters[self.arity :] if name not in _GIVEN]
 
-    def inputs(self, share: Floats | None, sampling: Sampling) -> dict[str, Any]:
+    def inputs(
+        self, share: Floats | None, sampling: Sampling, starts: Floats | None = None
+    ) -> dict[str, Any]:
         """What the function asks for by the names of its parameters."""
         wanted: dict[str, Any] = {}
         if "share" in self.parameters and share is not None:
             wanted["share"] = share.copy()
+        if "lp_starts" in self.parameters:
+            wanted["lp_starts"] = starts
         if "rng" in self.parameters:
             wanted["rng"] = sampling.choices()
         return wanted

@@ -9,7 +9,8 @@ import numpy as np
 
 from stochsched.errors import PolicyError
 from stochsched.evaluation.closed_form import checked_assignment
-from stochsched.evaluation.static import StaticPlan
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.static import assignment_plan
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
 from stochsched.policies.kinds import Policy
@@ -17,23 +18,25 @@ from stochsched.policies.kinds import Policy
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`mean[i]` and `cv2[i]` describe its time on machine i; the mean is inf if it cannot run."""
+    """`mean`, `cv2` and `release` go by machine; the mean is inf where it cannot run."""
 
     index: int
     weight: float
     mean: Floats
     cv2: Floats
+    release: Floats
 
 
 class OnlinePolicy(Policy):
     arity = 2
 
-    def plan(self, instance: Instance, **options: Any) -> StaticPlan:
+    def plan(self, instance: Instance, **options: Any) -> Plan:
         queues: list[tuple[Job, ...]] = [()] * instance.machines
-        machine_of = []
-        for j, weight in enumerate(instance.weights.tolist()):
+        machine_of = [0] * instance.jobs
+        tables = instance.mean, instance.cv2, instance.release
+        for j in np.argsort(instance.arrival, kind="stable").tolist():
             # Copies, since a view would lead to the later jobs.
-            job = Job(j, weight, np.array(instance.mean[:, j]), np.array(instance.cv2[:, j]))
+            job = Job(j, float(instance.weights[j]), *(np.array(table[:, j]) for table in tables))
             machine = self.ask(job, tuple(queues), **options)
             if not isinstance(machine, Integral) or not 0 <= int(machine) < instance.machines:
                 raise PolicyError(
@@ -41,8 +44,8 @@ class OnlinePolicy(Policy):
                     f"return a machine from 0 to {instance.machines - 1}."
                 )
             queues[machine] += (job,)
-            machine_of.append(int(machine))
-        return StaticPlan(instance, checked_assignment(instance, machine_of))
+            machine_of[j] = int(machine)
+        return assignment_plan(instance, checked_assignment(instance, machine_of))
 
 
 def online_policy(function: Callable[..., Any]) -> OnlinePolicy:

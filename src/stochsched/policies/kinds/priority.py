@@ -9,6 +9,7 @@ import numpy as np
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.priorities import PriorityPlan
 from stochsched.evaluation.state import State
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
@@ -18,6 +19,8 @@ from stochsched.policies.kinds import Policy
 class PriorityPolicy(Policy):
     def plan(self, instance: Instance, **options: Any) -> Plan:
         orders = np.atleast_2d(self.ask(instance, **options))
+        if instance.dates is not None:
+            return PriorityPlan(instance, np.argsort(orders, axis=1))
         if instance.identical:
             return ListPlan(instance, orders[0])
         place = np.where(np.isfinite(instance.mean), np.argsort(orders, axis=1), np.inf)

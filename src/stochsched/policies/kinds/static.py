@@ -4,14 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 from stochsched.evaluation.closed_form import checked_assignment
-from stochsched.evaluation.static import StaticPlan
+from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.static import assignment_plan
 from stochsched.model.instance import Instance
 from stochsched.policies.kinds import Policy
 
 
 class StaticPolicy(Policy):
-    def plan(self, instance: Instance, **options: Any) -> StaticPlan:
-        return StaticPlan(instance, checked_assignment(instance, self.ask(instance, **options)))
+    def plan(self, instance: Instance, **options: Any) -> Plan:
+        return assignment_plan(
+            instance, checked_assignment(instance, self.ask(instance, **options))
+        )
 
 
 def static_policy(function: Callable[..., Any]) -> StaticPolicy:

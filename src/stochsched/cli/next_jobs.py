@@ -1,0 +1,44 @@
+"""`stochsched next`."""
+
+import json
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+
+from stochsched.errors import InputError
+from stochsched.reading.options import Options
+from stochsched.reading.run_log import read_log
+from stochsched.reading.sheet_rows import count, printable
+from stochsched.solving.dispatcher import Dispatcher
+
+
+def run_next(options: Namespace) -> None:
+    if options.file == options.log == "-":
+        raise InputError("only one of the table and the log can be standard input.")
+    reading = {entry.name: getattr(options, entry.name) for entry in fields(Options)}
+    try:
+        queue = Dispatcher(options.file, **reading)
+    except InputError as error:
+        raise InputError(str(error).replace(": stochsched solve ", ": stochsched next ")) from None
+    table, log = queue._table, None if options.log is None else Path(options.log)
+    entries, now = read_log(log, options.now, table, queue._options)
+    queue._replay(entries, now)
+    before, start = queue.running, queue.dispatch(now)
+    waiting, later = len(queue.waiting), queue.next_release
+    if options.json:
+        state = {"now": now, "running": before, "waiting": waiting, "next_release": later}
+        said = {"unit": table.unit, "assumed": [*table.assumed, *table.read]}
+        print(json.dumps({"start": start} | state | said))
+        return
+    lines = [f"Start {printable(job)} on {printable(machine)}." for machine, job in start.items()]
+    unit = f" {table.unit}" if table.unit else ""
+    lines = lines or ["Start nothing now." if waiting or before else "All jobs are done."]
+    lines.append(
+        f"At {now:g}{unit}, that leaves {count(len(before) + len(start), 'job')} running and "
+        f"{waiting:,} to start."
+    )
+    lines += [f"Ask again when a job ends, or at {later:g}{unit}."] if later is not None else []
+    lines += [f"Read: {text}" for text in table.read] + [
+        f"Assumed: {text}" for text in table.assumed
+    ]
+    print("\n".join(lines))

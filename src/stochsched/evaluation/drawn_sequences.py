@@ -1,0 +1,76 @@
+"""ASSIGN(X) with release dates: each run draws every job's machine and its place in the order."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stochsched.evaluation.plan import Timeline
+from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.sequences import SequencePlan, starts_in_order
+from stochsched.model.estimate import Estimate
+from stochsched.model.instance import Instance
+from stochsched.model.times import Times
+from stochsched.numerics.arrays import Floats, Ints
+
+
+def stationary_ages(times: Times, machine: Ints, job: Ints, u: Floats) -> Floats:
+    """Draws from the density P[P > s]/μ, by bisection on its distribution function."""
+    mean = times.mean[machine % len(times.mean), job]
+    if times.laws == ("exponential",):
+        return -mean * np.log1p(-u)
+    low, high = u * mean, mean * 1e15
+    for _ in range(24):
+        middle = np.sqrt(np.maximum(low, 1e-12 * mean) * high)
+        below = times.apply("limited", machine, job, middle[None])[0] < u * mean
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return high
+
+
+@dataclass(frozen=True)
+class DrawnSequences:
+    """`starts` has rows of machine, job, time and probability."""
+
+    instance: Instance
+    starts: Floats
+
+    def evaluate(self, sampling: Sampling) -> Estimate:
+        cost, smooth, weights = self._simulate(sampling)
+        return Estimate.from_runs(smooth, weights, cost)
+
+    def plain_runs(self, sampling: Sampling) -> Floats:
+        return self._simulate(replace(sampling, plain=True))[0]
+
+    def timeline(self) -> Timeline:
+        machine, turn = (table[0] for table in self._draw(Sampling().choices(), 1))
+        holds = self.instance.release[machine, np.arange(self.instance.jobs)]
+        return SequencePlan(self.instance, machine, turn, holds).timeline()
+
+    def _draw(self, rng: np.random.Generator, runs: int) -> tuple[Ints, Floats]:
+        machine, job, time, chance = self.starts[np.argsort(self.starts[:, 1], kind="stable")].T
+        jobs, u = np.arange(self.instance.jobs), rng.random((runs, 2, self.instance.jobs))
+        reach = (chance / np.bincount(job.astype(int), chance)[job.astype(int)]).cumsum()
+        ends = job.searchsorted(jobs), job.searchsorted(jobs, "right") - 1
+        row = np.clip(reach.searchsorted(jobs + u[:, 0]), *ends)
+        drawn = machine[row].astype(np.int64)
+        ages = stationary_ages(
+            self.instance.times, drawn.ravel(), np.tile(jobs, runs), u[:, 1].ravel()
+        )
+        return drawn, time[row] + ages.reshape(runs, -1)
+
+    def _simulate(self, sampling: Sampling) -> Floats:
+        instance, choices, jobs = self.instance, sampling.choices(), np.arange(self.instance.jobs)
+
+        def run(u: Floats) -> Floats:
+            machines, turns = self._draw(choices, len(u))
+            flat = machines.ravel(), np.tile(jobs, len(u)), u.reshape(1, -1)
+            times = np.array(instance.times.quantile(*flat)).reshape(u.shape)
+            # All runs as one, with machines of their own.
+            own = (machines + instance.machines * np.arange(len(u))[:, None]).ravel()
+            holds = instance.release[machines, jobs].ravel()
+            starts = starts_in_order(
+                np.lexsort((turns.ravel(), own)), own, holds, times.reshape(1, -1)
+            )
+            ends = starts.reshape(u.shape) + np.stack([times, instance.mean[machines, jobs]])
+            return (ends * instance.weights).sum(axis=2)
+
+        return replace(sampling, cores=1).simulate(instance.times, run, 20_000 // instance.jobs)

@@ -1,0 +1,118 @@
+"""A log of the jobs that have started: job,machine,start,end."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.errors import InputError
+from stochsched.reading.cell_numbers import Numbers
+from stochsched.reading.dates import moments
+from stochsched.reading.file_bytes import decoded, name_of, read_bytes
+from stochsched.reading.header import Header
+from stochsched.reading.job_table import JobTable
+from stochsched.reading.options import Options
+from stochsched.reading.roles import Roles
+from stochsched.reading.row_filter import RowFilter
+from stochsched.reading.sheet_rows import Source, quoted
+from stochsched.reading.text_rows import text_sources
+from stochsched.reading.units import declared_units
+from stochsched.reading.vocabulary import clean
+
+COLUMNS = ("job", "machine", "start", "end")
+
+
+class Entry(NamedTuple):
+    """`end` is infinite for a job that runs."""
+
+    start: float
+    end: float
+    job: int
+    machine: int
+    line: int
+
+
+def read_log(
+    path: Path | None, now: str | None, table: JobTable, options: Options
+) -> tuple[list[Entry], float]:
+    """The entries by start, checked against each other and the table, and the present moment."""
+    roles = _header(path, options.encoding)
+    source = roles.header.source if roles else Source("stochsched next", lambda: iter(()))
+    place, source.place = source.place, lambda line: place(line) if line else "--now"
+    numbers, named = Numbers(source, ["start", "end"], options.decimal), []
+    known = [{name: k for k, name in enumerate(names)} for names in (table.jobs, table.machines)]
+    columns = [roles.of[role] for role in COLUMNS] if roles else []
+    for line, cells in RowFilter(roles, Options()) if roles else ():
+        job, machine, *times = (cells[column] for column in columns)
+        for role, name, index in zip(COLUMNS, map(clean, (job, machine)), known, strict=False):
+            if name not in index:
+                problem = f"{table.name} has no {role} {quoted(name)}; check the name."
+                raise source.error(line, role, problem)
+        named.append((known[0][clean(job)], known[1][clean(machine)], line))
+        numbers.add(line, times)
+    numbers.add(0, [now or "", ""])
+    values, given = numbers.table()
+    own = declared_units(roles, [roles.of["start"]])[0] if roles else None
+    values, origin = moments(
+        np.where(np.isinf(values), np.nan, values),
+        given,
+        numbers,
+        0,
+        (own, table.unit),
+        table.origin,
+    )
+    if origin is not None and table.origin is None and table.instance.dates is not None:
+        problem = "these are timestamps, but the release dates are numbers; write both alike."
+        raise source.error(numbers.lines[0], None, problem)
+    numbers.refuse(np.isnan(values[:-1, 0]), values[:-1, 0], 0, "the start is {}; give it.")
+    times = np.where(np.isnan(values), np.inf, values)[:-1].tolist()
+    entries = sorted(Entry(*row, *names) for row, names in zip(times, named, strict=True))  # type: ignore[call-arg]
+    latest = np.max(
+        values[:-1], initial=table.instance.arrival.min(), where=np.isfinite(values[:-1])
+    )
+    present = float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
+    _check(entries, present, table, source)
+    return entries, present
+
+
+def _header(path: Path | None, encoding: str | None) -> Roles | None:
+    if path is None:
+        return None
+    sources = text_sources(decoded(name_of(path), read_bytes(path), encoding))
+    for header in (Header(source, 0) for source in sources if source.top):
+        words = [name.casefold().split("(")[0].strip() for name in header.names]
+        if all(words.count(column) == 1 for column in COLUMNS):
+            return Roles(header, None, {column: words.index(column) for column in COLUMNS})
+    if any(next(source.filled_rows(), None) for source in sources[:1]):
+        raise InputError(
+            f'{name_of(path)}, line 1: the header is missing; begin with "{",".join(COLUMNS)}".'
+        )
+    return None
+
+
+def _check(entries: list[Entry], now: float, table: JobTable, source: Source) -> None:
+    instance = table.instance
+    of_job: dict[int, Entry] = {}
+    on_machine: dict[int, Entry] = {}
+    for entry in entries:
+        start, end, j, i, line = entry
+        job, machine = f"job {quoted(table.jobs[j])}", quoted(table.machines[i])
+        before, problem = on_machine.get(i), None
+        if end < start:
+            problem = f"{job} ends before it starts; correct one of the two"
+        elif j in of_job:
+            problem = f"{job} has started in {source.place(of_job[j].line)} too; keep one row"
+        elif instance.mean[i, j] == np.inf:
+            problem = f"{job} cannot run on {machine}; correct this, or give it a time there"
+        elif start < instance.release[i, j]:
+            problem = f"{job} starts before its release at {instance.release[i, j]:g}; correct one"
+        elif before and start < before.end:
+            other = f"job {quoted(table.jobs[before.job])} of {source.place(before.line)}"
+            problem = (
+                f"{job} starts on {machine} while {other} runs there; give that an earlier end"
+            )
+        elif (end if end < np.inf else start) > now:
+            problem = f"this lies after the present, {now:g}; give a later --now"
+        if problem:
+            raise source.error(line, None, f"{problem}.")
+        of_job[j] = on_machine[i] = entry

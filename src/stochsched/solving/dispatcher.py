@@ -1,0 +1,172 @@
+"""`replan`, live: what to start now."""
+
+import heapq
+import math
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsched.errors import InputError
+from stochsched.model.instance import Instance
+from stochsched.policies import planner
+from stochsched.reading.options import Options
+from stochsched.reading.run_log import Entry
+from stochsched.reading.sheet_rows import quoted, some
+from stochsched.reading.table_laws import law_of_mean
+from stochsched.solving.bounding import find_bounds
+from stochsched.solving.first_plan import first_plan
+from stochsched.solving.inputs import as_job_table
+
+
+class Dispatcher:
+    """Takes what `solve` takes to read a table. Call `dispatch` whenever a job ends or arrives.
+
+    It is not safe in threads without a lock.
+    """
+
+    def __init__(self, jobs: Any, *, weights: ArrayLike | None = None, **reading: Any) -> None:
+        self._options = Options.of(**reading)
+        self._table = table = as_job_table(jobs, weights, self._options)
+        instance = table.instance
+        self._names, self._number = list(table.jobs), {name: j for j, name in enumerate(table.jobs)}
+        # Each added job is an instance of its own.
+        self._added: dict[int, Instance] = {}
+        self._first = np.full(instance.jobs, -1)
+        if instance.dates is None:
+            self._first = first_plan(instance, find_bounds(instance).share)
+        self._due = sorted(zip(instance.arrival.tolist(), range(instance.jobs), strict=True))
+        dated = instance.dates is not None and len(instance.dates) > 1
+        self._planner = planner.new_planner(instance.machines, planner.FEW, dated)
+        self._running, self._since = np.full(instance.machines, -1), np.zeros(instance.machines)
+        self._now = 0.0
+
+    @property
+    def running(self) -> dict[str, str]:
+        """The job on each busy machine."""
+        return self._by_machine(self._running)
+
+    @property
+    def waiting(self) -> list[str]:
+        """The jobs that have not started, released or not."""
+        held = self._planner.ids[: self._planner.layout.size[0]].tolist()
+        return [self._names[job] for job in sorted(held + [job for _, job in self._due])]
+
+    @property
+    def next_release(self) -> float | None:
+        """When to call `dispatch` again if no job ends before; None if no release is to come."""
+        dates = self._planner.release[:, : self._planner.layout.size[0]]
+        first = dates.min(initial=self._due[0][0] if self._due else np.inf, where=dates > self._now)
+        return float(max(first, self._now)) if first < np.inf else None
+
+    def dispatch(self, now: float) -> dict[str, str]:
+        """The jobs to start now, by machine. These then count as running."""
+        self._advance(now)
+        starts = self._decide(take=True)
+        self._running[starts >= 0], self._since[starts >= 0] = starts[starts >= 0], now
+        return self._by_machine(starts)
+
+    def finish(self, job: str, now: float) -> None:
+        """Note that this running job has ended."""
+        if not (there := self._running == self._number.get(job, -2)).any():
+            what = "is not running" if job in self._number else "is not known"
+            running = some([*self.running.values()]) or "none"
+            raise InputError(f"job {quoted(str(job))} {what}; the running jobs are {running}.")
+        self._advance(now)
+        self._running[there] = -1
+
+    def add(
+        self,
+        job: str,
+        means: Mapping[str, float] | float,
+        weight: float = 1,
+        *,
+        release: float | None = None,
+        distribution: str | None = None,
+        cv: float | None = None,
+    ) -> None:
+        """A new job, with its mean on each machine that can run it, or one mean for all.
+
+        Without `release`, it is there at the next `dispatch`.
+        """
+        machines = self._table.machines
+        if not isinstance(job, str) or job in self._number:
+            raise InputError(f"job {job!r:.60} needs a name, as text, that no other job has.")
+        if isinstance(means, Mapping) and (
+            unknown := [str(m) for m in means.keys() - set(machines)]
+        ):
+            raise InputError(f"there is no machine {some(unknown)}; choose from {some(machines)}.")
+        column = [means.get(m, np.inf) if isinstance(means, Mapping) else means for m in machines]
+        try:
+            own = Options(distribution, cv) if distribution or cv is not None else self._options
+            law, spread, _ = law_of_mean(Options() if own.distribution == "empirical" else own)
+            instance = Instance.from_means(
+                [[mean] for mean in column], [weight], distribution=law, cv=spread, release=release
+            )
+        except InputError as error:
+            raise InputError(
+                f"job {quoted(job)}: {str(error).removeprefix('job 0').lstrip(':, ')}"
+            ) from None
+        self._number[job], self._added[len(self._names)] = len(self._names), instance
+        self._names.append(job)
+        heapq.heappush(self._due, (float(instance.arrival[0]), self._number[job]))
+
+    def _by_machine(self, jobs: np.ndarray) -> dict[str, str]:
+        return {self._table.machines[i]: self._names[jobs[i]] for i in np.flatnonzero(jobs >= 0)}
+
+    def _advance(self, now: float) -> None:
+        if (
+            isinstance(now, bool)
+            or not isinstance(now, Real)
+            or not self._now <= float(now) < math.inf
+        ):
+            raise InputError(
+                f"now is {now!r:.60}; it must be a number, at least the last one, {self._now:g}."
+            )
+        self._now = float(now)
+
+    def _decide(self, take: bool) -> np.ndarray:
+        instance, left = self._table.instance, np.full(len(self._running), -1.0)
+        running, age = self._running, self._now - self._since
+        own = np.flatnonzero((running >= 0) & (running < instance.jobs))
+        left[own] = instance.times.remaining(own, running[own], age[own])
+        for i in np.flatnonzero(running >= instance.jobs):
+            left[i] = self._added[running[i]].times.remaining(
+                np.array([i]), np.zeros(1, int), age[[i]]
+            )[0]
+        self._planner.layout.delay[:] = np.maximum(left, 0)
+        while self._due and self._due[0][0] <= self._now:
+            self._admit(heapq.heappop(self._due)[1])
+        starts = np.empty(len(running), np.int64)
+        planner.decide(self._planner, self._now, left, starts, take)
+        return starts
+
+    def _admit(self, job: int) -> None:
+        added = self._added.get(job)
+        instance, j, first = (
+            (added, 0, -1) if added else (self._table.instance, job, self._first[job])
+        )
+        if self._planner.layout.size[0] == len(self._planner.ids):
+            self._planner = planner.enlarged(self._planner)
+        mean, release = instance.mean[:, j].copy(), instance.release[:, j].copy()
+        planner.admit(self._planner, job, mean, float(instance.weights[j]), release, int(first))
+
+    def _replay(self, entries: Iterable[Entry], now: float) -> None:
+        """Hold the plan that would be held after these runs, had each event been dispatched."""
+        starting = {t: list(same) for t, same in groupby(entries, key=lambda entry: entry.start)}
+        ends = np.full(len(self._running), np.inf)
+        moments = {entry.end for same in starting.values() for entry in same} | starting.keys()
+        dates = self._table.instance.dates
+        moments |= set(np.unique(0.0 if dates is None else dates).tolist())
+        for moment in sorted(t for t in moments if t <= now):
+            self._now, self._running[ends <= moment] = moment, -1
+            if moment < now or moment in starting:
+                self._decide(take=False)
+            for entry in sorted(starting.get(moment, []), key=lambda entry: entry.machine):
+                held = self._planner.ids[: self._planner.layout.size[0]]
+                planner.dismiss(self._planner, int((held == entry.job).argmax()))
+                self._running[entry.machine] = entry.job if entry.end > moment else -1
+                self._since[entry.machine], ends[entry.machine] = moment, entry.end
