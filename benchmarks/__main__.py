@@ -10,7 +10,7 @@ from pathlib import Path
 # Before numpy loads: both sides of a ratio get one thread, as a workflow job does.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import certificates, commands, library, reruns, workflow
+from benchmarks import arrivals, certificates, commands, library, reruns, workflow
 from benchmarks.growth import growth
 
 PARTS = {
@@ -19,6 +19,7 @@ PARTS = {
     "solve": [commands.solve_command],
     "gaps": [certificates.gaps],
     "speeds": [certificates.speeds],
+    "arrivals": [arrivals.online_time],
     "workflow": [workflow.whole_study],
     "reruns": [reruns.edits],
 }

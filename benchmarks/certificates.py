@@ -51,10 +51,10 @@ def drawn(machines: int, jobs: int, seed: int = 0) -> Instance:
     )
 
 
-def written(folder: Path, machines: int, jobs: int, seed: int = 0) -> Path:
-    instance, path = drawn(machines, jobs, seed), folder / f"{machines}x{jobs}-{seed}.csv"
-    rows = np.vstack([instance.weights, instance.mean]).T.tolist()
-    header = ["job", "weight", *(f"M{i}" for i in range(machines))]
+def written(folder: Path, instance: Instance) -> Path:
+    dated, path = instance.dates is not None, folder / f"{len(list(folder.iterdir()))}.csv"
+    rows = np.vstack([instance.weights, *[instance.arrival] * dated, instance.mean]).T.tolist()
+    header = ["job", "weight", *["release"] * dated, *(f"M{i}" for i in range(instance.machines))]
     path.write_text(csv_text([header, *([f"J{j}", *row] for j, row in enumerate(rows))]))
     return path
 
@@ -68,7 +68,14 @@ def both_sides() -> Iterator[tuple[Path, list[list[str]]]]:
         sides = [["env", f"PYTHONPATH={root}/src", sys.executable] for root in (WORKFLOW, name)]
         for python in sides:
             process(
-                [*python, "-c", _SOLVE, "{}", written(Path(name), 3, 7), written(Path(name), 4, 20)]
+                [
+                    *python,
+                    "-c",
+                    _SOLVE,
+                    "{}",
+                    written(Path(name), drawn(3, 7)),
+                    written(Path(name), drawn(4, 20)),
+                ]
             )
         yield Path(name), sides
 
@@ -82,7 +89,7 @@ def gaps() -> Iterator[Row]:
     with both_sides() as (folder, sides):
         worst = -np.inf
         for (machines, jobs), targets in GAPS.items():
-            paths = [written(folder, machines, jobs, seed) for seed in range(5)]
+            paths = [written(folder, drawn(machines, jobs, seed)) for seed in range(5)]
             for (law, options), target in zip(LAWS.items(), targets, strict=True):
                 ours, old = (
                     process([*s, "-c", _SOLVE, json.dumps(options), *paths]) for s in sides
@@ -114,7 +121,13 @@ def speeds() -> Iterator[Row]:
     with both_sides() as (folder, sides):
         sizes = [(3, 7, None), (4, 20, None), (100, 500, 20), (100, 2000, 60), (100, 100_000, None)]
         for machines, jobs, limit in sizes:
-            words = ["-m", "stochsched", "solve", str(written(folder, machines, jobs)), "--json"]
+            words = [
+                "-m",
+                "stochsched",
+                "solve",
+                str(written(folder, drawn(machines, jobs))),
+                "--json",
+            ]
             ours, old = (process([*side, *words], repeats=5 if jobs < 100 else 1) for side in sides)
             met = ours.seconds <= (limit or old.seconds) and ours.megabytes <= 1000
             target = f"at most {limit} s, 1 GB" if limit else "no slower, 1 GB"
@@ -124,7 +137,7 @@ def speeds() -> Iterator[Row]:
                 target,
                 met,
             )
-        path = written(folder, 100, 10_000)
+        path = written(folder, drawn(100, 10_000))
         rounds = [[float(process([*s, "-c", _READ, path]).output) for s in sides] for _ in range(7)]
         new, then = np.median(rounds, axis=0).tolist()
         measured = f"{duration(new)}, against {duration(then)}"

@@ -80,7 +80,9 @@ def test_an_online_policy_does_the_same_whatever_is_still_to_come(instance, mome
 )
 def test_no_job_starts_before_its_release_or_on_a_busy_machine(instance, name):
     policy = load_policy(name)
-    rows = sorted(policy.plan(instance, **policy.inputs(alone(instance).share, Sampling())).timeline())
+    rows = sorted(
+        policy.plan(instance, **policy.inputs(alone(instance).share, Sampling())).timeline()
+    )
     assert [row[0] for row in rows] == list(range(instance.jobs))
     assert all(instance.release[i, j] <= start < end < np.inf for j, i, start, end in rows)
     assert not any(

@@ -85,8 +85,8 @@ def test_the_schedule_keeps_the_dates_and_adds_up_to_its_cost(law):
     )
     plan, best = result.schedule(), result.policies[result.best_static]
     assert (plan.expected_start >= plan.release - 1e-9).all()
-    assert plan.expected_end.sum() == pytest.approx(best.value)
-    assert (plan.expected_end - plan.release).sum() == pytest.approx(best.flow_time)
+    assert plan.expected_end.sum() == pytest.approx(best.value, abs=1e-6 + 3 * best.stderr)
+    assert best.value - plan.release.sum() == pytest.approx(best.flow_time)
     assert best.flow_gap == pytest.approx(best.flow_time / result.lower_bound.flow_time - 1)
 
 

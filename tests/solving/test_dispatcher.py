@@ -113,9 +113,9 @@ def test_the_present_is_the_logs_last_moment_and_other_choices_are_respected(ask
 
 def test_a_log_may_hold_timestamps(ask):
     table = "job,release,M1 (min)\na,2026-03-04 08:00,5\nb,2026-03-04 09:00,5"
-    log = "a,M1,2026-03-04 08:00,2026-03-04 08:06"
+    log = "a,M1 (min),2026-03-04 08:00,2026-03-04 08:06"
     assert [ask(log, table=table)[key] for key in ("start", "now", "next_release")] == [{}, 6, 60]
-    assert ask(log, "--now", "2026-03-04 09:00", table=table)["start"] == {"M1": "b"}
+    assert ask(log, "--now", "2026-03-04 09:00", table=table)["start"] == {"M1 (min)": "b"}
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,9 @@ class SequencePlan:
             return starts
         few = replace(sampling, runs=min(sampling.runs, max(10**7 // self.instance.jobs, 10)))
         runs = few.simulate(self.instance.times, lambda u: self._starts(self._times(u)).T)
-        return np.average(runs[:-1], axis=1, weights=runs[-1])
+        starts = np.maximum(np.average(runs[:-1], axis=1, weights=runs[-1]), self.holds)
+        # Noise must not put a start before the end that precedes it.
+        return starts_in_order(self.order, self.machine_of, starts, self.mean[None])[0]
 
     def plain_runs(self, sampling: Sampling) -> Floats:
         return self._simulate(replace(sampling, plain=True))[0]

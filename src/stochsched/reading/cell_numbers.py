@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -47,7 +47,7 @@ class Numbers:
         self._chunks: list[str] = []
         self._cells: list[str] = []
 
-    def add(self, line: int, cells: list[str]) -> None:
+    def add(self, line: int, cells: Iterable[str]) -> None:
         self.lines.append(line)
         self._cells += cells
         if len(self._cells) >= _CHUNK:
@@ -124,7 +124,8 @@ def _read_plain_cells(
     """Fill in at once what `float` reads rightly, and give the indices of the rest."""
     if "_" not in chunk and (decimal == "." or "." not in chunk):
         try:
-            out[:] = [float(cell or "nan") for cell in cells]
+            filled = [cell or "nan" for cell in cells] if "" in cells else cells
+            out[:] = np.fromiter(map(float, filled), float, len(cells))
             return iter(np.flatnonzero(~np.isfinite(out)).tolist())
         except ValueError:
             pass

@@ -18,6 +18,8 @@ _NUMBER = re.compile(
 )
 _SHAPES = '"job,time", "job,weight,M1,M2" or "job,machine,time"'
 
+_PERFECT = (True, 3, True)
+
 
 def is_number(cell: str) -> bool:
     return len(cell) < 100 and bool(_NUMBER.fullmatch(cell))
@@ -76,6 +78,8 @@ def find_headers(sources: Iterable[Source], asked: Iterable[str]) -> list[Header
             # Of two rows of one source that are as good, the first is the header.
             if score[:3] > best[0][:3] or (best[1].source is not source and score > best[0]):
                 found[source.name] = score, header
+            if score[:3] == _PERFECT:
+                break
     return [header for _, header in sorted(found.values(), key=lambda f: f[0], reverse=True)]
 
 
@@ -96,8 +100,9 @@ def _likeness(header: Header, wanted: set[str]) -> tuple[int, ...]:
     cells = [name for name in header.names if name]
     if len(cells) < 2:
         alone = all(len(row) == 1 and is_number(row[0]) for row in header.below)
-        timed = role_of(words_of("".join(cells))) in TIMES or "".join(cells).casefold() in wanted
-        return (0, 0, 0, 1) if alone and timed and header.below else ()
+        name = "".join(cells)
+        timed = alone and (role_of(words_of(name)) in TIMES or name.casefold() in wanted)
+        return (0, 0, 0, 1) if timed and header.below else ()
     all_text = not any(map(is_number, cells))
     if not all_text and all(is_number(name) for name in header.names[:1]):
         return ()

@@ -14,7 +14,7 @@ from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
 from stochsched.reading.row_filter import RowFilter
-from stochsched.reading.sheet_rows import Source, quoted
+from stochsched.reading.sheet_rows import Source, quoted, some
 from stochsched.reading.text_rows import text_sources
 from stochsched.reading.units import declared_units
 from stochsched.reading.vocabulary import clean
@@ -46,7 +46,7 @@ def read_log(
         job, machine, *times = (cells[column] for column in columns)
         for role, name, index in zip(COLUMNS, map(clean, (job, machine)), known, strict=False):
             if name not in index:
-                problem = f"{table.name} has no {role} {quoted(name)}; check the name."
+                problem = f"{table.name} has no {role} {quoted(name)}; it has {some([*index], 6)}."
                 raise source.error(line, role, problem)
         named.append((known[0][clean(job)], known[1][clean(machine)], line))
         numbers.add(line, times)

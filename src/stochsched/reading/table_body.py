@@ -3,6 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 
@@ -86,8 +87,9 @@ def read_body(roles: Roles, options: Options) -> Body:
     seen: dict[str, dict[str, int]] = {role: {} for role in ("job", *named)}
     codes = {role: array("q") for role in named}
     rows = RowFilter(roles, options)
+    pick = itemgetter(*numeric) if numeric[1:] else itemgetter(slice(numeric[0], numeric[0] + 1))
     for line, cells in rows:
-        numbers.add(line, [cells[column] for column in numeric])
+        numbers.add(line, pick(cells))
         for role, column in named.items():
             name = clean(cells[column])
             if (code := seen[role].get(name)) is None:

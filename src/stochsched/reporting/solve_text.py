@@ -21,6 +21,8 @@ def gap(fraction: float) -> str:
 
 
 def obtained(policy: PolicyResult) -> str:
+    if policy.flow_time is not None:
+        return policy.kind  # the gaps show the error, and the row is long enough
     return (
         f"simulated, standard error {policy.stderr:,.{_decimals(policy)}f}"
         if policy.kind == "simulated"
