@@ -17,7 +17,7 @@ from stochsched.policies.descent import GAIN
 HOT, COLD, ROUNDS = 0.3, 0.005, 20
 NEAR, REACH = 4, 6
 # Jobs that are timed anew, in all. A change this small in a job's end goes no further.
-WORK, FAINT = 1.2e8, 1e-3
+WORK, FAINT = 8e7, 1e-3
 # Beyond this CV² the normal law misleads.
 WIDEST = 2.0
 
