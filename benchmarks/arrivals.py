@@ -1,0 +1,59 @@
+"""Release dates: the online policies, `solve`, the dispatcher and the optimum."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.certificates import drawn, written
+from benchmarks.measure import STOCHSCHED, Row, duration, process, timed, within
+from stochsched.bounds.optimum import optimum
+from stochsched.model.instance import Instance
+from stochsched.policies.greedy_time import greedy_time
+from stochsched.solving.dispatcher import Dispatcher
+
+
+def arriving(machines: int, jobs: int, load: float, seed: int = 0) -> Instance:
+    """Poisson arrivals. The load counts each job at its fastest mean."""
+    instance = drawn(machines, jobs, seed)
+    gap = instance.mean.min(axis=0).mean() / (load * machines)
+    return replace(
+        instance, dates=np.random.default_rng(seed).exponential(gap, (1, jobs)).cumsum(axis=1)
+    )
+
+
+def online_time() -> Iterator[Row]:
+    greedy_time(arriving(2, 3, 1))
+    seconds = [timed(partial(greedy_time, arriving(100, 100_000, load)))[0] for load in (0.9, 100)]
+    yield within("`greedy_time`, 100 × 100,000, the slower of load 0.9 and 100", max(seconds), 10)
+    optimum(arriving(2, 3, 1))
+    seconds = [timed(partial(optimum, arriving(3, 7, 0.7, seed)))[0] for seed in range(10)]
+    yield within("optimum with release dates, 3 × 7, slowest of 10", max(seconds), 0.2)
+    yield _dispatching()
+    with TemporaryDirectory() as folder:
+        for size in ((4, 40), (20, 10_000)):  # the first compiles
+            run = process(
+                [*STOCHSCHED, "solve", written(Path(folder), arriving(*size, 0.9)), "--json"]
+            )
+    result = json.loads(run.output)
+    best = result["policies"][result["best"]]
+    measured = f"{duration(run.seconds)}, {run.megabytes:.0f} MB; {result['best']} is "
+    measured += f"{100 * best['flow_gap']:.0f} % above the bound in flow time"
+    met = run.seconds <= 60 and run.megabytes <= 1000
+    yield Row("`solve`, 20 × 10,000 at load 0.9", measured, "at most 60 s, 1 GB", met)
+
+
+def _dispatching() -> Row:
+    """From 600 waiting jobs down to 500, one end at a time."""
+    queue, seconds = Dispatcher(drawn(100, 700)), []
+    queue.dispatch(0.0)
+    for k in range(100):
+        queue.finish(list(queue.running.values())[k % len(queue.running)], now=(k + 1) / 100)
+        seconds.append(timed(partial(queue.dispatch, (k + 1) / 100))[0])
+    return within(
+        "`dispatch`, 500 to 600 waiting on 100 machines, slowest of 100", max(seconds), 0.01
+    )
