@@ -241,6 +241,7 @@ studies:
     rounds: price
     methods: [assign, assign_fluid, greedy, derandomized, derandomized_fluid, local_search, replan]
     runs: 20
+    shard_size: 28  # parts the three largest instances, which would finish last
 
   variability:
     title: Variable times on unrelated machines

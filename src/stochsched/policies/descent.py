@@ -19,6 +19,8 @@ WORK = 3e9
 TEMPTED = 0.3
 # Jobs further back than this will be looked at again before they start.
 FRONT = 3
+# Jobs that are alike are all tempted at once. After this many, only a more tempted one wakes.
+CROWD = 16
 
 
 class Layout(NamedTuple):
@@ -116,13 +118,17 @@ def wake(layout: Layout, i: int) -> None:
             k = layout.members[i, slot]
             if mean[k] > passed * weights[k]:
                 front = min(front, mean[k] / weights[k] * (1 + GAIN))
+    woken, keenest = 0, np.inf
     for k in range(layout.size[0]):
         if mean[k] > front * weights[k]:
             continue
         a = machine_of[k]
         moving = price[i, k] - price[a, k] + weights[k] * (delay[i] - delay[a])
-        if moving < TEMPTED * (1 + 1000 * GAIN) * weights[k] * mean[k]:
+        moving /= weights[k] * mean[k]
+        if a == i:
             awake[k] = True
+        elif moving < (TEMPTED * (1 + 1000 * GAIN) if woken < CROWD else keenest - 1000 * GAIN):
+            awake[k], woken, keenest = True, woken + 1, min(keenest, moving)
 
 
 @lean
