@@ -81,3 +81,10 @@ def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shel
     assert "average_earliest_end" in (tmp_path / "results/tables/table5.csv").read_text()
     assert ">earliest_end</th>" in (tmp_path / "results/report.html").read_text()
     assert re.search(r"fastest_machine +18\.0", solved)
+
+
+def test_the_tutorial_on_dispatching_runs_every_job_once_on_a_worker(shell, tmp_path):
+    driven, _ = follow("tutorial-dispatch.md", shell, tmp_path)
+    started = sorted(re.findall(r"s: (\w+) starts on", driven))
+    assert started == ["archive", "flow", "mesh", "plot", "render", "stress"]
+    assert "All jobs are done" in shell(tmp_path, "stochsched next queue.csv --log log.csv")

@@ -43,6 +43,8 @@ class Dispatcher:
         self._planner = planner.new_planner(instance.machines, planner.FEW, dated)
         self._running, self._since = np.full(instance.machines, -1), np.zeros(instance.machines)
         self._now = 0.0
+        # With no machine idle this decides nothing. It loads the compiled code before a clock runs.
+        self._decide(take=False, idle=0.0)
 
     @property
     def running(self) -> dict[str, str]:
@@ -128,8 +130,8 @@ class Dispatcher:
             )
         self._now = float(now)
 
-    def _decide(self, take: bool) -> np.ndarray:
-        instance, left = self._table.instance, np.full(len(self._running), -1.0)
+    def _decide(self, take: bool, idle: float = -1.0) -> np.ndarray:
+        instance, left = self._table.instance, np.full(len(self._running), idle)
         running, age = self._running, self._now - self._since
         own = np.flatnonzero((running >= 0) & (running < instance.jobs))
         left[own] = instance.times.remaining(own, running[own], age[own])
