@@ -15,7 +15,7 @@ WORK = 1.5e8
 SWEEPS = 8
 # Smaller shares and relative differences must not steer the search, or the unit of time would.
 NOISE = 1e-9
-# What a round costs in visits, however small the instance.
+# What a round costs in visits, for each hundred machines however few the jobs.
 ROUND = 5e4
 
 
@@ -60,7 +60,7 @@ def _minimise(instance: Instance, linear: Floats, share: Floats) -> float:
         tangent, own = float(slope[used] @ share[used]), float(linear[used] @ share[used])
         gap = tangent - float(slope.min(axis=0).sum())
         best = max(best, (tangent + own) / 2 - gap)
-        work += ROUND + mean.size + 3 * sweeps * len(job)
+        work += ROUND * max(len(mean) / 100, 1) + mean.size + 3 * sweeps * len(job)
         if gap <= GAP * (tangent - own) or work > WORK:
             return best
         dearest = slope.max(axis=0, where=used, initial=-np.inf)

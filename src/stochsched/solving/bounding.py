@@ -20,7 +20,7 @@ CHOICES = ("auto", "price", "lp", "fluid", "optimum")
 QUICK_STATES, QUICK_DATED_STATES = 8_000_000, 500_000
 QUICK_LP_JOBS = 1000
 QUICK_LP_WORK = 2e6
-QUICK_PRICE_JOBS, QUICK_PRICE_PAIRS = 5000, 400_000
+QUICK_PRICE_JOBS, QUICK_PRICE_MACHINES, QUICK_PRICE_PAIRS = 5000, 2000, 400_000
 # Keeps a bound that equals the optimum from passing it by rounding.
 MARGIN = 1e-12
 
@@ -108,7 +108,8 @@ def _default_solver(skipped: list[str]) -> str:
 
 def _price_is_quick(instance: Instance, skipped: list[str]) -> bool:
     most = QUICK_PRICE_JOBS * (1 if instance.dates is None else 8)
-    if instance.jobs <= most and instance.times.mean.size <= QUICK_PRICE_PAIRS:
+    rows, jobs = instance.times.mean.shape
+    if jobs <= most and rows <= QUICK_PRICE_MACHINES and rows * jobs <= QUICK_PRICE_PAIRS:
         return True
     skipped.append("The price bound, which is slow at this size; --bound price runs it.")
     return False
