@@ -15,3 +15,10 @@ def test_shards_hold_every_instance_once_and_in_order(cells, samples, size):
     assert all(0 < len(shard) <= size for shard in split)
     everything = [(jobs, sample) for jobs in range(1, cells + 1) for sample in range(samples)]
     assert [instance for shard in split for instance in shard] == everything
+
+
+def test_a_study_of_arrivals_is_dated_although_a_draw_may_have_no_dates():
+    entry = {"family": "arrivals", "baseline": "lp", "methods": "assign", "guarantees": True}
+    entry |= {"grid": {"machines": 2, "jobs": 1, "delta": 1}}
+    study = load_config({"studies": {"s": entry}}).studies["s"]
+    assert study.guarantees(study.cells[0]) == {"assign": 3}

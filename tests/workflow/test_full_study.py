@@ -1,6 +1,7 @@
 """The shipped config at its full size."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -141,3 +142,11 @@ def test_solve_confirms_greedys_worst_cases(full, row, least):
     gap = json.loads(subprocess.check_output(command))["policies"]["greedy"]["gap"]
     assert 1 + gap == pytest.approx(found)
     assert found >= least
+
+
+def test_every_study_with_release_dates_stands_in_their_part_of_the_report(full):
+    values = pd.read_csv(full.folder / "results/values.csv")
+    part = full.read("results/report.html").partition('<h2 id="release">')[2]
+    assert set(re.findall(r'id="study-(\w+)"', part)) == set(
+        values.dropna(subset="flow_time").study
+    )

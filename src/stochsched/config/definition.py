@@ -12,6 +12,7 @@ from stochsched.config.family import load_family
 from stochsched.config.schema import ConfigFile, StudyEntry
 from stochsched.config.sheet import BOUNDS, Method, Sheet
 from stochsched.locations import PUBLISHED
+from stochsched.plugins import is_plugin
 from stochsched.policies.registry import built_in
 
 
@@ -61,12 +62,14 @@ class Study:
     @cached_property
     def dated(self) -> bool:
         """Whether it has release dates. Users' tables are not read here, so they tell by `flow`."""
-        if self.origin.entry.family:
-            return (
-                load_family(self.family)(np.random.default_rng(0), **self.cells[0]).dates
-                is not None
-            )
-        return self.origin.entry.release or FLOW in (self.entry.statistics or [])
+        origin = self.origin.entry
+        # One draw does not tell, as all its dates may be 0.
+        if origin.release or origin.family == "arrivals" or FLOW in (self.entry.statistics or []):
+            return True
+        return is_plugin(origin.family or "") and any(
+            load_family(self.family)(np.random.default_rng(k), **self.cells[-k]).dates is not None
+            for k in (0, 1)
+        )
 
     @property
     def sizes(self) -> list[str]:

@@ -9,7 +9,7 @@ from stochsched.config.columns import Column
 BOUNDS = {
     "lp": ("LP", ("#555555", "x")),
     "fluid": ("Fluid", ("#999999", "+")),
-    "price": ("Price", ("#777777", "1")),
+    "price": ("price bound", ("#777777", "1")),
     "optimum": ("optimum", ("#000000", "*")),
 }
 

@@ -5,7 +5,7 @@ from stochsched.numerics.arrays import Ints
 from stochsched.policies.alpha_point import alpha_point
 from stochsched.policies.kinds.static import static_policy
 
-LABEL, LOOK = "α-point, no waiting", ("#009E73", "d")
+LABEL, LOOK = "α-point (no waiting)", ("#009E73", "d")
 
 
 @static_policy

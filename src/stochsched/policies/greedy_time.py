@@ -19,7 +19,7 @@ from stochsched.policies.virtual import (
     open_job,
 )
 
-LABEL, LOOK = "Greedy, online time", ("#D55E00", "o")
+LABEL, LOOK = "Online Greedy", ("#D55E00", "o")
 C = 2 / 3
 
 

@@ -5,7 +5,7 @@ from stochsched.numerics.arrays import Ints
 from stochsched.policies.greedy_time import greedy_time
 from stochsched.policies.kinds.static import static_policy
 
-LABEL, LOOK = "Greedy, no waiting", ("#D55E00", "X")
+LABEL, LOOK = "Online Greedy (no waiting)", ("#D55E00", "X")
 
 
 @static_policy

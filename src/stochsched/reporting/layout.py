@@ -117,7 +117,7 @@ def caption(sheet: Sheet, cells: list[CellSummary]) -> str:
             f"error of at most {noise:.2g} to a cell’s average."
         )
         if flagged := sum(cell.flagged for cell in cells):
-            sentences.append(f"In {flagged:,} single values, a few runs decide that error.")
+            sentences.append(f"In {flagged:,} of the single values, a few runs decide that error.")
     else:
         sentences.append("Nothing is simulated.")
     return " ".join(filter(None, sentences))
