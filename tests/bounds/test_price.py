@@ -137,3 +137,18 @@ def test_uneven_slots_help_where_times_span_orders_of_magnitude(rng):
     means = sizes * rng.uniform(1, 3, (4, 100))
     instance = Instance.from_means(means, sizes**-0.5, distribution="lognormal", cv=0.3)
     assert price(instance).value > 1.01 * price(instance, even=True).value
+
+
+@pytest.mark.parametrize(
+    ("mean", "release"),
+    [
+        ([[2, 2, 1], [1e-30, 3, 1e-30]], [1, 0, 6]),
+        ([[1e-30, 1e-30, 2]], [5, 5, 5]),
+        ([[7, 1e-3, 1e-3], [1e-30, 1e-3, 1e-3]], [[0, 0, 0], [1e4, 0, 0]]),
+    ],
+)
+def test_every_job_is_shared_out_although_some_take_no_time(mean, release):
+    instance = Instance.from_means(mean, release=release)
+    bound = price(instance)
+    assert bound.share.sum(axis=0) == pytest.approx(1)
+    assert bound.value <= optimum(instance).value * (1 + 1e-4)

@@ -35,9 +35,10 @@ def price(instance: Instance, even: bool = False) -> Bound:
     grid, guess = first_guess(model, even)
     prices, share = find_prices(model, grid, guess)
     # The grid must not begin after the first release, whatever the rounding.
-    earliest = instance.arrival.min()
-    grid = grid._replace(points=earliest + time * grid.points, offsets=time * grid.offsets)
-    value = max(certificate(instance, grid, weight * prices), alone(instance).value)
+    points = instance.arrival.min() + time * grid.points
+    grid = grid._replace(points=np.unique(points), offsets=time * grid.offsets)
+    prices = weight * prices[:, np.diff(points) > 0]  # a late start may swallow narrow slots
+    value = max(certificate(instance, grid, prices) if prices.size else 0, alone(instance).value)
     share = instance.per_machine(share) * len(mean) / instance.machines
     return Bound(Estimate(value, "bound"), share)
 

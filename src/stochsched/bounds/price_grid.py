@@ -15,8 +15,10 @@ from stochsched.numerics.compiled import compiled
 # Slots for each job of a machine, at least, at most, and at most for all jobs together.
 PER_JOB, FEWEST, MOST, WORK = 6, 32, 160, 200_000
 OFFSETS = 24
-# With release dates: slots in a typical time, slots of all machines, and the growth of offsets.
-FINENESS, ALL_SLOTS, GROWTH = 4, 40_000, 1.25
+# With release dates: slots in a typical time; at most for each job, and for all machines.
+FINENESS, EACH_JOB, ALL_SLOTS = 4, 40, 40_000
+# Of each offset over the last.
+GROWTH = 1.25
 
 
 class Grid(NamedTuple):
@@ -68,8 +70,9 @@ def first_guess(instance: Instance, even: bool = False) -> tuple[Grid, Floats]:
         grid = _uneven(start, weights / time, horizon, slots)
         grid = _even(0, horizon, slots, horizon) if even else grid
     else:
-        horizon += 2 * np.median(time)
-        wanted = FINENESS * (horizon - first) / np.median(time)
+        typical = max(np.median(time), time.mean() / 4)  # most jobs may take no time
+        horizon += 2 * typical
+        wanted = min(FINENESS * (horizon - first) / typical, EACH_JOB * instance.jobs)
         slots = int(np.clip(wanted, 2 * FEWEST, max(ALL_SLOTS // len(mean), 2 * FEWEST)))
         spread = np.sqrt(np.broadcast_to(instance.times.cv2, mean.shape).max())
         grid = _even(first, horizon, slots, time.max() * (1 + 4 * spread))._replace(rising=True)

@@ -68,7 +68,7 @@ def _soft_minima(
         for p in range(first[j], first[j + 1]):
             i = machine[p]
             out[0, p] = 0.0
-            if out[1, p] < best + far:
+            if out[1, p] <= best + far:
                 for t in range(slot[p], stop[i]):
                     above = value[i, t] - best
                     value[i, t] = math.exp(-above / softness[j]) if above < far else 0.0
@@ -113,13 +113,14 @@ class Search:
         self.widths, self.between = np.diff(points), _between(grid)
         self.capacity, self.weights = instance.machines / len(mean), instance.weights.copy()
         earliest = release_of(instance) + mean
-        self.scale = self.weights * mean.min(axis=0)
+        # The softness must show beside the cost of a late job that takes no time.
+        self.scale = self.weights * np.maximum(mean.min(axis=0), 1e-9 * earliest.min(axis=0))
         # An early step down acts on less time, so it may be larger.
         self.unit = 1.0 if grid.rising else np.sqrt(points[-1] / points[1:])
         # Starting after the last slot is free.
-        job, machine = np.nonzero(
-            (earliest <= (points[-1] + mean).min(axis=0)).T & (release_of(instance) < points[-1]).T
-        )
+        in_time = release_of(instance) < points[-1]
+        free = (points[-1] + mean).min(axis=0, where=in_time, initial=np.inf)
+        job, machine = np.nonzero((in_time & (earliest <= free)).T)
         order = np.lexsort((earliest[machine, job], job))
         self.job, machine = job[order], machine[order]
         release = release_of(instance)[machine, self.job]

@@ -88,11 +88,11 @@ def find_bounds(
     method = choice if choice in found and with_lp else _strongest(found)
     share = found[_strongest({k: b for k, b in found.items() if b.share is not None})].share
     assert share is not None
-    value = found[method].value * (1 if method == "optimum" else 1 - MARGIN)
-    if dated and method == "optimum":
-        least = alone(instance).value * (1 - MARGIN)
-        value = max(value - 2 * AGREEMENT * (value - instance.before_arrival), least)
-    flow = value - instance.before_arrival if dated else None
+    value, before = found[method].value * (1 if method == "optimum" else 1 - MARGIN), 0.0
+    if dated:
+        before, least = instance.before_arrival, alone(instance).value * (1 - MARGIN)
+        value = max(value - 2 * AGREEMENT * (value - before) * (method == "optimum"), least, before)
+    flow = value - before if dated else None
     lower = LowerBound(value, method, step if method == "lp" else None, flow)
     return Bounds(lower, share, found["lp"].starts if "lp" in found else None, skipped)
 

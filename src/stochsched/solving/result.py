@@ -63,13 +63,14 @@ class PolicyResult:
         flow: tuple[float | None, float | None] = None, None
         if bound.flow_time is not None:
             excess = found.value - bound.value
-            flow = bound.flow_time + excess, excess / max(bound.flow_time, SMALLEST)
+            flow = bound.flow_time + excess, excess / bound.flow_time if bound.flow_time else None
         return cls(found.value, found.stderr, found.kind, gap, schedule, flag, *flow)
 
     def leads(self, other: "PolicyResult") -> bool:
         """By more than the noise. Taking the two as independent overstates that."""
         noise = SIGMAS * math.hypot(self.stderr, other.stderr)
-        return (self.value + noise) * (1 + TIE) < other.value
+        rounding = TIE * (self.flow_time or self.value) + 1e-14 * self.value
+        return self.value + noise + rounding < other.value
 
 
 @dataclass(frozen=True)
