@@ -1,8 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from stochsched import InputError, solve
+from stochsched import InputError, Instance, solve
+from stochsched.bounds.price import price
 from tests.reading.test_layouts import INPUTS, sample
 
 
@@ -94,3 +97,34 @@ def test_a_frames_timestamps_are_dates():
     when = pd.to_datetime(["2026-03-04 08:00", "2026-03-04 08:10"])
     frame = pd.DataFrame({"job": ["a", "b"], "release": when, "time (min)": [3, 4]})
     assert np.allclose(solve(frame, machines=1).schedule().expected_end, [3, 14])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("job,release,M1\na,1700000000,3\nb,1700000002,1", "the times have no unit"),
+        ("job,release,M1\na,0,3\nb,1e13,1", 'line 3, column "release".*rounding would swallow'),
+    ],
+)
+def test_dates_that_dwarf_the_times_are_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_late_dates_do_not_hide_the_best_policy():
+    dates = 1e8 + np.array([0, 0, 3000])
+    means = [[1, 2, 1], [2, 3, 1]]
+    result = solve(Instance.from_means(means, distribution="deterministic", release=dates))
+    assert result.policies[result.best].flow_time == pytest.approx(5)
+    assert 4 <= result.lower_bound.flow_time <= 5
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(*[st.sampled_from([0, 0, 1, 6])] * 3), min_size=1, max_size=3))
+def test_jobs_that_take_no_time_may_have_dates(read, rows):
+    lines = [f"j{k},{date},{a},{b}" for k, (date, a, b) in enumerate([(0, 2, 3), *rows])]
+    instance = read("\n".join(["job,release,M1,M2", *lines])).instance
+    bound = price(instance)
+    assert bound.share.sum(axis=0) == pytest.approx(1)
+    for policy in solve(instance).policies.values():
+        assert bound.value <= policy.value * (1 + 1e-9) + 4 * policy.stderr

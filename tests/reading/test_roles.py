@@ -129,3 +129,71 @@ def test_arrays_and_frames_take_the_same_options():
         solve(means, transpose=True).policies == solve(frame, transpose=True).policies == expected
     )
     assert solve([1, 2, 3], machines=2).policies == solve([[1, 1], [2, 2], [3, 3]]).policies
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [
+        ("Job Status", "COMPLETED", "FAILED"),
+        ("task_state", "success", "up_for_retry"),
+        ("buildResult", "SUCCESS", "NOT_BUILT"),
+        ("status", "completed", "in_progress"),
+        ("status", "success", "manual"),
+        ("failed", "0", "1"),
+        ("job_exit_code", "0", "137"),
+    ],
+)
+def test_a_run_that_did_not_finish_is_no_measurement(read, header, good, bad):
+    text = f"job,duration,{header}\na,100,{good}\na,2,{bad}"
+    assert read(text, machines=1).instance.mean.item() == 100
+    assert read(text, machines=1, columns="status=").instance.mean.item() == 51
+
+
+def test_any_column_may_tell_the_status_and_unknown_ones_are_named(read):
+    text = "job,time,how\na,100,fine\na,2,crashed\na,50,odd"
+    table = read(text, machines=1, columns="status=how")
+    assert table.instance.mean.item() == 75
+    assert 'Counted as finished, by "how": "fine", "odd".' in table.read
+
+
+def test_sacct_without_states_goes_by_its_exit_codes(read):
+    text = "JobID|JobName|Elapsed|ExitCode\n1|a|00:10:00|0:0\n2|a|00:00:02|1:0"
+    assert read(text, machines=1).instance.mean.item() == 600
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        *("O,M,P", "a,m,b", "to,tm,tp", "Opt,ML,Pess", "Min,Mode,Max", "Low,Likely,High"),
+        *("Min,Most Likely,Max", "Optimistic (O),Most Likely (M),Pessimistic (P)"),
+    ],
+)
+def test_a_three_point_estimate_is_known_by_its_usual_headers(read, headers):
+    text = f"Task,{headers}\nA,2,4,12\nB,1,2,3"
+    table = read(text, machines=1)
+    assert (table.instance.mean.tolist(), table.unit) == ([[5, 2]], None)
+    with pytest.raises(InputError, match="give their number"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("name,status,time,realtime\nFQ,COMPLETED,4h,5m", "--column time=realtime"),
+        ("Procedure,Time,Minutes\nHip,08:00,95\nKnee,10:30,70", "--column time=Minutes"),
+        ("job,time,duration\na,2026-01-01 10:00,95", "--column time=duration"),
+        ("JobID|JobName|AllocCPUS|State|ExitCode\n1|a|4|COMPLETED|0:0", "add Elapsed.* Give each"),
+        ("job,start,end\na,0,10\nb,5,30", "each end less its start.* Give each"),
+        ("job,run1,run2\na,10,11", "give each a row"),
+        ("job,p,w\na,10,1\nb,20,2", "it may be the weight"),
+        ("job,step,duration\na,fetch,3\na,build,200", "add up its steps"),
+        ("job,mean,variance\na,10,4", "square root"),
+    ],
+)
+def test_the_advice_leads_to_the_times(read, text, advice):
+    with pytest.raises(InputError, match=advice):
+        read(text, machines=2)
+
+
+def test_a_databases_count_of_rows_is_no_job(read):
+    assert read("job | time\na | 1\nb | 2\n(2 rows)", machines=1).jobs == ["a", "b"]

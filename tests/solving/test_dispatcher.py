@@ -116,6 +116,14 @@ def test_a_log_may_hold_timestamps(ask):
     log = "a,M1 (min),2026-03-04 08:00,2026-03-04 08:06"
     assert [ask(log, table=table)[key] for key in ("start", "now", "next_release")] == [{}, 6, 60]
     assert ask(log, "--now", "2026-03-04 09:00", table=table)["start"] == {"M1 (min)": "b"}
+    early = ask("", "--now", "2026-03-04 07:50", table=table)
+    assert [early[key] for key in ("start", "now", "next_release")] == [{}, -10, 0]
+    assert "give the day too" in ask("a,M1 (min),08:00,08:06", table=table)[2]
+
+
+def test_the_logs_other_columns_are_said_to_be_left_out(ask):
+    Path("own.csv").write_text("sep=;\njob;machine;start;end;status\na;M1;0;3;FAILED")
+    assert 'Left out of the log: "status".' in ask("", "--log", "own.csv")["assumed"][-1]
 
 
 @pytest.mark.parametrize(
@@ -130,7 +138,8 @@ def test_a_log_may_hold_timestamps(ask):
         ("b,M2,0,", [], 'cannot run on "M2"'),
         ("a,M1,,", [], 'line 2, column "start": the start is empty'),
         ("a,M1,0,5", ["--now", "4"], "lies after the present"),
-        ("a,M1,0,5", ["--now", "soon"], '--now.* "soon" is not a number'),
+        ("a,M1,0,5", ["--now", "soon"], '^--now: "soon" is not a number'),
+        ("a,M1,0,5", ["--now", "nan"], '^--now: "nan" is no moment'),
         ("", ["--log", "absent.csv"], "absent.csv: cannot read it"),
         ("", ["--log", "jobs.csv"], "the header is missing"),
     ],
@@ -158,6 +167,10 @@ def test_jobs_can_be_added_and_mistakes_lose_nothing():
         lambda: queue.add("z", 1),
         lambda: queue.add("y", {"M9": 1}),
         lambda: queue.add("y", {"M1": -1}),
+        lambda: queue.add("y", [1, 2]),
+        lambda: queue.add("y", 1, release={"M1": 3}),
+        lambda: queue.finish(["J1"], now=1),
+        lambda: queue.dispatch(now=10**400),
         lambda: queue.dispatch(now=-1),
     ]
     for mistake in mistakes:

@@ -21,13 +21,15 @@ def run_next(options: Namespace) -> None:
     except InputError as error:
         raise InputError(str(error).replace(": stochsched solve ", ": stochsched next ")) from None
     table, log = queue._table, None if options.log is None else Path(options.log)
-    entries, now = read_log(log, options.now, table, queue._options)
+    entries, now, of_log = read_log(log, options.now, table, queue._options)
     queue._replay(entries, now)
-    before, start = queue.running, queue.dispatch(now)
-    waiting, later = len(queue.waiting), queue.next_release
+    # A timestamp before the first release lies before time 0.
+    before, start = queue.running, queue.dispatch(now) if now >= 0 else {}
+    waiting, later = len(queue.waiting), queue.next_release if now >= 0 else 0.0
+    read = [*table.read, *of_log]
     if options.json:
         state = {"now": now, "running": before, "waiting": waiting, "next_release": later}
-        said = {"unit": table.unit, "assumed": [*table.assumed, *table.read]}
+        said = {"unit": table.unit, "assumed": [*table.assumed, *read]}
         print(json.dumps({"start": start} | state | said))
         return
     lines = [f"Start {printable(job)} on {printable(machine)}." for machine, job in start.items()]
@@ -37,8 +39,7 @@ def run_next(options: Namespace) -> None:
         f"At {now:g}{unit}, that leaves {count(len(before) + len(start), 'job')} running and "
         f"{waiting:,} to start."
     )
-    lines += [f"Ask again when a job ends, or at {later:g}{unit}."] if later is not None else []
-    lines += [f"Read: {text}" for text in table.read] + [
-        f"Assumed: {text}" for text in table.assumed
-    ]
+    if later is not None:
+        lines.append(f"Ask again when a job ends, or in {later - now:g}{unit}, at {later:g}{unit}.")
+    lines += [f"Read: {text}" for text in read] + [f"Assumed: {text}" for text in table.assumed]
     print("\n".join(lines))

@@ -13,6 +13,8 @@ from stochsched.numerics.arrays import TIE, Floats, Ints
 
 # Products of a few such numbers neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-30, 1e30
+# The last release, in average times.
+LATEST = 1e8
 MAX_PAIRS = 50_000_000
 
 
@@ -123,6 +125,11 @@ class Instance:
                 f"job {j}: the release date is {dates[i, j]:g}; it must lie from 0 to {LARGEST:g}."
             )
         first = dates.min(axis=0, where=allowed, initial=np.inf, keepdims=True)
+        if first.max() > LATEST * mean.min(axis=0).mean():
+            raise InputError(
+                f"job {first.argmax()}: the release date {first.max():g} is more than {LATEST:g} "
+                "times the average time, which rounding would swallow; count from the first date."
+            )
         dates = first if (dates == first).all(where=allowed) else np.where(allowed, dates, first)
         dates.flags.writeable = False
         return dates if dates.any() else None

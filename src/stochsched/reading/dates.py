@@ -45,7 +45,7 @@ def moments(
         ),
         0,
     )
-    if parts and not given.any() and (unit or own):
+    if parts and not given.any():
         values, stamps = values / parts, known
     if stamps.any():
         odd = known & (given != given[stamps][0])
@@ -53,9 +53,10 @@ def moments(
         numbers.refuse(odd, values, first, problem)
     if unit is None:
         problem = (
-            "the times have no unit to set this against; name it in their header, as in time (min)."
+            "the times have no unit to set this moment against; "
+            "name it in their header, as in time (min)."
         )
-        numbers.refuse((given > BARE) | (known & bool(own)), values, first, problem)
+        numbers.refuse((given > BARE) | stamps | (known & bool(own)), values, first, problem)
         return values, None
     if stamps.any():
         origin = float(np.nanmin(values)) if origin is None else origin

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stochsched.errors import InputError
+from stochsched.reading.cell_numbers import is_blank
 from stochsched.reading.durations import unit_named
 from stochsched.reading.layouts import layout_of
-from stochsched.reading.sheet_rows import Row, Source
+from stochsched.reading.sheet_rows import NEVER_COMPUTED, Row, Source
 from stochsched.reading.text_rows import SPACES
 from stochsched.reading.vocabulary import TIMES, clean, role_of, words_of
 
@@ -62,6 +63,10 @@ class Header:
 
     def sample(self, column: int) -> list[str]:
         return [text for row in self.below if column < len(row) and (text := row[column].strip())]
+
+    def is_text(self, column: int) -> bool:
+        cells = [cell for cell in self.sample(column) if not is_blank(cell)]
+        return bool(cells) and NEVER_COMPUTED not in cells and not any(map(is_number, cells))
 
 
 def find_headers(sources: Iterable[Source], asked: Iterable[str]) -> list[Header]:

@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.model.instance import SMALLEST, Instance
+from stochsched.model.instance import LATEST, SMALLEST, Instance
 from stochsched.reading.dates import dates_of
 from stochsched.reading.file_bytes import decoded, name_of, other_format, read_bytes
 from stochsched.reading.header import Header, find_headers, is_number, no_header, strength
 from stochsched.reading.machines import machines_of
 from stochsched.reading.options import Options
-from stochsched.reading.roles import Refusal, Roles, assign_roles
+from stochsched.reading.role_choice import assign_roles
+from stochsched.reading.roles import Refusal, Roles
 from stochsched.reading.sheet_rows import Source, count, quoted, some
 from stochsched.reading.table_body import Body, read_body
 from stochsched.reading.table_shapes import times_of
@@ -107,6 +108,10 @@ def _parse(name: str, sources: list[Source], options: Options) -> JobTable:
     if times.mean.min(axis=0).max() <= SMALLEST:
         raise body.error(0, "time", "every job has a time of 0; check the column of times.")
     (machines, copies), (dates, origin) = machines_of(body, times, options), dates_of(body)
+    if dates is not None and dates.min(axis=0).max() > LATEST * times.mean.min(axis=0).mean():
+        problem = f"this is more than {LATEST:g} times the average time, which rounding would "
+        problem += "swallow; check its unit, or count from the first release."
+        raise body.error(jobs.first_row(int(dates.min(axis=0).argmax())), "release", problem)
     if max(copies) > 1:
         times = times.repeated(copies)
         dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)

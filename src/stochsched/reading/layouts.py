@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from stochsched.reading.vocabulary import words_of
+
 SWF_FIELDS = (
     *("Job Number", "Submit Time", "Wait Time", "Run Time", "Allocated Processors"),
     *("Average CPU Time", "Used Memory", "Requested Processors", "Requested Time"),
@@ -16,13 +18,18 @@ STEP = "job step{}"
 class Skip(NamedTuple):
     """Leave a row out if its cell under one of `headers` matches; with `role`, only in that role.
 
-    `what` has a {} for the plural s.
+    `what` has a {} for the plural s. A header that begins with * may follow any other words.
     """
 
     headers: tuple[str, ...]
     pattern: str
     what: str
     role: str | None = None
+
+    def heads(self, name: str) -> bool:
+        words = words_of(name).split()
+        endings = {"*" + "".join(words[k:]) for k in range(len(words))}
+        return name.casefold() in self.headers or not endings.isdisjoint(self.headers)
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,7 @@ LAYOUTS = (
             Skip(("jobid", "jobidraw"), r".*\..*", STEP),
             Skip(("jobname",), r"batch|extern", STEP, "job"),
             Skip(("state",), r"(?!COMPLETED$|CD$).*", UNFINISHED),
-            Skip(("nodelist",), r"None assigned", UNFINISHED),
+            Skip(("nodelist",), r"None assigned", "run{} that never started"),
             Skip(("nodelist",), r".*[,\[].*", "run{} on several nodes", "machine"),
         ),
         (
@@ -122,21 +129,25 @@ LAYOUTS = (
     ),
 )
 
-# For any other log.
+# For any other log, and for a known one without its own column of outcomes.
+STATUS = Skip(
+    ("*status", "*state", "*result", "*outcome", "*conclusion", "*runstatus"),
+    r".*(fail|error|cancel|abort|kill|crash|time[d _-]*out|memout|out.of.mem|skip|running|pending"
+    r"|interrupt|preempt|queue|progress|retry|waiting|required|stopped|terminat|suspend|expired"
+    r"|incomplete|unfinished|unsuccess|not.(built|run|started|finished|completed|ok)|no.show).*"
+    r"|oom|manual|created|scheduled|started|submitted|false|no",
+    UNFINISHED,
+)
 FAILURES = (
+    STATUS,
     Skip(
-        ("status", "state", "result", "outcome", "conclusion", "runstatus", "run_status"),
-        r".*(fail|error|cancel|abort|kill|crash|time[d _-]*out|memout|out.of.mem|skip"
-        r"|running|pending|interrupt|preempt).*|oom",
-        UNFINISHED,
-    ),
-    Skip(
-        ("exit", "exit_code", "exitcode", "exit code", "exit_status", "exitval", "returncode"),
+        ("exit", "rc", "*exitcode", "*exitstatus", "*exitval", "*returncode"),
         r"(?!0(\.0|:0)?$|$).*",
         UNFINISHED,
     ),
-    Skip(("success", "succeeded", "passed", "solved", "ok"), r"false|no|0", UNFINISHED),
-    Skip(("failed", "timed_out", "timed out", "timeout"), r"true|yes", UNFINISHED),
+    Skip(("*success", "*succeeded", "passed", "solved", "ok"), r"false|no|0", UNFINISHED),
+    Skip(("failed", "is_failed", "*timedout"), r"true|yes|1", UNFINISHED),
+    Skip(("timeout",), r"true|yes", UNFINISHED),
 )
 
 

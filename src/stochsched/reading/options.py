@@ -3,7 +3,7 @@
 import csv
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -60,6 +60,9 @@ class Options:
     @property
     def named_machines(self) -> dict[str, int]:
         return self.machines if isinstance(self.machines, dict) else {}
+
+    def with_columns(self, **columns: str) -> "Options":
+        return replace(self, columns=self.columns | columns)
 
     def flags(self) -> str:
         words = ["--transpose"] * self.transpose

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterator
 
 from stochsched.reading.cell_numbers import is_blank
-from stochsched.reading.layouts import FAILURES, STEP, UNFINISHED, Skip
+from stochsched.reading.layouts import FAILURES, STATUS, STEP, UNFINISHED, Skip
 from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
 from stochsched.reading.sheet_rows import Row, count, quoted, some
@@ -19,8 +19,15 @@ class RowFilter:
     def __init__(self, roles: Roles, options: Options) -> None:
         self.roles, self.source = roles, roles.header.source
         layout, pooled = roles.layout, isinstance(options.machines, int)
-        skips = layout.skips if layout and layout.skips else FAILURES if roles.timed else ()
-        self._skips = self._tests([s for s in skips if not (pooled and s.role == "machine")])
+        skips = [s for s in layout.skips if not (pooled and s.role == "machine")] if layout else []
+        self._skips = self._tests(skips)
+        # In a log of no known layout, we cannot know every word for a failure.
+        self._counted: dict[int, dict[str, None]] = {}
+        if "status" in options.columns:
+            self._skips = [test for test in self._skips if test[2] != UNFINISHED]
+            self._test_outcomes([STATUS._replace(headers=(str(roles.name("status")).casefold(),))])
+        elif roles.timed and not self._knows_outcomes:
+            self._test_outcomes(list(FAILURES))
         self._remarks = self._tests(list(layout.remarks) if layout else [])
         if options.named_machines and "machine" in roles.of:
             chosen = {name.casefold() for name in options.named_machines}
@@ -36,13 +43,21 @@ class RowFilter:
         self._jobs: dict[str, None] = {}
         self._short: list[int] = []
 
+    @property
+    def _knows_outcomes(self) -> bool:
+        return any(what == UNFINISHED for *_, what in self._skips)
+
+    def _test_outcomes(self, skips: list[Skip]) -> None:
+        own = {column for role, column in self.roles.of.items() if role != "status"}
+        self._skips += [test for test in self._tests(skips) if test[0] not in own]
+        self._counted = {column: {} for column, _, _ in self._tests(skips[:1]) if column not in own}
+
     def _tests(self, skips: list[Skip]) -> list[Test]:
         return [
             (column, re.compile(skip.pattern, re.DOTALL | re.IGNORECASE).fullmatch, skip.what)
             for skip in skips
             for column, name in enumerate(self.roles.header.names)
-            if name.casefold() in skip.headers
-            and (self.roles.of.get(skip.role) == column if skip.role else True)
+            if skip.heads(name) and (self.roles.of.get(skip.role) == column if skip.role else True)
         ]
 
     def __iter__(self) -> Iterator[Row]:
@@ -57,6 +72,9 @@ class RowFilter:
         needed = max(read) + 1 if self.roles.layout else 0
         for line, cells in self.source.filled_rows():
             if line <= header.line or (header.units and line == header.units[0]):
+                continue
+            if len(cells) == 1 and re.fullmatch(r"\(\d+ rows?\)", cells[0].strip()):
+                self._left_out["count{} of rows"] += 1
                 continue
             if len(cells) < needed and self.source.delimiter != SPACES:
                 self._left_out["incomplete line{}"] += 1
@@ -102,6 +120,9 @@ class RowFilter:
                 if what != STEP and "job" in self.roles.of:
                     self._jobs[clean(cells[self.roles.of["job"]])] = None
                 return False
+        for column, seen in self._counted.items():
+            if len(seen) < 100:
+                seen[folded(cells[column])] = None
         return True
 
     def account(self, kept: Container[str]) -> list[str]:
@@ -109,6 +130,11 @@ class RowFilter:
         for what, number in self._left_out.items():
             outcomes = f" ({some([*self._outcomes], 6)})" * (what == UNFINISHED)
             said.append(f"Left out: {number:,} {what.format('s' * (number > 1))}{outcomes}.")
+            said[-1] += " --column status= keeps them." * bool(outcomes and not self.roles.layout)
+        for column, seen in self._counted.items():
+            if len(seen) > 1:
+                name = quoted(self.roles.header.names[column])
+                said.append(f"Counted as finished, by {name}: {some([*seen], 6)}.")
         if lost := [job for job in self._jobs if job not in kept]:
             said.append(
                 f"Not planned, with no row left: {count(len(lost), 'job')} ({some(lost, 5)})."
@@ -118,6 +144,6 @@ class RowFilter:
             first, rows = self.source.place(self._short[0]), count(len(self._short), "row")
             said.append(f"Shorter than the header: {rows}, from {first}; missing cells are empty.")
         layout = self.roles.layout
-        if layout and layout.skips and not any(what == UNFINISHED for *_, what in self._skips):
+        if layout and layout.skips and not self._knows_outcomes:
             said.append("No column says which runs failed, so all count.")
         return said

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.reading.cell_numbers import Numbers
+from stochsched.reading.cell_numbers import Numbers, is_blank
 from stochsched.reading.dates import moments
+from stochsched.reading.durations import SECONDS, TWO_PARTS
 from stochsched.reading.file_bytes import decoded, name_of, read_bytes
-from stochsched.reading.header import Header
+from stochsched.reading.header import Header, is_number
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
@@ -32,13 +33,35 @@ class Entry(NamedTuple):
     line: int
 
 
-def read_log(
-    path: Path | None, now: str | None, table: JobTable, options: Options
-) -> tuple[list[Entry], float]:
-    """The entries by start, checked against each other and the table, and the present moment."""
+class Log(NamedTuple):
+    """The entries by start, the present moment, and what is to be said of the reading."""
+
+    entries: list[Entry]
+    now: float
+    said: list[str]
+
+
+def read_log(path: Path | None, now: str | None, table: JobTable, options: Options) -> Log:
+    """Checked against itself and the table. `now` is read as one more row, of line 0."""
+    if now is not None and is_blank(now):
+        raise InputError(f"--now: {quoted(now)} is no moment; give a number or a timestamp.")
     roles = _header(path, options.encoding)
-    source = roles.header.source if roles else Source("stochsched next", lambda: iter(()))
-    place, source.place = source.place, lambda line: place(line) if line else "--now"
+    source = roles.header.source if roles else Source("log", lambda: iter(()))
+    try:
+        entries, present = _entries(roles, source, now, table, options)
+    except InputError as error:
+        of_now = source.where(0, "start")
+        problem = str(error).replace(f"{source.name}, {of_now}", "--now").replace(of_now, "--now")
+        raise InputError(problem) from None
+    _check(entries, present, table, source)
+    others = [roles.header.names[column] for column in roles.free] if roles else []
+    said = f"Left out of the log: {some(others)}. Every row with an end counts as done."
+    return Log(entries, present, [said] * bool(others))
+
+
+def _entries(
+    roles: Roles | None, source: Source, now: str | None, table: JobTable, options: Options
+) -> tuple[list[Entry], float]:
     numbers, named = Numbers(source, ["start", "end"], options.decimal), []
     known = [{name: k for k, name in enumerate(names)} for names in (table.jobs, table.machines)]
     columns = [roles.of[role] for role in COLUMNS] if roles else []
@@ -52,6 +75,9 @@ def read_log(
         numbers.add(line, times)
     numbers.add(0, [now or "", ""])
     values, given = numbers.table()
+    if table.origin is not None:
+        problem = "the release dates are timestamps; give the day too, as in 2026-03-04 08:00."
+        numbers.refuse((given == TWO_PARTS) | (given == SECONDS), values, 0, problem)
     own = declared_units(roles, [roles.of["start"]])[0] if roles else None
     values, origin = moments(
         np.where(np.isinf(values), np.nan, values),
@@ -70,22 +96,23 @@ def read_log(
     latest = np.max(
         values[:-1], initial=table.instance.arrival.min(), where=np.isfinite(values[:-1])
     )
-    present = float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
-    _check(entries, present, table, source)
-    return entries, present
+    return entries, float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
 
 
 def _header(path: Path | None, encoding: str | None) -> Roles | None:
     if path is None:
         return None
     sources = text_sources(decoded(name_of(path), read_bytes(path), encoding))
-    for header in (Header(source, 0) for source in sources if source.top):
+    for header in (Header(source, at) for source in sources for at in range(len(source.top[:5]))):
         words = [name.casefold().split("(")[0].strip() for name in header.names]
         if all(words.count(column) == 1 for column in COLUMNS):
-            return Roles(header, None, {column: words.index(column) for column in COLUMNS})
+            above = (cell for _, cells in header.source.top[: header.at] for cell in cells)
+            if not any(map(is_number, above)):
+                return Roles(header, None, {column: words.index(column) for column in COLUMNS})
     if any(next(source.filled_rows(), None) for source in sources[:1]):
         raise InputError(
-            f'{name_of(path)}, line 1: the header is missing; begin with "{",".join(COLUMNS)}".'
+            f"{name_of(path)}, line 1: the header is missing or lacks a column; "
+            f'begin with "{",".join(COLUMNS)}".'
         )
     return None
 

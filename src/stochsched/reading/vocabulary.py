@@ -27,7 +27,7 @@ _SPELLINGS = {
     "pessimistic": "pessimistic, worst case",
     "unit": "unit, units, time unit",
 }
-ROLES = tuple(_SPELLINGS)
+ROLES = (*_SPELLINGS, "status")
 THREE_POINT = ("optimistic", "likely", "pessimistic")
 TIMES = ("time", "mean", *THREE_POINT)
 _ROLES = {words: role for role, spellings in _SPELLINGS.items() for words in spellings.split(", ")}
@@ -36,6 +36,12 @@ JOB_WORDS = _SPELLINGS["job"].split(", ")
 MACHINE_WORDS = ("host", "hostname", "node", "server", "worker", "runner")
 NOTES = re.compile(r"notes?|comments?|remarks?|description|run|repetition|unnamed 0")
 ROW_NUMBERS = ("", "unnamed 0", "index", "no", "nr")
+# Side by side and in this order, these are a three-point estimate.
+_THREE_POINTS = re.compile(
+    r"o,m,p|a,m,b|t ?o,t ?m,t ?p|(opt\w*|low\w*|min\w*|best)( \w+)?,"
+    r"(ml|mode|(most )?likely)( \w+)?,(pess\w*|high\w*|upper|max\w*|worst)( \w+)?"
+)
+PARTS = re.compile(r"(step|stage|phase|class|suite|module) ?(name)?")
 _WEAK_UNITS = ("m", "d", "us", "ns")
 
 TIMELY = re.compile(r"times?\b|duration|elapsed|latency|effort|estimate|median|\bdur\b")
@@ -102,13 +108,23 @@ def role_of(words: str) -> str | None:
     return _ROLES.get(words)
 
 
+def three_points(words: list[str]) -> int | None:
+    """The first of the three columns."""
+    firsts = range(len(words) - 2)
+    return next((k for k in firsts if _THREE_POINTS.fullmatch(",".join(words[k : k + 3]))), None)
+
+
 def unit_of(header: str) -> tuple[str | None, bool]:
     """The unit that a header names, and whether it stands in brackets, which leaves no doubt."""
     if inside := re.search(r"[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*$", header):
         weak = inside[1].casefold() in _WEAK_UNITS and not role_of(words_of(header))
+        # PERT calls the most likely time m.
+        weak |= inside[1].casefold() == "m" and role_of(words_of(header)) == "likely"
         return (None, False) if weak else (unit_named(inside[1]), True)
     last = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())[-1:]
-    if not last or (last[0] in _WEAK_UNITS and not role_of(words_of(header))):
+    weak = bool(last) and last[0] in _WEAK_UNITS and not role_of(words_of(header))
+    # Alone, "min" is a minimum.
+    if not last or weak or header.strip().casefold() == "min":
         return None, False
     return unit_named(last[0]), False
 

@@ -1,7 +1,6 @@
 """`replan`, live: what to start now."""
 
 import heapq
-import math
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from numbers import Real
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
-from stochsched.model.instance import Instance
+from stochsched.model.instance import LARGEST, SMALLEST, Instance
 from stochsched.policies import planner
 from stochsched.reading.options import Options
 from stochsched.reading.run_log import Entry
@@ -20,6 +19,11 @@ from stochsched.reading.table_laws import law_of_mean
 from stochsched.solving.bounding import find_bounds
 from stochsched.solving.first_plan import first_plan
 from stochsched.solving.inputs import as_job_table
+
+
+def _within(value: Any, least: float, most: float) -> bool:
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else np.nan
+    return bool(least <= number <= most)
 
 
 class Dispatcher:
@@ -73,8 +77,8 @@ class Dispatcher:
 
     def finish(self, job: str, now: float) -> None:
         """Note that this running job has ended."""
-        if not (there := self._running == self._number.get(job, -2)).any():
-            what = "is not running" if job in self._number else "is not known"
+        if not (there := self._running == self._number.get(str(job), -2)).any():
+            what = "is not running" if str(job) in self._number else "is not known"
             running = some([*self.running.values()]) or "none"
             raise InputError(f"job {quoted(str(job))} {what}; the running jobs are {running}.")
         self._advance(now)
@@ -102,11 +106,24 @@ class Dispatcher:
         ):
             raise InputError(f"there is no machine {some(unknown)}; choose from {some(machines)}.")
         column = [means.get(m, np.inf) if isinstance(means, Mapping) else means for m in machines]
+        for machine, mean in zip(machines, column, strict=True):
+            if not (_within(mean, 0, LARGEST) or (isinstance(mean, Real) and mean == np.inf)):
+                raise InputError(
+                    f"job {quoted(job)}: its mean on {quoted(machine)} is {mean!r:.60}; "
+                    "give a number from 0, or a dict of them by machine."
+                )
+        if not _within(date := 0 if release is None else release, 0, LARGEST):
+            raise InputError(
+                f"job {quoted(job)}: its release is {release!r:.60}; give one number from 0."
+            )
         try:
             own = Options(distribution, cv) if distribution or cv is not None else self._options
             law, spread, _ = law_of_mean(Options() if own.distribution == "empirical" else own)
             instance = Instance.from_means(
-                [[mean] for mean in column], [weight], distribution=law, cv=spread, release=release
+                [[max(float(mean), SMALLEST)] for mean in column],
+                [weight],
+                distribution=law,
+                cv=spread,
             )
         except InputError as error:
             raise InputError(
@@ -114,17 +131,13 @@ class Dispatcher:
             ) from None
         self._number[job], self._added[len(self._names)] = len(self._names), instance
         self._names.append(job)
-        heapq.heappush(self._due, (float(instance.arrival[0]), self._number[job]))
+        heapq.heappush(self._due, (float(date), self._number[job]))
 
     def _by_machine(self, jobs: np.ndarray) -> dict[str, str]:
         return {self._table.machines[i]: self._names[jobs[i]] for i in np.flatnonzero(jobs >= 0)}
 
     def _advance(self, now: float) -> None:
-        if (
-            isinstance(now, bool)
-            or not isinstance(now, Real)
-            or not self._now <= float(now) < math.inf
-        ):
+        if not _within(now, self._now, LARGEST):
             raise InputError(
                 f"now is {now!r:.60}; it must be a number, at least the last one, {self._now:g}."
             )
