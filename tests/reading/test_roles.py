@@ -197,3 +197,7 @@ def test_the_advice_leads_to_the_times(read, text, advice):
 
 def test_a_databases_count_of_rows_is_no_job(read):
     assert read("job | time\na | 1\nb | 2\n(2 rows)", machines=1).jobs == ["a", "b"]
+
+
+def test_a_row_that_names_a_chosen_machine_is_no_header(read):
+    assert read("job,machine,time\na,X,\na,X,1\nb,X,2", machines="X=2").jobs == ["a", "b"]

@@ -112,7 +112,9 @@ def _likeness(header: Header, wanted: set[str]) -> tuple[int, ...]:
     if not all_text and all(is_number(name) for name in header.names[:1]):
         return ()
     known = 2 if wanted & {cell.casefold() for cell in cells} else strength(header)
-    over_numbers = any(map(is_number, header.below[0] if header.below else ["0"]))
+    # The first row of a log may have no time.
+    of_log = {"job", "machine"} <= set(map(role_of, header.words[:50]))
+    over_numbers = of_log or any(map(is_number, header.below[0] if header.below else ["0"]))
     if not (known or (all_text and over_numbers and header.below)):
         return ()
     widest = max(
