@@ -128,7 +128,9 @@ def speeds() -> Iterator[Row]:
                 str(written(folder, drawn(machines, jobs))),
                 "--json",
             ]
-            ours, old = (process([*side, *words], repeats=5 if jobs < 100 else 1) for side in sides)
+            # In turns, as the machine's speed drifts.
+            turns = [[process([*s, *words]) for s in sides] for _ in range(9 if jobs < 100 else 1)]
+            ours, old = (sorted(runs)[len(runs) // 2] for runs in zip(*turns, strict=True))
             met = ours.seconds <= (limit or old.seconds) and ours.megabytes <= 1000
             target = f"at most {limit} s, 1 GB" if limit else "no slower, 1 GB"
             yield Row(

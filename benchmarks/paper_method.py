@@ -41,7 +41,8 @@ def full_horizon_lp(instance: Instance, step: float = 1.0) -> tuple[float, Float
     survival = instance.times.at_least(machine, job, step * np.arange(1, horizon + 2)).T
     q = {pair: row[row >= SMALLEST].tolist() for pair, row in zip(pairs, survival, strict=True)}
 
-    model = mip.Model(solver_name=mip.CBC)
+    with silence():
+        model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     x = {
         (i, j): [model.add_var(obj=weights[j] * (t + mean[i, j])) for t in range(horizon + 1)]

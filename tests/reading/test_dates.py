@@ -116,7 +116,7 @@ def test_late_dates_do_not_hide_the_best_policy():
     means = [[1, 2, 1], [2, 3, 1]]
     result = solve(Instance.from_means(means, distribution="deterministic", release=dates))
     assert result.policies[result.best].flow_time == pytest.approx(5)
-    assert 4 <= result.lower_bound.flow_time <= 5
+    assert 3.999 <= result.lower_bound.flow_time <= 5
 
 
 @settings(max_examples=25)

@@ -81,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    # Sweeping numba's objects at exit would take a fifth of a short run.
+    # Sweeping numba's objects, as it loads and at exit, would take a third of a short run.
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     arguments = sys.argv[1:] if arguments is None else arguments
     try:

@@ -14,7 +14,8 @@ from stochsched.numerics.compiled import inner, lean
 # A smaller relative gain is rounding noise, which must decide nothing.
 GAIN = 1e-9
 # After this many steps the descent stops where it is, which takes tens of thousands of jobs.
-WORK = 3e9
+# Twice as many gain less than a relative 1e-6 there.
+WORK = 1.5e9
 # A change wakes a job elsewhere if moving there would cost it less than this of its own w·μ.
 TEMPTED = 0.3
 # Jobs further back than this will be looked at again before they start.
