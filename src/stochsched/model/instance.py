@@ -181,6 +181,8 @@ class Instance:
 
     def per_machine(self, table: np.ndarray) -> np.ndarray:
         """A read-only view of a table with a row for each machine, also if they are identical."""
+        if table.shape == (self.machines, self.jobs) and not table.flags.writeable:
+            return table
         return np.broadcast_to(table, (self.machines, self.jobs))
 
     @cached_property
@@ -202,10 +204,10 @@ class Instance:
 
 def dense_rank(values: Floats) -> Ints:
     """Ranks from 0 by rising positive value, equal for values that differ by rounding only."""
-    order = np.argsort(values)
+    order = values.argsort()
     rising = values[order]
     ranks = np.zeros(len(values), np.int32)
-    ranks[order[1:]] = np.cumsum(rising[1:] > rising[:-1] * (1 + TIE))
+    ranks[order[1:]] = (rising[1:] > rising[:-1] * (1 + TIE)).cumsum()
     return ranks
 
 

@@ -1,6 +1,7 @@
 """A policy's worst instance of one size, against the true optimum for exponential times."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from random import Random
 from typing import Any
 
@@ -31,7 +32,9 @@ def ratio_to_optimum(
 ) -> Ratio:
     states = distinct_states(np.ones((rows, jobs), bool), machines)
 
-    def ratio(table: Floats) -> float:
+    @lru_cache(1024)  # a search often comes back to a table
+    def ratio(cells: bytes) -> float:
+        table = np.frombuffer(cells).reshape(-1, jobs).copy()
         try:
             cost = plan(as_instance(table, machines, rows)).evaluate(sampling).value
         except StochschedError as error:
@@ -40,7 +43,7 @@ def ratio_to_optimum(
         dates = table[-1] if len(table) > 1 + rows else None
         return cost / solved(states, np.minimum(table[1 : 1 + rows], NEVER), table[0], dates)[0]
 
-    return ratio
+    return lambda table: ratio(table.tobytes())
 
 
 def worst_table(
