@@ -14,6 +14,8 @@ rule compute_bound:
         instances=instances_of_shard,
     output:
         results="results/work/{study}/bounds/{method}.{shard}.npz",
+    # The longest chain of jobs runs through the price bound, and would finish alone.
+    priority: 1
     run:
         run_script(input, log, resources)
 

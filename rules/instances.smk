@@ -2,6 +2,7 @@ rule generate_instances:
     """Draw one shard of a study's instances."""
     output:
         instances="results/work/{study}/instances/{shard}.npz",
+    priority: 1
     run:
         run_script(input, log, resources)
 
