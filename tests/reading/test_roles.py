@@ -201,3 +201,8 @@ def test_a_databases_count_of_rows_is_no_job(read):
 
 def test_a_row_that_names_a_chosen_machine_is_no_header(read):
     assert read("job,machine,time\na,X,\na,X,1\nb,X,2", machines="X=2").jobs == ["a", "b"]
+
+
+def test_a_step_is_no_job_under_retyped_headers(read):
+    text = "Job ID|Job Name|Elapsed\n1|a|00:10:00\n1.batch|batch|00:10:00"
+    assert read(text, machines=1).jobs == ["a"]

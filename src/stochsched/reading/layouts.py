@@ -129,6 +129,8 @@ LAYOUTS = (
     ),
 )
 
+# For sacct's output under retyped headers.
+STEPS = Skip(("*jobid",), r"\d[\d_]*\.(batch|extern)", STEP)
 # For any other log, and for a known one without its own column of outcomes.
 STATUS = Skip(
     ("*status", "*state", "*result", "*outcome", "*conclusion", "*runstatus"),

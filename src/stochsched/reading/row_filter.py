@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterator
 
 from stochsched.reading.cell_numbers import is_blank
-from stochsched.reading.layouts import FAILURES, STATUS, STEP, UNFINISHED, Skip
+from stochsched.reading.layouts import FAILURES, STATUS, STEP, STEPS, UNFINISHED, Skip
 from stochsched.reading.options import Options
 from stochsched.reading.roles import Roles
 from stochsched.reading.sheet_rows import Row, count, quoted, some
@@ -20,7 +20,7 @@ class RowFilter:
         self.roles, self.source = roles, roles.header.source
         layout, pooled = roles.layout, isinstance(options.machines, int)
         skips = [s for s in layout.skips if not (pooled and s.role == "machine")] if layout else []
-        self._skips = self._tests(skips)
+        self._skips = self._tests(skips or [STEPS] * roles.timed)
         # In a log of no known layout, we cannot know every word for a failure.
         self._counted: dict[int, dict[str, None]] = {}
         if "status" in options.columns:
