@@ -32,6 +32,7 @@ def launch(recipe: str, seconds: int, log: str | None = None, only: str | None =
             process = _started("spawn", run)
     wait([process.sentinel])
     with _polling:
+        process.join()  # a spawned process closes its sentinel just before it ends
         status = process.exitcode
     instance = run.note.value.decode(errors="replace")
     if status < 0 or instance:
