@@ -9,6 +9,7 @@ from stochsched.bounds.backends import TOLERANCE, new_program
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.face import ZERO, Face
 from stochsched.bounds.first_columns import promising_columns
+from stochsched.bounds.step import rivals
 from stochsched.bounds.time_grid import TimeGrid, first_horizon
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.model.estimate import Estimate
@@ -36,7 +37,8 @@ def lp(
 ) -> Bound:
     """A certified bound on the LP over all time, with its canonical optimal solution.
 
-    It gives up once the programs that it has solved on one horizon hold `max_work` entries in all.
+    It refuses an instance on which the solver would go through more than about `max_work` entries.
+    That is judged beforehand, since the solver's own path differs between processors.
     """
     grid, optimum = _solve(instance, step, solver, max_work)
     value = Estimate(grid.value(optimum.certificate), "bound")
@@ -64,28 +66,38 @@ def _solve(
 ) -> tuple[TimeGrid, _Optimum]:
     if not 0 < step < math.inf:
         raise InputError(f"the time step is {step:g}; it must be a positive number.")
-    horizon = first_horizon(instance, step)
+    grid = TimeGrid(instance, step, first_horizon(instance, step))
+    if max_work < math.inf and _expected_work(instance, grid) > max_work:
+        raise TooLargeError("it is slow on these times; --bound lp runs it to the end.")
     while True:
-        grid = TimeGrid(instance, step, horizon)
-        optimum = _optimise(grid, solver, max_work)
+        optimum = _optimise(grid, solver)
         # Otherwise some optimal solution may start a job where capacity is not enforced.
         if optimum.reduced[:, grid.weights > NEGLIGIBLE, -1].min() > ZERO:
             return grid, optimum
-        horizon = math.ceil(1.5 * horizon)
+        grid = TimeGrid(instance, step, math.ceil(1.5 * grid.horizon))
 
 
-def _optimise(grid: TimeGrid, solver: str, max_work: float) -> _Optimum:
+def _expected_work(instance: Instance, grid: TimeGrid) -> int:
+    """The entries in the columns of those pairs that the solver must choose between.
+
+    Equally fast machines tie in every choice, so the solver comes back to them once for each.
+    """
+    entries = grid.useful.sum(axis=2) * (1 + grid.length) * rivals(instance)
+    _, kind, copies = np.unique(
+        instance.times.mean, axis=0, return_inverse=True, return_counts=True
+    )
+    return int((entries.sum(axis=1) * copies[kind]).sum())
+
+
+def _optimise(grid: TimeGrid, solver: str) -> _Optimum:
     """Generate columns by price until none has a negative reduced cost."""
     jobs, slots = grid.jobs, grid.rows * grid.horizon
     limits = np.concatenate([np.ones(jobs), np.full(slots, grid.capacity)])
     program = new_program(solver, limits, np.arange(jobs + slots) < jobs)
     new: Ints = np.flatnonzero(promising_columns(grid))
-    held, entries, work = new[:0], 0, 0
+    held = new[:0]
     while len(new):
         columns = grid.columns(*np.unravel_index(new, grid.cost.shape))
-        entries += len(columns.values)
-        if (work := work + entries) > max_work:
-            raise TooLargeError("it is slow on these times; --bound lp runs it to the end.")
         program.add_columns(grid.cost.take(new), columns)
         held = np.concatenate([held, new])
         x, duals = program.solve()

@@ -11,6 +11,7 @@ import numpy as np
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import compiled
+from stochsched.numerics.elementary import geomspace
 
 # Slots for each job of a machine, at least, at most, and at most for all jobs together.
 PER_JOB, FEWEST, MOST, WORK = 6, 32, 160, 200_000
@@ -83,7 +84,7 @@ def first_guess(instance: Instance, even: bool = False) -> tuple[Grid, Floats]:
 
 
 def _weight_after(moments: Floats, weights: Floats, t: Floats) -> Floats:
-    order = np.argsort(moments)
+    order = np.argsort(moments, kind="stable")
     return np.append(weights[order][::-1].cumsum()[::-1], 0)[moments[order].searchsorted(t)]
 
 
@@ -103,7 +104,7 @@ def _uneven(start: Floats, density: Floats, horizon: float, slots: int) -> Grid:
     need = np.append(0, (np.diff(knots) * np.append(later[1:], later[-1])).cumsum())
     points = np.interp(np.linspace(0, need[-1], slots + 1), need, knots)
     # Far offsets matter little, as few jobs last that long.
-    offsets = np.geomspace(min(points[1], horizon / slots) / 2, horizon, OFFSETS)
+    offsets = geomspace(min(points[1], horizon / slots) / 2, horizon, OFFSETS)
     return Grid(np.unique(points), np.append(0, offsets), False)
 
 

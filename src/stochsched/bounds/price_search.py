@@ -1,17 +1,21 @@
-"""Searching for good prices: each job's minimum is softened, ever less, and L-BFGS-B climbs."""
+"""Searching for good prices: each job's minimum is softened, ever less, and L-BFGS climbs.
 
-import math
+The search turns a last bit into another path. So all that it computes, and all that it is given,
+must avoid the BLAS and numpy's `exp` and `log`; `numerics/` has what to use instead.
+"""
+
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import fmin_l_bfgs_b
 from scipy.sparse import csr_array
-from threadpoolctl import threadpool_limits
 
 from stochsched.bounds.price_grid import Grid, coefficients, release_of
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Bools, Floats, Ints
-from stochsched.numerics.compiled import vectorised
+from stochsched.numerics.compiled import inner, lean
+from stochsched.numerics.elementary import scalar_log
+from stochsched.numerics.lbfgs import minimise
 
 # The softness, in a job's weight times its mean, and the steps at each.
 STAGES = ((0.3, 15), (0.1, 25), (0.1, 25), (0.03, 40), (0.03, 40), (0.01, 60), (0.003, 60))
@@ -19,6 +23,8 @@ STAGES = ((0.3, 15), (0.1, 25), (0.1, 25), (0.03, 40), (0.03, 40), (0.01, 60), (
 FAR = 9.0
 # A pair stays in the search while it is this near to the job's best, in the same unit.
 NEAR = 0.15
+# `_add_payments` takes so many coefficients at a time.
+UNROLLED = 4
 
 
 class Pairs(NamedTuple):
@@ -40,9 +46,9 @@ class Jobs(NamedTuple):
 
 
 class Tariff(NamedTuple):
-    """A start on machine i at points[t] pays its pair's coefficients times ahead[i, t].
+    """A start on machine i at points[t] pays its pair's coefficients times ahead[i, :, t].
 
-    `pull` gathers the derivative of the total by `ahead`.
+    pull[i, t] gathers the derivative of the total by those.
     """
 
     points: Floats
@@ -61,60 +67,109 @@ class Choices(NamedTuple):
         return cls(np.empty(len(pairs.machine)), np.empty(len(pairs.machine)))
 
 
-@vectorised
-def _soft_minima(pairs: Pairs, jobs: Jobs, tariff: Tariff, choices: Choices) -> float:
+class Scratch(NamedTuple):
+    """For the job at hand: a number for each of its first counts[i] starts on machine i."""
+
+    values: Floats
+    counts: Ints
+
+
+@inner
+def _decay(x: float) -> float:
+    """exp(−x) to 1e-9, for x from 0 to FAR. Without tables or branches, loops over it vectorise."""
+    y = -x / 32
+    y = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
+    for _ in range(5):
+        y *= y
+    return y
+
+
+@inner
+def _add_payments(costs: Floats, coefficients: Floats, ahead: Floats, first: int) -> None:
+    """Add to `costs` what the starts from point `first` on pay, at one machine's `ahead`.
+
+    The inner loop runs over the starts, so it vectorises with each sum in a fixed order.
+    """
+    for q in range(0, len(coefficients), UNROLLED):
+        a, b, c, d = coefficients[q], coefficients[q + 1], coefficients[q + 2], coefficients[q + 3]
+        row_a, row_b = ahead[q, first:], ahead[q + 1, first:]
+        row_c, row_d = ahead[q + 2, first:], ahead[q + 3, first:]
+        for t in range(len(costs)):
+            costs[t] += (a * row_a[t] + b * row_b[t]) + (c * row_c[t] + d * row_d[t])
+
+
+@inner
+def _price_starts(
+    pairs: Pairs, p: int, weight: float, tariff: Tariff, ceiling: float, costs: Floats
+) -> int:
+    """Fill `costs` for the starts of pair p that may cost less than `ceiling`, and count them.
+
+    The first is the start at the pair's release, between two points.
+    """
+    first, mean, part = pairs.slot[p], pairs.mean[p], pairs.part[p]
+    points, count = tariff.points[first:], 0
+    while count < 2 or (count < len(points) and weight * (points[count] + mean) <= ceiling):
+        costs[count] = weight * (points[count] + mean)
+        count += 1
+    _add_payments(costs[:count], pairs.coefficients[p], tariff.ahead[pairs.machine[p]], first)
+    costs[0] = (1 - part) * costs[0] + part * costs[1]
+    return count
+
+
+@inner
+def _pull(pairs: Pairs, p: int, chances: Floats, share: float, pull: Floats) -> None:
+    """Add the derivative of what pair p pays, if it takes each start with `share` × its chance."""
+    chances[1] += pairs.part[p] * chances[0]
+    chances[0] *= 1 - pairs.part[p]
+    coefficients = pairs.coefficients[p]
+    for t in range(len(chances)):
+        if chances[t]:
+            chance, row = share * chances[t], pull[pairs.machine[p], pairs.slot[p] + t]
+            for q in range(len(row)):
+                row[q] += chance * coefficients[q]
+
+
+@lean
+def _soft_minima(
+    pairs: Pairs, jobs: Jobs, tariff: Tariff, choices: Choices, scratch: Scratch
+) -> float:
     """The sum of the jobs' softened least costs. It fills `choices` and adds to `tariff.pull`."""
-    first, machine, mean, slot, part, coefficients = pairs
-    weights, softness = jobs
-    points, ahead, pull = tariff
-    share, least_cost = choices
-    value = np.empty((len(ahead), len(points)))
-    stop = np.empty(len(ahead), np.int64)
+    first, machine = pairs.first, pairs.machine
+    values, counts = scratch
     total = 0.0
-    for j in range(len(weights)):
-        best, far = np.inf, FAR * softness[j]
+    for j in range(len(jobs.weights)):
+        weight, softness = jobs.weights[j], jobs.softness[j]
+        far, sharpness = FAR * softness, 1 / softness
+        # The cost of any one start limits how late a good one can be.
+        _price_starts(pairs, first[j], weight, tariff, 0.0, values[0])
+        best = values[0, 0]
         for p in range(first[j], first[j + 1]):
-            i, t, least = machine[p], slot[p], np.inf
-            while t < len(points):
-                bare = cost = weights[j] * (points[t] + mean[p])
-                for q in range(coefficients.shape[1]):
-                    cost += coefficients[p, q] * ahead[i, t, q]
-                value[i, t] = cost
-                if t == slot[p] + 1:
-                    least = value[i, t - 1] = (1 - part[p]) * value[i, t - 1] + part[p] * cost
-                t += 1
-                if t > slot[p] + 1:
-                    least = min(least, cost)
-                    if bare > min(best, least) + far:
-                        break
-            stop[i], least_cost[p], best = t, least, min(best, least)
+            i, least = machine[p], np.inf
+            counts[i] = _price_starts(pairs, p, weight, tariff, best + far, values[i])
+            for t in range(counts[i]):
+                least = min(least, values[i, t])
+            choices.cost[p], best = least, min(best, least)
         mass = 0.0
         for p in range(first[j], first[j + 1]):
-            i = machine[p]
-            share[p] = 0.0
-            if least_cost[p] <= best + far:
-                for t in range(slot[p], stop[i]):
-                    above = value[i, t] - best
-                    value[i, t] = math.exp(-above / softness[j]) if above < far else 0.0
-                    share[p] += value[i, t]
-                mass += share[p]
-        total += best - softness[j] * math.log(mass)
+            odds, share = values[machine[p], : counts[machine[p]]], 0.0
+            if choices.cost[p] <= best + far:
+                for t in range(len(odds)):
+                    above = (odds[t] - best) * sharpness
+                    odds[t] = _decay(above) if above < FAR else 0.0
+                for t in range(len(odds)):
+                    share += odds[t]
+            choices.share[p] = share
+            mass += share
+        total += best - softness * scalar_log(mass)
         for p in range(first[j], first[j + 1]):
-            if share[p]:
-                i, t = machine[p], slot[p]
-                share[p] /= mass
-                value[i, t + 1] += part[p] * value[i, t]
-                value[i, t] *= 1 - part[p]
-                for t in range(slot[p], stop[i]):
-                    chance = value[i, t] / mass
-                    if chance:
-                        for q in range(coefficients.shape[1]):
-                            pull[i, t, q] += chance * coefficients[p, q]
+            if choices.share[p]:
+                choices.share[p] /= mass
+                _pull(pairs, p, values[machine[p], : counts[machine[p]]], 1 / mass, tariff.pull)
     return total
 
 
 def _between(grid: Grid) -> csr_array:
-    """From running sums at the points to their increase over each offset from each point."""
+    """From running sums at the slots' ends to their increase over each offset from each point."""
     points = grid.points
     place = np.interp(points[:, None] + grid.offsets, points, np.arange(len(points)))
     below = np.minimum(place.astype(int), len(points) - 2)
@@ -125,7 +180,7 @@ def _between(grid: Grid) -> csr_array:
     matrix = csr_array((np.concatenate(entries, axis=None), index), (len(rows), len(points)))
     matrix.data[abs(matrix.data) < 1e-9] = 0
     matrix.eliminate_zeros()
-    return matrix
+    return matrix[:, 1:]
 
 
 class Search:
@@ -135,6 +190,7 @@ class Search:
         self.instance, self.grid = instance, grid
         points, mean = grid.points, instance.times.mean
         self.widths, self.between = np.diff(points), _between(grid)
+        self.back = self.between.T.tocsr()
         self.capacity, self.weights = instance.machines / len(mean), instance.weights.copy()
         earliest = release_of(instance) + mean
         # The softness must show beside the cost of a late job that takes no time.
@@ -153,6 +209,11 @@ class Search:
         table = np.concatenate(
             [coefficients(instance, grid, machine[b], self.job[b]) for b in blocks]
         )
+        self.terms = table.shape[1]
+        table = np.pad(table, ((0, 0), (0, -self.terms % UNROLLED)))
+        shape = len(mean), table.shape[1], len(points)
+        self.ahead = np.zeros(shape)
+        self.scratch = Scratch(np.empty((len(mean), len(points))), np.empty(len(mean), np.int64))
         part = (release - points[slot]) / self.widths[slot]
         self.every_pair = Pairs(
             first=self._first(self.job),
@@ -188,15 +249,19 @@ class Search:
         rows, sums = len(prices), [np.cumsum(prices * self.widths, axis=1)]
         if self.grid.rising:
             change = np.diff(prices, prepend=prices[:, :1])
-            size = np.hypot(change, softness * self.weights.mean() / 3)
+            blur = softness * self.weights.mean() / 3
+            size = np.sqrt(change * change + blur * blur)
             sums.append(np.cumsum((change + size) / 2, axis=1))
-        padded = np.pad(np.concatenate(sums), ((0, 0), (1, 0)))
-        ahead = (self.between @ padded.T).T.reshape(len(sums), rows, len(points), -1)
-        ahead = np.ascontiguousarray(np.concatenate(ahead, axis=2))
-        tariff = Tariff(points, ahead, pull=np.zeros(ahead.shape))
-        value = _soft_minima(pairs, Jobs(self.weights, softness * self.scale), tariff, choices)
-        pulled = np.concatenate(np.split(tariff.pull, len(sums), axis=2)).reshape(len(padded), -1)
-        later = (pulled @ self.between)[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        # Each sum has its own block of terms: one for each offset.
+        ahead = self.between @ np.concatenate(sums).T
+        ahead = ahead.reshape(len(points), -1, len(sums), rows)
+        self.ahead[:, : self.terms] = ahead.transpose(3, 2, 1, 0).reshape(rows, self.terms, -1)
+        tariff = Tariff(points, self.ahead, pull=np.zeros((rows, len(points), self.terms)))
+        jobs = Jobs(self.weights, softness * self.scale)
+        value = _soft_minima(pairs, jobs, tariff, choices, self.scratch)
+        pulled = tariff.pull.reshape(rows, len(points), len(sums), -1).transpose(1, 3, 2, 0)
+        by_sum = self.back @ pulled.reshape(-1, len(sums) * rows)
+        later = by_sum[::-1].cumsum(axis=0)[::-1].T
         slope = (later[:rows] - self.capacity) * self.widths
         if self.grid.rising:
             by_change = later[rows:] * (1 + change / size) / 2
@@ -214,24 +279,21 @@ def find_prices(instance: Instance, grid: Grid, prices: Floats) -> tuple[Floats,
     every, found = search.every_pair, Choices.empty(search.every_pair)
     kept = np.zeros(len(search.job), bool)
     best_value, best_x, best_share = -np.inf, x, found.share
-    # A second thread would change the last bits, and so the path.
-    with threadpool_limits(1, "blas"):
-        for softness, steps in (*STAGES, (STAGES[-1][0], 0)):
-            search.loss(x, every, softness, found)
-            least = np.minimum.reduceat(found.cost, every.first[:-1])
-            value = least.sum() - search.capacity * (search.prices(x) @ search.widths).sum()
-            near = found.cost <= (least + (NEAR + 5 * softness) * search.scale)[search.job]
-            if value > best_value:
-                best_value, best_x, best_share = value, x, found.share.copy()
-                kept = near
-            else:  # a pair that was left out may have spoilt these prices
-                x, kept = best_x, kept | near
-            if steps:
-                pairs = search.pairs(kept)
-                given = pairs, softness, Choices.empty(pairs)
-                limits = {"bounds": [(0, None)] * len(x), "maxfun": steps, "factr": 10}
-                x, _, _ = fmin_l_bfgs_b(search.loss, x, args=given, **limits)
-                x = np.maximum(x, 0)
+    for softness, steps in (*STAGES, (STAGES[-1][0], 0)):
+        search.loss(x, every, softness, found)
+        least = np.minimum.reduceat(found.cost, every.first[:-1])
+        value = least.sum() - search.capacity * (search.prices(x) * search.widths).sum()
+        near = found.cost <= (least + (NEAR + 5 * softness) * search.scale)[search.job]
+        if value > best_value:
+            best_value, best_x, best_share = value, x, found.share.copy()
+            kept = near
+        else:  # a pair that was left out may have spoilt these prices
+            x, kept = best_x, kept | near
+        if steps:
+            pairs = search.pairs(kept)
+            choices = Choices.empty(pairs)
+            loss = partial(search.loss, pairs=pairs, softness=softness, choices=choices)
+            x = minimise(loss, x, steps)
     share = np.zeros(instance.times.mean.shape)
     share[every.machine, search.job] = best_share
     return search.prices(best_x), share / share.sum(axis=0)

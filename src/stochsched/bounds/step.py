@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Bools
 
 # Slots that a machine may have, slots of all machines, and pairs times slots.
 SLOTS, ALL_SLOTS, COLUMNS = 160, 1600, 2e6
@@ -30,10 +31,16 @@ def exact_step(instance: Instance) -> float | None:
     return _common_unit(instance, _affordable(instance) / EXACT_BONUS)
 
 
+def rivals(instance: Instance) -> Bools:
+    """Which pairs are nearly their job's fastest, by stored row and job."""
+    mean = instance.times.mean
+    return mean < 1.4142 * mean.min(axis=0)
+
+
 def _affordable(instance: Instance) -> float:
     fastest, rows = instance.times.mean.min(axis=0), len(instance.times.mean)
-    rivals = np.count_nonzero(instance.times.mean < 1.4142 * fastest)
-    slots = min(SLOTS, ALL_SLOTS / rows, COLUMNS / (rows * instance.jobs), RIVAL_COLUMNS / rivals)
+    slots = min(SLOTS, ALL_SLOTS / rows, COLUMNS / (rows * instance.jobs))
+    slots = min(slots, RIVAL_COLUMNS / np.count_nonzero(rivals(instance)))
     last = 0 if instance.dates is None else instance.dates.max()
     return float(max(fastest.sum() / instance.machines, last) / max(slots, 1))
 

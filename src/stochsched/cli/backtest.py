@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 
 from stochsched.cli.arguments import check_outputs, reading_flags
-from stochsched.cli.progress import progress_line
+from stochsched.cli.progress import progress_while_compiling
 from stochsched.reporting.backtest_text import backtest_text
 from stochsched.solving.backtest import backtest
 from stochsched.workflow.atomic import whole_file
@@ -12,7 +12,7 @@ from stochsched.workflow.atomic import whole_file
 
 def run_backtest(options: Namespace) -> None:
     check_outputs([options.file], {"--report": options.report})
-    with progress_line() as progress:
+    with progress_while_compiling() as progress:
         flags = reading_flags(options)
         result = backtest(options.file, seed=options.seed, progress=progress, **flags)
         if options.report:

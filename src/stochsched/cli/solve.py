@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import ExitStack, redirect_stdout
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
-from stochsched.cli.progress import progress_line
+from stochsched.cli.progress import progress_while_compiling
 from stochsched.plugins import is_plugin, plugin_file
 from stochsched.reporting.solve_text import solve_text
 from stochsched.solving.api import solve
@@ -22,7 +22,7 @@ def run_solve(options: Namespace) -> None:
     check_outputs(input_files(options), outputs, policy_files)
     texts = {}
     # What a user's policy prints must not get into the JSON.
-    with progress_line() as progress, stdout_to(2), redirect_stdout(sys.stderr):
+    with progress_while_compiling() as progress, stdout_to(2), redirect_stdout(sys.stderr):
         result = solve(
             options.file,
             history=options.history,

@@ -8,6 +8,8 @@ import numpy as np
 from stochsched.learning.effects import Effects, drawn_variance
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted, unexplained
 from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.linear import dot
+from stochsched.numerics.special import normal_log_cdf, normal_quantile_of_log
 
 # A machine's typical noise counts as this many runs of each job, or kind, on it.
 NOISE_COUNT = 6
@@ -119,16 +121,15 @@ class Chain:
         self.typical_noise = self.rng.gamma(shape, 1 / rate)
 
     def _draw_cut_off(self) -> None:
-        from scipy.special import log_ndtr, ndtri_exp
-
         cut = np.flatnonzero(self.runs.cut_off)
         fitted = self.log_time[cut] - self.residual[cut]
         spread = np.sqrt(self.noise.take(self.cell[cut]))
-        log_chance = log_ndtr((fitted - self.runs.log_time[cut]) / spread)
-        self.residual[cut] = -spread * ndtri_exp(log_chance - self.rng.exponential(size=len(cut)))
+        log_chance = normal_log_cdf((fitted - self.runs.log_time[cut]) / spread)
+        drawn = log_chance - self.rng.exponential(size=len(cut))
+        self.residual[cut] = -spread * normal_quantile_of_log(drawn)
         self.log_time[cut] = fitted + self.residual[cut]
 
 
 def _variance(deviations: Floats) -> float:
     """A few runs leave it near 1, a factor of e."""
-    return (float(deviations @ deviations) + 2) / (len(deviations) + 2)
+    return (dot(deviations, deviations) + 2) / (len(deviations) + 2)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.linear import cholesky_factors, dot, inverses, matmul
 
 # Ways in which machines can be alike, beyond all being slow for a long job.
 PATTERNS = 2
@@ -13,7 +14,7 @@ MACHINE_VARIANCE, LOADING_VARIANCE = 0.5**2, 0.3**2
 
 
 def drawn_variance(prior: float, deviations: Floats, rng: np.random.Generator) -> float:
-    squares = PRIOR_COUNT * prior + float(deviations @ deviations)
+    squares = PRIOR_COUNT * prior + dot(deviations, deviations)
     return squares / rng.chisquare(PRIOR_COUNT + len(deviations))
 
 
@@ -58,12 +59,12 @@ class Effects:
         self.factors = _drawn(likeliest, covariance, rng)
 
         trust = weight * own_variance
-        shared = self.base + likeliest @ self.loadings.T
-        shared_variance = covariance.reshape(len(shared), -1) @ _products(self.loadings).T
+        shared = self.base + matmul(likeliest, self.loadings.T)
+        shared_variance = matmul(covariance.reshape(len(shared), -1), _products(self.loadings).T)
         self.expected = shared + trust * (average - shared)
         self.variance = (1 - trust) * (own_variance + (1 - trust) * shared_variance)
 
-        shared = self.base + self.factors @ self.loadings.T
+        shared = self.base + matmul(self.factors, self.loadings.T)
         spread = np.sqrt(own_variance * (1 - trust))
         own = trust * (average - shared) + spread * rng.standard_normal(shared.shape)
         self.value = shared + own
@@ -92,10 +93,10 @@ class Effects:
         if self.centre is not None:
             # Runs tell only base plus level, so the two move together.
             excess = self.loadings[:, 0] - 1
-            precision = len(known) / self.level_variance + excess @ excess / self.base_variance
+            precision = len(known) / self.level_variance + dot(excess, excess) / self.base_variance
             pull = self.factors[known, 0].sum() / self.level_variance
-            pull -= (self.base - self.centre) @ excess / self.base_variance
-            shift = float(rng.normal(pull / precision, precision**-0.5))
+            pull -= dot(self.base - self.centre, excess) / self.base_variance
+            shift = float(rng.normal(pull / precision, 1 / np.sqrt(precision)))
             self.centre, self.base = self.centre + shift, self.base + shift * self.loadings[:, 0]
             self.factors[known, 0] -= shift
         self.level_variance = drawn_variance(self.level_prior, self.factors[known, 0], rng)
@@ -109,11 +110,13 @@ def _regression(
     weight: Floats, values: Floats, design: Floats, prior: Floats
 ) -> tuple[Floats, Floats]:
     """For each row of the values: its coefficients' mean and covariance, from these precisions."""
-    precision = (weight @ _products(design)).reshape(-1, len(prior), len(prior)) + np.diag(prior)
-    covariance = np.linalg.inv(precision)
-    return np.einsum("gab,gb->ga", covariance, (weight * values) @ design), covariance
+    precision = matmul(weight, _products(design)).reshape(-1, len(prior), len(prior)) + np.diag(
+        prior
+    )
+    covariance = inverses(precision)
+    return np.einsum("gab,gb->ga", covariance, matmul(weight * values, design)), covariance
 
 
 def _drawn(mean: Floats, covariance: Floats, rng: np.random.Generator) -> Floats:
     noise = rng.standard_normal(mean.shape)
-    return mean + np.einsum("gab,gb->ga", np.linalg.cholesky(covariance), noise)
+    return mean + np.einsum("gab,gb->ga", cholesky_factors(covariance), noise)

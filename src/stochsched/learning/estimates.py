@@ -1,15 +1,18 @@
 """From the chain's draws to a law for each pair, checked on runs that were held out."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from stochsched.learning.chain import Chain
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
 from stochsched.model.distributions import CODE
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.elementary import exp, log
+from stochsched.numerics.linear import dot
+from stochsched.numerics.special import normal_cdf, normal_log_cdf
 
 # Steps of the chain, times the pairs and runs in each, that take a few seconds.
 WORK, FEWEST_STEPS, MOST_STEPS = 25_000_000, 40, 400
@@ -64,20 +67,19 @@ def fit(
         log_time += chain.log_time / steps
         slope += chain.slope / steps
         draws[step] = chain.drawn_run(wanted)
-    time = np.minimum(np.exp(log_time), catalogue.limit)
+    time = np.minimum(exp(log_time), catalogue.limit)
     return Fit(first, np.maximum(second - first**2, 1e-12), draws, time, slope)
 
 
 def capped_moment(mean: Floats, variance: Floats, limit: float, power: int) -> Floats:
     """E[min(P, limit)^power], for log P normal with this mean and variance."""
-    from scipy.special import log_ndtr, ndtr
-
     whole = power * mean + power**2 * variance / 2
     if limit == np.inf:
-        return np.exp(whole)
+        return exp(whole)
     spread = np.sqrt(variance)
-    score = (np.log(limit) - mean) / spread
-    return np.exp(whole + log_ndtr(score - power * spread)) + limit**power * ndtr(-score)
+    score = (log(limit) - mean) / spread
+    below_limit = exp(whole + normal_log_cdf(score - power * spread))
+    return below_limit + math.prod([limit] * power) * normal_cdf(-score)
 
 
 def held_out_bias(
@@ -89,7 +91,7 @@ def held_out_bias(
     for k in range(min(FOLDS, MOST_HELD_OUT // np.count_nonzero(fold == 0) or 1)):
         held, rest = runs.where(fold == k), runs.where(fold != k)
         if len(runs.job) < FEWEST_TO_HOLD_OUT or rest.cut_off.all():
-            return 0.0, BIAS_VARIANCE**0.5
+            return 0.0, math.sqrt(BIAS_VARIANCE)
         found = fit(rest, catalogue, Wanted(held.job, held.size, 0 * held.size), steps, rng)
         there = np.arange(len(held.job)), held.machine
         law = found.mean[there], found.variance[there], catalogue.limit
@@ -98,11 +100,11 @@ def held_out_bias(
         cv2.append(np.maximum(capped_moment(*law, 2) / mean**2 - 1, 0))
     ratio, spread = np.concatenate(ratios), np.concatenate(cv2)
     weight = 1 / (1 + spread) / np.sum(1 / (1 + spread))
-    average = float(weight @ ratio)
+    average = dot(weight, ratio)
     # Long times are rare, so a sample without them shows too small an error of its own.
-    error = max(weight**2 @ (ratio / average - 1) ** 2, weight**2 @ spread)
+    error = max(dot(weight**2, (ratio / average - 1) ** 2), dot(weight**2, spread))
     trust = BIAS_VARIANCE / (BIAS_VARIANCE + error)
-    return trust * np.log(average), float(np.sqrt(trust * error))
+    return trust * float(log(average)), float(np.sqrt(trust * error))
 
 
 class OwnRuns:
@@ -113,9 +115,9 @@ class OwnRuns:
         pair, pairs = runs.job * machines + runs.machine, catalogue.jobs * machines
         order = pair.argsort(kind="stable")
         by_size = found.slope[catalogue.kind_of(runs.job)] * runs.size
-        times = found.time * np.exp(-by_size)
+        times = found.time * exp(-by_size)
         self.times, self.reach = times[order], runs.weight[order].cumsum()
-        self.scale = np.exp(found.slope[catalogue.kind_of(wanted.job)] * wanted.size)[:, None]
+        self.scale = exp(found.slope[catalogue.kind_of(wanted.job)] * wanted.size)[:, None]
         asked = wanted.job[:, None] * machines + np.arange(machines)
         total = np.bincount(pair, runs.weight, pairs)
         self.total, self.before = total[asked], (total.cumsum() - total)[asked]
@@ -138,19 +140,19 @@ def estimate(runs: Evidence, catalogue: Catalogue, wanted: Wanted, seed: int) ->
     rng, limit = np.random.default_rng([seed, 3]), catalogue.limit
     work = max(catalogue.jobs, len(wanted.job)) * catalogue.machines + len(runs.job)
     steps = int(np.clip(WORK // work, FEWEST_STEPS, MOST_STEPS))
-    with threadpool_limits(1, "blas"):  # more threads only wait on such thin matrices
-        found = fit(runs, catalogue, wanted, steps, rng)
-        fewer = max(steps // 8, FEWEST_STEPS // 2)
-        bias, doubt = held_out_bias(runs, found.time, catalogue, fewer, rng)
+    found = fit(runs, catalogue, wanted, steps, rng)
+    fewer = max(steps // 8, FEWEST_STEPS // 2)
+    bias, doubt = held_out_bias(runs, found.time, catalogue, fewer, rng)
     own = OwnRuns(runs, found, catalogue, wanted)
     mean, square = (
         own.share * own.moments[power - 1]
         + (1 - own.share) * capped_moment(found.mean + bias, found.variance, limit, power)
         for power in (1, 2)
     )
-    worlds, doubt = found.draws, np.hypot(doubt, MISFIT)
+    worlds, doubt = found.draws, math.hypot(doubt, MISFIT)
+    highest = np.minimum(log(limit), 69)
     for world in worlds:
-        world[:] = np.exp(np.clip(world + rng.normal(bias, doubt), -69, min(np.log(limit), 69)))
+        world[:] = exp(np.clip(world + rng.normal(bias, doubt), -69, highest))
         own.mix_into(world, rng)
     return Estimates(mean.T, np.maximum(square / mean**2 - 1, 0).T, worlds.transpose(0, 2, 1))
 
@@ -162,7 +164,7 @@ def as_times(mean: Floats, cv2: Floats) -> Times:
 def pooled_times(job: Ints, machine: Ints, time: Floats, shape: tuple[int, int]) -> Times:
     """From finished runs without kinds, sizes or dates. The shape is machines by jobs."""
     (machines, jobs), none = shape, np.zeros(len(job))
-    runs = Evidence(job, machine, np.log(time), none > 0, none, none + 1)
+    runs = Evidence(job, machine, log(time), none > 0, none, none + 1)
     wanted = Wanted(np.arange(jobs), np.zeros(jobs), np.zeros(jobs))
     found = estimate(runs, Catalogue(jobs, machines), wanted, seed=0)
     return as_times(found.mean, found.cv2)

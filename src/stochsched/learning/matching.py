@@ -8,6 +8,7 @@ from stochsched.errors import InputError
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages
 from stochsched.learning.recency import age_weights, brought_up_to_date
 from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.elementary import log
 from stochsched.reading.history import History
 from stochsched.reading.job_list import JobList
 from stochsched.reading.outcomes import Outcome
@@ -41,7 +42,7 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
     catalogue = Catalogue(len(names), machines, kind, limit)
     past, wanted = _sizes(catalogue, job[timed], every.size[timed], asked, today.sizes, assumed)
     runs = Evidence(
-        job[timed], machine[timed], np.log(time[timed]), cut_off[timed], past, np.ones(len(past))
+        job[timed], machine[timed], log(time[timed]), cut_off[timed], past, np.ones(len(past))
     )
     if not np.isnan(when := every.when[timed]).all():
         when = np.where(np.isnan(when), np.nanmin(when), when)
@@ -107,7 +108,7 @@ def _sizes(
             assumed.append("The history has no sizes, so today's are not used.")
         return np.zeros(len(job)), Wanted(asked, none, none)
     least = sizes[sizes > 0].min() / 2
-    past, now = (np.log(np.maximum(each, least)) for each in (sizes[sized], today))
+    past, now = (log(np.maximum(each, least)) for each in (sizes[sized], today))
     kind, kind_now = catalogue.kind_of(job[sized]), catalogue.kind_of(asked)
     centre = averages(kind, past, catalogue.kinds)
     past, now = past - centre[kind], now - centre[kind_now]

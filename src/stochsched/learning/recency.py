@@ -4,6 +4,7 @@ import numpy as np
 
 from stochsched.learning.evidence import Evidence, averages, unexplained
 from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.elementary import exp, log
 
 OLDEST_WEIGHT, WEIGHT_BEFORE_CHANGE = 0.25, 0.1
 # A change needs this factor, this many runs on either side, and this chance of being noise.
@@ -15,7 +16,9 @@ PRIOR_COUNT = 4
 def age_weights(when: Floats) -> Floats:
     """From 1 for the latest run down to OLDEST_WEIGHT, by rank, so one stray date does no harm."""
     dates, rank = np.unique(when, return_inverse=True)
-    return OLDEST_WEIGHT ** (1 - rank / (len(dates) - 1)) if len(dates) > 1 else np.ones(len(when))
+    if len(dates) == 1:
+        return np.ones(len(when))
+    return exp(log(OLDEST_WEIGHT) * (1 - rank / (len(dates) - 1)))
 
 
 def brought_up_to_date(runs: Evidence, when: Floats, group: Ints) -> tuple[Evidence, Floats]:
@@ -29,7 +32,7 @@ def brought_up_to_date(runs: Evidence, when: Floats, group: Ints) -> tuple[Evide
     return runs._replace(
         log_time=runs.log_time + earlier * shift[group],
         weight=runs.weight * np.where(earlier, WEIGHT_BEFORE_CHANGE, 1),
-    ), np.exp(shift)
+    ), exp(shift)
 
 
 def _before_change(residual: Floats, when: Floats, group: Ints, cell: Ints) -> Bools:

@@ -1,11 +1,14 @@
 """The laws that a processing time can follow, each given by its mean and CV²."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from stochsched.numerics.arrays import TIE, Floats, Ints
+from stochsched.numerics.elementary import exp, expm1, log, log1p
+from stochsched.numerics.special import gamma_tails, normal_cdf
 
 
 class Pairs(NamedTuple):
@@ -20,7 +23,11 @@ class Pairs(NamedTuple):
 
 
 class Law(Protocol):
-    """Arguments and results have one column a pair, and any number of rows."""
+    """A family of distributions. Arguments and results have one column a pair, and any rows.
+
+    `at_least` and `limited` reach the search for prices, so they must give the same bits on every
+    processor. A last bit of `quantile` stays a last bit, so it may use numpy's and scipy's code.
+    """
 
     def at_least(self, pairs: Pairs, t: Floats) -> Floats:
         """P[P ≥ t] for t > 0. An atom at t counts, whatever the rounding of either."""
@@ -38,13 +45,13 @@ def _reaches(atom: Floats, t: Floats) -> Floats:
 
 class Exponential:
     def at_least(self, pairs: Pairs, t: Floats) -> Floats:
-        return np.exp(-t / pairs.mean)
+        return exp(-t / pairs.mean)
 
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         return -pairs.mean * np.log1p(-u)
 
     def limited(self, pairs: Pairs, t: Floats) -> Floats:
-        return -pairs.mean * np.expm1(-t / pairs.mean)
+        return -pairs.mean * expm1(-t / pairs.mean)
 
 
 class Deterministic:
@@ -103,14 +110,12 @@ class Uniform:
 class Lognormal:
     @staticmethod
     def _score(pairs: Pairs, t: Floats) -> tuple[Floats, Floats]:
-        sigma = np.sqrt(np.log1p(pairs.cv2))
+        sigma = np.sqrt(log1p(pairs.cv2))
         with np.errstate(divide="ignore"):
-            return np.log(pairs.mean / t) / sigma - sigma / 2, sigma
+            return log(pairs.mean / t) / sigma - sigma / 2, sigma
 
     def at_least(self, pairs: Pairs, t: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        return ndtr(self._score(pairs, t)[0])
+        return normal_cdf(self._score(pairs, t)[0])
 
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         from scipy.special import ndtri
@@ -119,17 +124,14 @@ class Lognormal:
         return pairs.mean * np.exp(np.sqrt(variance) * ndtri(u) - variance / 2)
 
     def limited(self, pairs: Pairs, t: Floats) -> Floats:
-        from scipy.special import ndtr
-
         score, sigma = self._score(pairs, t)
-        return pairs.mean * ndtr(-score - sigma) + t * ndtr(score)
+        return pairs.mean * normal_cdf(-score - sigma) + t * normal_cdf(score)
 
 
 class Gamma:
     def at_least(self, pairs: Pairs, t: Floats) -> Floats:
-        from scipy.special import gammaincc
-
-        return gammaincc(1 / pairs.cv2, t / (pairs.mean * pairs.cv2))
+        _, above = gamma_tails(1 / pairs.cv2, t / (pairs.mean * pairs.cv2))
+        return above
 
     def quantile(self, pairs: Pairs, u: Floats) -> Floats:
         from scipy.special import gammaincinv
@@ -137,9 +139,7 @@ class Gamma:
         return pairs.mean * pairs.cv2 * gammaincinv(1 / pairs.cv2, u)
 
     def limited(self, pairs: Pairs, t: Floats) -> Floats:
-        from scipy.special import gammainc
-
-        below = gammainc(1 / pairs.cv2 + 1, t / (pairs.mean * pairs.cv2))
+        below, _ = gamma_tails(1 / pairs.cv2 + 1, t / (pairs.mean * pairs.cv2))
         return pairs.mean * below + t * self.at_least(pairs, t)
 
 
@@ -177,7 +177,7 @@ LAWS: dict[str, Law] = {
 CODE = {name: code for code, name in enumerate(LAWS)}
 FIXED_CV = {"exponential": 1.0, "deterministic": 0.0}
 # A more variable uniform time would be negative now and then.
-WIDEST_UNIFORM_CV = 3**-0.5
+WIDEST_UNIFORM_CV = math.sqrt(1 / 3)
 
 
 def default_cv(distribution: str) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from stochsched.model.distributions import CODE
 from stochsched.numerics.arrays import TIE, Floats, Ints
 from stochsched.numerics.compiled import compiled, inner
+from stochsched.numerics.special import gamma_excess, gamma_factor, gamma_series
 
 EXPONENTIAL, TWO_POINT, UNIFORM = CODE["exponential"], CODE["two_point"], CODE["uniform"]
 LOGNORMAL, GAMMA, EMPIRICAL = CODE["lognormal"], CODE["gamma"], CODE["empirical"]
@@ -34,20 +35,10 @@ def _lognormal(mean: float, cv2: float, age: float) -> float:
 @inner
 def _gamma(shape: float, x: float) -> float:
     """At scale 1 this is shape − x + x^shape e^(−x) / Γ(shape, x)."""
-    if x < shape + 1:
-        term = series = 1 / shape
-        n = 1
-        while term > 1e-15 * series:
-            term *= x / (shape + n)
-            series += term
-            n += 1
-        density = math.exp(shape * math.log(x) - x - math.lgamma(shape))
-        return shape - x + density / (1 - density * series)
-    # Legendre's continued fraction, from its far end.
-    tail = 0.0
-    for n in range(int(12 + 60 / x + 6 * math.sqrt(shape)), 0, -1):
-        tail = n * (shape - n) / (x + 2 * n + 1 - shape + tail)
-    return 1 + tail
+    if x >= shape + 1:
+        return gamma_excess(shape, x)
+    factor = gamma_factor(shape, x)
+    return shape - x + factor / (1 - factor * gamma_series(shape, x))
 
 
 @inner
@@ -63,7 +54,7 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
         return _lognormal(mean, cv2, age)
     end = mean
     if law == TWO_POINT and low <= age * (1 + TIE):
-        end = mean + cv2 * mean**2 / (mean - low)
+        end = mean + cv2 * (mean * mean) / (mean - low)
     elif law == UNIFORM:
         half = mean * min(math.sqrt(3 * cv2), 1)
         end = (min(max(mean - half, age), mean + half) + mean + half) / 2

@@ -1,9 +1,13 @@
-"""Compilation with numba, cached on disk without going stale."""
+"""Kernels: functions that numba compiles, cached on disk without going stale.
+
+A kernel is plain Python too, and must give the same bits when it is interpreted. So it has no
+`fastmath`, writes `x * x` for a square, and takes its functions from `math`, not from numpy.
+"""
 
 from collections.abc import Callable
 from functools import cache, cached_property
 from types import FunctionType
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,18 +15,23 @@ from stochsched.numerics.frozen import digest_of
 
 
 class Options(NamedTuple):
+    """How a kernel is compiled. Without the first two, compiling is quicker."""
+
     makes_arrays: bool
     from_python: bool
     for_numba: dict[str, object]
 
 
 class compiled:
-    """`numba.njit` whose cache also notices edits to helpers, constants and tuples in other files.
+    """Make a function a kernel: `numba.njit`, with a cache that notices edits in other files.
 
-    numba freezes these into the machine code but watches only the function's own file. It names
-    the cache after the function, so the name carries a digest of all that is frozen. numba itself
-    loads only at the first call.
+    numba freezes helpers, constants and tuples into the machine code, but watches only the
+    function's own file. It names the cache after the function, so the name carries a digest of all
+    that is frozen. numba itself loads only at the first call.
     """
+
+    # If set, it takes over each call from Python; see `background.py`.
+    runner: ClassVar["Callable[[compiled, tuple[Any, ...]], Any] | None"] = None
 
     def __init__(
         self,
@@ -37,8 +46,10 @@ class compiled:
         self.options = Options(makes_arrays, from_python, public)
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self.options.from_python and not _numba().config.DISABLE_JIT:
+        if not self.options.from_python:
             raise TypeError(f"{self.py_func.__name__} is @inner; make it @lean to call it here.")
+        if compiled.runner:
+            return compiled.runner(self, arguments)
         return self.dispatcher(*arguments)
 
     def __getstate__(self) -> dict[str, object]:
@@ -47,36 +58,52 @@ class compiled:
 
     @cached_property
     def dispatcher(self) -> Any:
-        """numba's own object for this kernel."""
+        """numba's own object for this kernel, which compiles it when it is called."""
         numba = _numba()
         if numba.config.DISABLE_JIT:
-            return np.errstate(all="ignore")(self.py_func)
+            return self.interpret
         from stochsched.numerics.numba_private import tuned
 
         makes_arrays, from_python, public = self.options
-        function = _renamed(self.py_func, f"{self.py_func.__qualname__}_{digest_of(self)}")
+        function = _copy(self.py_func, self.py_func.__globals__)
+        function.__qualname__ = f"{self.py_func.__qualname__}_{digest_of(self)}"
         dispatcher = tuned(function, public, makes_arrays, from_python)
         # Plainly means without a cache, as numba's own could be stale.
         return dispatcher or numba.njit(**public)(function)
 
+    @property
+    def cache_folder(self) -> str | None:
+        """Where its machine code is stored, if anywhere."""
+        stats = getattr(self.dispatcher, "stats", None)
+        return stats.cache_path if stats else None
 
-def vectorised(function: Callable[..., Any]) -> compiled:
-    """Sums may be taken in any order, so the last bits depend on the processor."""
-    return compiled(function, fastmath={"reassoc", "contract"})
+    def interpret(self, *arguments: Any) -> Any:
+        """Run the kernel and its helpers as plain Python."""
+        with np.errstate(all="ignore"):
+            return _as_python(self._plain(*arguments))
+
+    @cached_property
+    def _plain(self) -> FunctionType:
+        """The function, with each kernel that it names replaced by that one's plain function."""
+        names = dict(self.py_func.__globals__)
+        for name in self.py_func.__code__.co_names:
+            if isinstance(names.get(name), compiled):
+                names[name] = names[name]._plain
+        return _copy(self.py_func, names)
 
 
 def lean(function: Callable[..., Any]) -> compiled:
-    """It makes no arrays, so it counts no references, which is most of the time to compile it."""
+    """Make a kernel that creates no arrays. It counts no references, so it compiles faster."""
     return compiled(function, makes_arrays=False)
 
 
 def inlined(function: Callable[..., Any]) -> compiled:
-    """Lean, and copied into each compiled caller, as passing a large tuple is slow."""
+    """Make a lean kernel that is copied into each caller, as passing a large tuple is slow."""
     return compiled(function, makes_arrays=False, forceinline=True)
 
 
 def inner(function: Callable[..., Any]) -> compiled:
-    """Lean, and for compiled callers only."""
+    """Make a lean kernel that only other kernels call. That is the quickest to compile."""
     return compiled(function, makes_arrays=False, from_python=False)
 
 
@@ -90,8 +117,13 @@ def _numba() -> Any:
     return numba
 
 
-def _renamed(function: Callable[..., Any], name: str) -> FunctionType:
+def _copy(function: Callable[..., Any], names: dict[str, Any]) -> FunctionType:
     code, defaults, closure = function.__code__, function.__defaults__, function.__closure__
-    copy = FunctionType(code, function.__globals__, function.__name__, defaults, closure)
-    copy.__qualname__ = name
-    return copy
+    return FunctionType(code, names, function.__name__, defaults, closure)
+
+
+def _as_python(result: Any) -> Any:
+    """Turn numpy's numbers into Python's, as numba returns them."""
+    if type(result) is tuple:
+        return tuple(map(_as_python, result))
+    return result.item() if isinstance(result, np.generic) else result

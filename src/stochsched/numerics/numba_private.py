@@ -14,7 +14,31 @@ import numba
 
 from stochsched.numerics.frozen import digest_of
 
-_compiling = threading.local()
+
+class _State(threading.local):
+    """Whether this thread has the turn to compile, and whether it may only load from the cache."""
+
+    has_turn = False
+    cached_only = False
+
+
+_state = _State()
+
+
+class NotCachedError(Exception):
+    """A kernel would have to be compiled for arguments of the types in `signature`."""
+
+    def __init__(self, signature: object) -> None:
+        self.signature = signature
+
+
+def call_if_cached(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
+    """Call a kernel, or raise NotCachedError before it runs if that would compile it."""
+    _state.cached_only = True
+    try:
+        return dispatcher(*arguments)
+    finally:
+        _state.cached_only = False
 
 
 def tuned(
@@ -38,7 +62,7 @@ def tuned(
             dispatcher.enable_caching()
         _guard(dispatcher._cache)
         _take_turns(dispatcher, global_compiler_lock)
-        _widen_integers(dispatcher)
+        _widen_constants(dispatcher)
     except (ImportError, AttributeError):
         return None
     return dispatcher
@@ -64,11 +88,14 @@ def _guard(cache: Any) -> None:
 
     def load_or_drop(signature: Any, context: Any) -> Any:
         try:
-            return load(key(signature), context)
+            loaded = load(key(signature), context)
         except Exception:
+            loaded = None
             with suppress(OSError):
                 flush()
-            return None
+        if loaded is None and _state.cached_only:
+            raise NotCachedError(signature)
+        return loaded
 
     def save_if_possible(signature: Any, result: Any) -> None:
         with suppress(Exception):
@@ -93,13 +120,13 @@ def _classes_in(kind: Any) -> Iterator[type]:
             yield from _classes_in(part)
 
 
-def _widen_integers(dispatcher: Any) -> None:
-    """One version serves all integers, where numba would compile one for each constant."""
+def _widen_constants(dispatcher: Any) -> None:
+    """One version serves all integers, or both truth values. numba compiles one a constant."""
     template = dispatcher.get_call_template
 
     def widened(arguments: Any, keywords: Any) -> Any:
         kinds = [numba.int64 if isinstance(k, numba.types.Integer) else k for k in arguments]
-        return template(tuple(kinds), keywords)
+        return template(tuple(map(numba.types.unliteral, kinds)), keywords)
 
     dispatcher.get_call_template = widened
 
@@ -112,7 +139,7 @@ def _take_turns(dispatcher: Any, compiler_lock: Any) -> None:
     compile_or_load, folder = dispatcher.compile, dispatcher.stats.cache_path
 
     def in_turn(signature: Any) -> Any:
-        if getattr(_compiling, "now", False):
+        if _state.has_turn or _state.cached_only:
             return compile_or_load(signature)
         with compiler_lock, _turn(folder):
             return compile_or_load(signature)
@@ -129,6 +156,6 @@ def _turn(folder: str | None) -> Iterator[None]:
             descriptor = os.open(folder or "", os.O_RDONLY)
             stack.callback(os.close, descriptor)
             fcntl.flock(descriptor, fcntl.LOCK_EX)
-        _compiling.now = True
-        stack.callback(setattr, _compiling, "now", False)
+        _state.has_turn = True
+        stack.callback(setattr, _state, "has_turn", False)
         yield

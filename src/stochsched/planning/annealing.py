@@ -4,6 +4,7 @@ import numpy as np
 
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import lean
+from stochsched.numerics.elementary import scalar_exp
 from stochsched.planning.descent import GAIN, Layout, pair_cost, place
 
 # Temperatures, as shares of a job's average weight times mean.
@@ -37,7 +38,8 @@ def _trials(
     members, held = layout.members, layout.held
     for trial in range(len(draws)):
         job = int(draws[trial, 0] * len(weights))
-        a, b = machine_of[job], near[job, int(draws[trial, 1] ** 2 * near.shape[1])]
+        choice = draws[trial, 1] * draws[trial, 1]
+        a, b = machine_of[job], near[job, int(choice * near.shape[1])]
         if a == b:
             continue
         change, partner = price[b, job] - price[a, job], -1
@@ -46,7 +48,7 @@ def _trials(
             change += price[a, partner] - price[b, partner]
             on_a = pair_cost(mean, weights, a, job, partner)
             change -= on_a + pair_cost(mean, weights, b, job, partner)
-        if change < 12 * temperature and draws[trial, 3] < np.exp(-change / temperature):
+        if change < 12 * temperature and draws[trial, 3] < scalar_exp(-change / temperature):
             place(layout, job, b)
             if partner >= 0:
                 place(layout, partner, a)

@@ -53,7 +53,8 @@ def _splice(
         if lead <= -5 * sd:
             free, spread = floor.release[row, job], 0.0
         elif lead < 5 * sd:
-            late, bell = math.erfc(-lead / sd / 2**0.5) / 2, math.exp(-0.5 * (lead / sd) ** 2)
+            score = lead / sd
+            late, bell = math.erfc(-score / math.sqrt(2)) / 2, math.exp(-0.5 * (score * score))
             wait = lead * late + sd * bell / math.sqrt(2 * math.pi)
             free, spread = (
                 floor.release[row, job] + wait,
@@ -98,7 +99,8 @@ def _trials(floor: Floor, near: Ints, draws: Floats, temperature: float, work: f
     first, second, pieces = floor.pieces[0], floor.pieces[1], floor.pieces
     for u in draws:
         job = int(u[0] * len(floor.weights))
-        a, p, b = floor.machine_of[job], floor.place[job], near[job, int(u[1] ** 2 * near.shape[1])]
+        a, p = floor.machine_of[job], floor.place[job]
+        b = near[job, int(u[1] * u[1] * near.shape[1])]
         b = int(u[1] * len(floor.length)) if len(floor.mean) == 1 else b
         row_a, row_b = min(a, len(floor.mean) - 1), min(b, len(floor.mean) - 1)
         start = floor.end[job, 0] - floor.mean[row_a, job]

@@ -9,7 +9,7 @@ import numpy as np
 
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import TIE, Floats, Ints
-from stochsched.numerics.compiled import inner, vectorised
+from stochsched.numerics.compiled import inner
 
 
 class Virtual(NamedTuple):
@@ -44,12 +44,19 @@ def empty_virtual(instance: Instance) -> Virtual:
     )
 
 
-@vectorised
+@inner
 def _delays(work: Floats, density: Floats, own: float) -> float:
-    total = 0.0
-    for k in range(len(work)):
-        total += work[k] * (density[k] if density[k] < own else own)
-    return total
+    # Four sums, so that no addition waits for the one before it.
+    a = b = c = d = 0.0
+    fours = len(work) // 4
+    for k in range(fours):
+        a += work[4 * k] * min(density[4 * k], own)
+        b += work[4 * k + 1] * min(density[4 * k + 1], own)
+        c += work[4 * k + 2] * min(density[4 * k + 2], own)
+        d += work[4 * k + 3] * min(density[4 * k + 3], own)
+    for k in range(4 * fours, len(work)):
+        a += work[k] * min(density[k], own)
+    return (a + b) + (c + d)
 
 
 @inner

@@ -21,7 +21,7 @@ CHOICES = ("auto", "price", "lp", "fluid", "optimum", "hindsight")
 # Unless asked for by name, a bound is tried only where it takes seconds.
 QUICK_STATES, QUICK_DATED_STATES = 8_000_000, 500_000
 QUICK_LP_JOBS = 1000
-QUICK_LP_WORK = 2e6
+QUICK_LP_WORK = 3e6
 QUICK_PRICE_JOBS, QUICK_DATED_PRICE_JOBS = 5000, 40_000
 QUICK_PRICE_MACHINES, QUICK_PRICE_PAIRS = 2000, 400_000
 # Keeps a bound that equals the optimum from passing it by rounding.
@@ -114,7 +114,7 @@ class _Search:
             wants_fluid = choice == "fluid"
             wants_price = not wants_fluid and ("lp" not in found or (auto and with_lp))
         if choice == "price" or (wants_price and _price_is_quick(instance, self.skipped)):
-            from stochsched.bounds.price import price  # it loads scipy.optimize
+            from stochsched.bounds.price import price  # it loads scipy.sparse
 
             self.progress("price bound")
             found["price"] = price(instance)

@@ -19,6 +19,8 @@ SHORTEST_CHAIN = 100
 # The share of moves that follow the chain's own recent path.
 ALONG = 0.2
 RANGE = 1e3
+# Ratios this close are equal, so that the last bits of a sum do not steer the search.
+SAME = 1e-10
 
 
 def search(
@@ -37,8 +39,17 @@ def search(
     for temperature in np.geomspace(COLD, HOT, rounds)[::-1].tolist():
         steps = each_round // len(chains)
         chains = [_anneal(ratio, *chain, steps, temperature, rows, rng) for chain in chains]
-        chains = sorted(chains, key=lambda chain: -chain[0])[: max(len(chains) // 2, 1)]
+        chains = best_first(chains)[: max(len(chains) // 2, 1)]
     return chains[0][1]
+
+
+def best_first(tables: list[tuple[float, Floats]]) -> list[tuple[float, Floats]]:
+    """Sort tables by the ratio that stands before each. Those of equal ratio keep their order."""
+
+    def places_down(entry: tuple[float, Floats]) -> int:
+        return sum(ratio > entry[0] + SAME for ratio, _ in tables)
+
+    return sorted(tables, key=places_down)
 
 
 def _nested(rows: int, jobs: int, rng: Random) -> Floats:
@@ -61,13 +72,12 @@ def _anneal(
     best, path = (value, table), [table]
     for _ in range(steps):
         trial = _neighbour(path, rows, rng)
-        # Rounded, so that the last bits of a sum do not steer the search.
-        found = round(ratio(trial), 10)
+        found = ratio(trial)
         if found > value + temperature * math.log(1 - rng.random()):
             if abs(found - value) > 1e-9:
                 path.append(trial)
             value, path[-1] = found, trial
-            best = (value, trial) if value > best[0] else best
+            best = (value, trial) if value > best[0] + SAME else best
     return best
 
 

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 
 from stochsched.numerics.arrays import Floats
-from stochsched.study.search import Ratio
+from stochsched.study.search import SAME, Ratio, best_first
 
 DIGITS = (2, 3, 4, 5)
 # The share of the ratio that fewer digits may cost.
@@ -25,7 +25,7 @@ def tidy(ratio: Ratio, table: Floats, rows: int, evaluations: int, rng: Random) 
         found.append(_round(ratio, table, digits, tries, rng))
         if found[-1][0] >= target:
             break
-    return max(found, key=lambda pair: pair[0])[1]
+    return best_first(found)[0][1]
 
 
 def _round(
@@ -40,13 +40,13 @@ def _round(
     while tries > SHAKES:
         values = []
         for shake in (1, *shakes):
-            values.append(round(ratio(trial * shake), 10))
+            values.append(ratio(trial * shake))
             if values[-1] <= best * (1 + 10 * SHAKE):
                 break
         else:
             # A table that a tie decides still leads the way to one that it does not.
             decided_by_tie = max(values) - min(values) > 100 * SHAKE * values[0]
-            if (value := min(values) / (1 + decided_by_tie)) > best:
+            if (value := min(values) / (1 + decided_by_tie)) > best + SAME:
                 best, kept = value, trial
         tries -= len(values)
         centre = rng.choice([table, kept, kept])

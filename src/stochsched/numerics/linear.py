@@ -1,0 +1,42 @@
+"""Linear algebra with the same bits on every processor.
+
+`@`, `np.dot` and `np.linalg` go through the BLAS, which orders its sums by the processor and the
+number of threads. `np.einsum` has one order.
+"""
+
+import numpy as np
+
+from stochsched.numerics.arrays import Floats
+
+
+def dot(a: Floats, b: Floats) -> float:
+    """The inner product of two vectors."""
+    return float(np.einsum("k,k", a, b))
+
+
+def matmul(a: Floats, b: Floats) -> Floats:
+    """The product of two matrices."""
+    return np.einsum("ik,jk->ij", np.ascontiguousarray(a), np.ascontiguousarray(b.T))
+
+
+def inverses(matrices: Floats) -> Floats:
+    """The inverse of each of a stack of small positive definite matrices, by Gauss-Jordan."""
+    work = matrices.transpose(1, 2, 0).copy()
+    for k in range(len(work)):
+        column = work[:, k].copy()
+        work[:, k] = 0
+        work[k, k] = 1
+        row = work[k] / column[k]
+        work -= column[:, None] * row
+        work[k] = row
+    return work.transpose(2, 0, 1).copy()
+
+
+def cholesky_factors(matrices: Floats) -> Floats:
+    """For each of a stack of small positive definite matrices, the lower triangular L of L Lᵀ."""
+    work = matrices.transpose(1, 2, 0).copy()
+    factors = np.zeros(work.shape)
+    for k in range(len(work)):
+        column = factors[k:, k] = work[k:, k] / np.sqrt(work[k, k])
+        work[k:, k:] -= column[:, None] * column
+    return factors.transpose(2, 0, 1).copy()
