@@ -4,10 +4,16 @@ VENV_PYTHON := .venv/bin/python
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check
 PYTEST := $(VENV_PYTHON) -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: all test test-full test-cluster benchmark benchmark-sides lint docs pins
+.PHONY: all reference test test-full test-cluster benchmark benchmark-sides lint docs pins
 
 all: .venv/.runtime
 	$(VENV_PYTHON) -m snakemake --cores $(CORES) $(ARGS)
+
+# Makes the default studies' tables, as they now come out, those that later runs are compared with.
+reference: .venv/.runtime
+	$(VENV_PYTHON) -m snakemake --cores $(CORES)
+	$(VENV_PYTHON) -m stochsched.workflow.reference
+	$(VENV_PYTHON) -m snakemake --cores $(CORES)
 
 test: .venv/.dev
 	$(PYTEST) $(ARGS)

@@ -57,12 +57,13 @@ onstart:
 
 
 rule all:
-    """The default studies, the verdicts and the report."""
+    """The default studies, their changes, the verdicts and the report."""
     default_target: True
     input:
         pipeline.targets(
             *rules.render_report.output,
             *rules.collect_values.output,
+            *rules.compare_reference.output,
             *of_staircases(rules.solve_staircase.output.levels),
         ),
 

@@ -32,6 +32,7 @@ rule render_report:
         readings=rules.judge_paper.output.readings,
         verdicts=rules.judge_paper.output.verdicts,
         observations=rules.judge_paper.output.observations,
+        changes=rules.compare_reference.output.changes,
         recipe="results/recipes/render_report/all.json",
     output:
         report=report("results/report.html", category="Report"),

@@ -40,6 +40,26 @@ rule collect_values:
         run_script(input, log, resources)
 
 
+rule compare_reference:
+    """List the columns of the studies' tables that differ from config/reference."""
+    input:
+        tables=of_chosen(rules.aggregate_study.output.table),
+        recipe="results/recipes/compare_reference/all.json",
+    output:
+        changes=report("results/changes.csv", category="Tables"),
+    log:
+        "results/logs/compare_reference.log",
+    localrule: True
+    resources:
+        mem_mb=pipeline.setting("memory_mb"),
+        runtime=pipeline.setting("runtime_minutes"),
+        time_limit=pipeline.setting("time_limit"),
+    params:
+        recipe=pipeline.fingerprint("compare_reference"),
+    run:
+        run_script(input, log, resources)
+
+
 rule judge_paper:
     """Compare the results with what the paper prints and claims."""
     input:

@@ -6,7 +6,8 @@ from pathlib import Path
 from stochsched.paper.claims import Trial
 from stochsched.paper.readings import Fit
 from stochsched.paper.verdicts import Judgement
-from stochsched.reporting.study_report import Judged, study_report
+from stochsched.reporting.study_report import Judged, Reference, study_report
+from stochsched.study.changes import Change
 from stochsched.study.evidence import load_outcomes
 from stochsched.workflow.atomic import whole_file
 from stochsched.workflow.csv_text import read_records
@@ -23,6 +24,11 @@ def main(run: Run) -> None:
             read_records(Judgement, inputs["verdicts"]),
             read_records(Fit, inputs["readings"]),
             read_records(Trial, inputs["observations"]),
+        ),
+        Reference(
+            settings["compared"],
+            settings["other_settings"],
+            read_records(Change, inputs["changes"]),
         ),
         settings["config"],
         settings["versions"],

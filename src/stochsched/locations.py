@@ -5,4 +5,5 @@ from pathlib import Path
 LIBRARY = Path(__file__).resolve().parent
 WORKFLOW = LIBRARY / "shipped" if (LIBRARY / "shipped").is_dir() else LIBRARY.parents[1]
 PUBLISHED = WORKFLOW / "config" / "published"
+REFERENCE = WORKFLOW / "config" / "reference"
 TEMPLATES = WORKFLOW / "report"

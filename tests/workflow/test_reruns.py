@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-REPORT = {"collect_values", "judge_paper", "render_report"}
+REPORT = {"collect_values", "compare_reference", "judge_paper", "render_report"}
 
 
 def policies(study, *names):
@@ -110,7 +110,7 @@ def test_an_edit_is_seen_although_snakemakes_records_are_lost(project):
             {"methods": ["assign", "greedy", "derandomized", "wsept"]},
             policies("table5", "wsept") | after("table5"),
         ),
-        ({"caption": "New."}, after("table5") - {"aggregate_study table5", "collect_values"}),
+        ({"caption": "New."}, {"render_study table5", "judge_paper", "render_report"}),
     ],
 )
 def test_changing_one_study_leaves_the_others_alone(project, change, expected):

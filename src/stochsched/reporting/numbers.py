@@ -1,5 +1,6 @@
 """Numbers as they are shown."""
 
+import math
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 # A poor policy on hard numbers has a ratio with more digits than the default context.
@@ -17,6 +18,13 @@ def signed(value: Decimal) -> str:
 
 def percent(fraction: float, decimals: int = 0) -> str:
     return f"{rounded(100 * fraction, decimals)}\N{NO-BREAK SPACE}%"
+
+
+def relative_change(fraction: float) -> str:
+    """A change in per cent to two digits, however small it is."""
+    if fraction == math.inf:
+        return "from 0, or not a number"
+    return f"{Decimal(f'{100 * fraction:.2g}'):f}\N{NO-BREAK SPACE}%"
 
 
 def listing(words: list[str]) -> str:

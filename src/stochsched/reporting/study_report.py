@@ -18,6 +18,7 @@ from stochsched.reporting.questions.question import Answer, answer
 from stochsched.reporting.sections import Section, section
 from stochsched.reporting.templates import render_html
 from stochsched.reporting.worst_case_figure import Portrait
+from stochsched.study.changes import Change
 from stochsched.study.evidence import Outcomes
 
 PAPER_TITLE = "Stochastic scheduling on unrelated machines"
@@ -30,6 +31,15 @@ class Judged:
     judgements: list[Judgement]
     fits: list[Fit]
     trials: list[Trial]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The studies that were compared with their reference, those that could not be, what moved."""
+
+    compared: list[str]
+    other_settings: list[str]
+    changes: list[Change]
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,7 @@ def study_report(
     files: list[tuple[str, ...]],
     portraits: list[Portrait],
     judged: Judged,
+    reference: Reference,
     config: dict[str, Any],
     versions: dict[str, str],
 ) -> Report:
@@ -65,6 +76,7 @@ def study_report(
         "sections": sections,
         "example": example_figure(),
         "rule": verdicts,
+        "reference": reference,
         "config": config,
         "config_text": yaml.safe_dump(
             config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=84

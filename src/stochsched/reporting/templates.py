@@ -66,7 +66,8 @@ def _environment(**options: Any) -> jinja2.Environment:
 
 def render_html(template: str, **values: object) -> str:
     environment = _environment(autoescape=True)
-    for function in (numbers.rounded, numbers.signed, numbers.percent, numbers.listing, file_uri):
+    formats = numbers.rounded, numbers.signed, numbers.percent, numbers.relative_change
+    for function in (*formats, numbers.listing, file_uri):
         environment.filters[function.__name__] = function
     return environment.get_template(template).render(values)
 

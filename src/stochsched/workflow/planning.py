@@ -14,6 +14,7 @@ from stochsched.paper.printed import ROUNDINGS, printed_values
 from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.checks import orderings
 from stochsched.workflow.fingerprint import provenance
+from stochsched.workflow.reference import comparable, reference_table
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,9 @@ def _report(config: Config) -> Iterator[Task]:
     sheets = {"sheets": [asdict(study.sheet) for study in config.chosen]}
     printed = [PUBLISHED / "errata.yaml", *filter(None, (s.published for s in config.chosen))]
     yield Task("collect_values", (), "all values")
+    compared, other_settings = comparable(config)
+    references = [reference_table(name) for name in compared]
+    yield Task("compare_reference", (), "changes", {"compared": compared}, data=references)
     explored = [study.name for study in config.chosen if study.explored]
     yield Task("judge_paper", (), "verdicts", sheets | {"explored": explored}, data=printed)
     page = [
@@ -166,6 +170,7 @@ def _report(config: Config) -> Iterator[Task]:
         *sorted(TEMPLATES.glob("study/*.j2")),
     ]
     settings = sheets | {"config": _used_part(config), "versions": provenance()}
+    settings |= {"compared": compared, "other_settings": other_settings}
     yield Task("render_report", (), "report", settings, data=printed + page)
 
 
