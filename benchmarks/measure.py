@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import psutil
+
+_COMPILER = "import stochsched.numerics.background"
 T = TypeVar("T")
 STOCHSCHED = [sys.executable, "-m", "stochsched"]
 # A child starts from its parent's peak memory, so a small process stands in between.
@@ -30,11 +33,15 @@ class Row(NamedTuple):
 
 
 class Process(NamedTuple):
-    """`megabytes` is the peak of the process or of its largest descendant."""
+    """`megabytes` is the peak of the process or of its largest descendant.
+
+    Its kernels went on compiling in the background for `seconds_after` its end.
+    """
 
     seconds: float
     megabytes: float
     output: str
+    seconds_after: float
 
 
 def show(*cells: str) -> None:
@@ -81,8 +88,19 @@ def process(command: Sequence[str | Path], folder: Path | None = None, repeats: 
         )
         if done.returncode:
             sys.exit(f"{command} failed:\n{done.stderr}")
-        runs.append(Process(*json.loads(done.stdout)))
+        seconds, megabytes, output = json.loads(done.stdout)
+        runs.append(Process(seconds, megabytes, output, _wait_for_compilers()))
     return sorted(runs)[repeats // 2]
+
+
+def _wait_for_compilers() -> float:
+    """Wait until no kernels compile in the background, which would slow what is timed next."""
+    started = time.perf_counter()
+    while any(
+        _COMPILER in " ".join(p.info["cmdline"] or []) for p in psutil.process_iter(["cmdline"])
+    ):
+        time.sleep(0.1)
+    return time.perf_counter() - started
 
 
 def same(what: str, ours: float, theirs: float, allowed: float) -> None:

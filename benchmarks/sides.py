@@ -12,7 +12,7 @@ import statistics
 import subprocess
 import sys
 import tarfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -23,10 +23,14 @@ from benchmarks.certificates import drawn, written
 from benchmarks.measure import Process, Row, duration, process, show_rows
 from benchmarks.reruns import GREEDY, copy_project, planned_jobs
 
-LAST_RELEASE = "9cb44a6"
+LAST_RELEASE = "6205761"
 # Slower means that every round took more than this many times as long.
 NOISE = 1.05
 CALLS = Path(__file__).with_name("public_calls.py")
+EXAMPLES = {
+    "examples/jobs.csv": ["examples/jobs.csv"],
+    "the README's example": ["examples/today.csv", "--history", "examples/runs.csv"],
+}
 STUDY = ["study", "--cores", "2", "--config", "run=table3,table7"]
 
 
@@ -43,9 +47,9 @@ class Side:
     def command(self, *words: str | Path) -> float:
         return self.python("-m", "stochsched", *words).seconds
 
-    def first_solve(self, table: Path) -> float:
+    def first_solve(self, *words: str | Path) -> Process:
         shutil.rmtree(self.folder / "empty", ignore_errors=True)
-        return self.python("-m", "stochsched", "solve", table, cache="empty").seconds
+        return self.python("-m", "stochsched", "solve", *words, cache="empty")
 
     def keep_compiled_code(self) -> None:
         shutil.copytree(self.folder / "empty", self.folder / "numba", dirs_exist_ok=True)
@@ -84,6 +88,10 @@ def compare(
 
 
 def _solving(sides: tuple[Side, Side], tables: Path, rounds: int) -> Iterator[Row]:
+    for name, words in EXAMPLES.items():
+        first = partial(_first_solve, words)
+        yield compare(sides, min(rounds, 2), f"`solve`, {name}, compiling", first)
+    yield compare(sides, 1, "`solve`, examples/jobs.csv, until all is compiled", _all_compiled)
     small = written(tables, drawn(3, 7))
     cases = {
         "3 × 7": small,
@@ -93,12 +101,21 @@ def _solving(sides: tuple[Side, Side], tables: Path, rounds: int) -> Iterator[Ro
     for name, table in cases.items():
         # Compiling is slow, and its time steady. The runs after it load what it left.
         if name != "10 × 100":
-            first = partial(Side.first_solve, table=table)
+            first = partial(_first_solve, [table])
             yield compare(sides, min(rounds, 2), f"`solve`, {name}, compiling", first)
         for side in sides:
             side.keep_compiled_code()
             side.command("solve", table)
         yield compare(sides, rounds, f"`solve`, {name}", partial(_solve, table))
+
+
+def _first_solve(words: Sequence[str | Path], side: Side) -> float:
+    return side.first_solve(*words).seconds
+
+
+def _all_compiled(side: Side) -> float:
+    run = side.first_solve("examples/jobs.csv")
+    return run.seconds + run.seconds_after
 
 
 def _solve(table: Path, side: Side) -> float:

@@ -16,8 +16,10 @@ from tests.support import ROOT
 
 V1, V2 = ROOT / "tests/data/v1", ROOT / "tests/data/v2"
 ANSWERS = json.loads((V2 / "commands.json").read_text())
-# The search for the price bound takes another path on another processor, in every release.
-SEARCHED = 1e-3
+# Up to commit 6205761 the search for prices depended on the processor. What those releases stored
+# from it holds only this far: for the bound, and for a policy that starts from its shares.
+PRICE_BOUND, FROM_SHARES = 2e-3, 2e-2
+STARTS_FROM_SHARES = r"policies\.(assign|derandomized|local_search|replan)\."
 
 
 @pytest.fixture
@@ -50,10 +52,15 @@ def assert_says_all_of(ours, stored, place="the answer", searched=False):
         assert len(ours) == len(stored), place
         for index, part in enumerate(stored):
             assert_says_all_of(ours[index], part, f"{place}[{index}]")
-    elif isinstance(stored, float) and searched and re.search(r"lower_bound|gap$", place):
-        assert ours == pytest.approx(stored, rel=SEARCHED, abs=SEARCHED), place
     elif isinstance(stored, float):
-        assert ours == pytest.approx(stored, rel=1e-7, abs=1e-9), place
+        rel = 1e-7
+        if searched and re.search(STARTS_FROM_SHARES, place):
+            rel = FROM_SHARES
+        elif searched and re.search(r"lower_bound|gap$", place):
+            rel = PRICE_BOUND
+        # A gap is a ratio less 1.
+        shift = searched and place.endswith("gap")
+        assert ours + shift == pytest.approx(stored + shift, rel=rel, abs=1e-9), place
     else:
         assert ours == stored, place
 
@@ -121,15 +128,18 @@ def test_a_config_of_version_2_updates_its_results_to_the_same_values(enter):
     names = ["verdicts", *(f"tables/{study}" for study in studies)]
     update_results(V2, [*names, "values", "tables/worst", "tables/worst_dated"])
     for name in names:
-        rtol = SEARCHED if name == "tables/replay" else 1e-7
+        rtol = PRICE_BOUND if name == "tables/replay" else 1e-7
         assert_holds_all_of(f"results/{name}.csv", V2 / f"results/{name}.csv", rtol)
     ours, stored = (
         pd.read_csv(folder / "results/values.csv").query(f"study in {studies}")
         for folder in (Path(), V2)
     )
-    priced = (stored["study"] == "replay") & (stored["method"] == "price")
-    for rows, rtol in [(priced, SEARCHED), (~priced, 1e-7)]:
-        pd.testing.assert_frame_equal(ours[stored.columns][rows], stored[rows], rtol=rtol)
+    # The price bound is the baseline of `replay`, so it is also in each ratio of that study.
+    for column in stored:
+        in_column = (stored["method"] == "price") | column.endswith("ratio")
+        priced = (stored["study"] == "replay") & in_column
+        for rows, rtol in [(priced, PRICE_BOUND), (~priced, 1e-7)]:
+            pd.testing.assert_series_equal(ours[column][rows], stored[column][rows], rtol=rtol)
     # Rounding may steer a search to another instance. With dates, WSEPT has no worst case.
     for name in ("worst", "worst_dated"):
         ours, stored = (pd.read_csv(top / f"results/tables/{name}.csv") for top in (Path(), V2))

@@ -13,13 +13,6 @@ from tests.support import ROOT
 from tests.workflow.project import Project
 
 
-def alike(shown, actual):
-    """The last digits of a search or a simulation depend on the processor."""
-    parts = [re.split(r"(\d[\d,]*\.\d+)", re.sub(" +", " ", text)) for text in (shown, actual)]
-    numbers = [[float(number.replace(",", "")) for number in each[1::2]] for each in parts]
-    return parts[0][::2] == parts[1][::2] and numbers[0] == pytest.approx(numbers[1], 2e-3, 0.1)
-
-
 def assert_shown(name, actual, pattern=r"(.*)"):
     page = ROOT / name
     text = page.read_text()
@@ -27,7 +20,7 @@ def assert_shown(name, actual, pattern=r"(.*)"):
     if os.getenv("REFRESH_DOCS"):
         page.write_text(text[: shown.start(1)] + actual + text[shown.end(1) :])
     else:
-        assert alike(shown[1], actual), f"{name} is stale; run make docs"
+        assert shown[1] == actual, f"{name} is stale; run make docs"
 
 
 @pytest.mark.parametrize("table", ["today.csv", "jobs.csv"])
@@ -51,6 +44,15 @@ def test_the_readme_shows_what_solve_prints():
 @pytest.mark.full
 def test_the_readme_shows_the_figure_of_the_first_question(full):
     assert_shown("docs/headline.svg", full.read("results/figures/questions/gap.svg"))
+
+
+@pytest.mark.full
+def test_the_readme_shows_a_picture_of_the_report(full, visit):
+    """Pixels depend on the fonts, so the words that the picture shows are kept beside it."""
+    page = visit(full.folder / "results/report.html", 1000)
+    assert_shown("tests/data/report-picture.txt", page.locator(".abstract").inner_text() + "\n")
+    if os.getenv("REFRESH_DOCS"):
+        page.screenshot(path=ROOT / "docs/report.png")
 
 
 def test_the_docs_show_the_rule_graph(tmp_path):
