@@ -169,8 +169,13 @@ def _report(config: Config) -> Iterator[Task]:
         TEMPLATES / "style.css",
         *sorted(TEMPLATES.glob("study/*.j2")),
     ]
-    settings = sheets | {"config": _used_part(config), "versions": provenance()}
-    settings |= {"compared": compared, "other_settings": other_settings}
+    settings = {
+        **sheets,
+        "config": _used_part(config),
+        "versions": provenance(),
+        "compared": compared,
+        "other_settings": other_settings,
+    }
     yield Task("render_report", (), "report", settings, data=printed + page)
 
 
