@@ -12,7 +12,7 @@ all: .venv/.runtime
 # Makes the default studies' tables, as they now come out, those that later runs are compared with.
 reference: .venv/.runtime
 	$(VENV_PYTHON) -m snakemake --cores $(CORES)
-	$(VENV_PYTHON) -m stochsched.workflow.reference
+	$(VENV_PYTHON) -m stochsched.study.workflow.reference
 	$(VENV_PYTHON) -m snakemake --cores $(CORES)
 
 test: .venv/.dev
@@ -32,7 +32,7 @@ benchmark-sides: .venv/.runtime
 	$(VENV_PYTHON) -m benchmarks.sides $(ARGS)
 
 docs: .venv/.dev
-	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest -m "not cluster" tests/workflow/test_docs.py
+	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest -m "not cluster" tests/study/workflow/test_docs.py
 
 lint: .venv/.dev
 	$(VENV_PYTHON) -m ruff check .

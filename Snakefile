@@ -16,9 +16,9 @@ if LIBRARY.is_dir():
         PYTHONPATH=os.pathsep.join(filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")]))
     )
 
-from stochsched.workflow.folder import CLAIMED
-from stochsched.workflow.pipeline import Pipeline, plain_errors
-from stochsched.workflow.snakemake_private import config_files, lift_local_rate_limit
+from stochsched.study.workflow.folder import CLAIMED
+from stochsched.study.workflow.pipeline import Pipeline, plain_errors
+from stochsched.study.workflow.snakemake_private import config_files, lift_local_rate_limit
 
 
 configfile: Path(workflow.basedir, "config", "config.yaml")

@@ -13,7 +13,7 @@ from benchmarks.measure import Row, duration, timed, within
 from stochsched import solve
 from stochsched.bounds.price import price
 from stochsched.model.instance import Instance
-from stochsched.workflow.csv_text import csv_text
+from stochsched.writing.csv_text import csv_text
 
 # Per cent, for exponential and for lognormal times, from a prototype on one instance a size.
 GAPS = {

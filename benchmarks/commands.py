@@ -10,7 +10,7 @@ from typing import Any
 
 from benchmarks.library import wide_instance
 from benchmarks.measure import STOCHSCHED, Process, Row, duration, process, with_cache, within
-from stochsched.workflow.csv_text import csv_text
+from stochsched.writing.csv_text import csv_text
 
 
 def solve_file(path: Path, *flags: str, repeats: int = 1) -> tuple[Process, dict[str, Any]]:

@@ -29,8 +29,8 @@ from stochsched.evaluation.sampling import PAPER_RUNS
 from stochsched.locations import WORKFLOW
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
-from stochsched.study.batch import Drawn
-from stochsched.workflow.store import load_records
+from stochsched.study.results.batch import Drawn
+from stochsched.study.workflow.store import load_records
 
 SAMPLED_RUNS = 1000
 # Tables 1 to 5 are timed: each has its instances a cell, and the stride through its cells.

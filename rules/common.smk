@@ -5,7 +5,7 @@ from snakemake.exceptions import WorkflowError
 
 def run_script(input, log, resources):
     """Run scripts/RULE.py on the rule's recipe."""
-    from stochsched.workflow.launch import launch
+    from stochsched.study.workflow.launch import launch
 
     if not launch(str(input.recipe), resources.time_limit, str(log)):
         raise WorkflowError(f"the reason is above, and in {log}")

@@ -4,14 +4,14 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from stochsched.config.cells import cell_name
-from stochsched.config.columns import Column
-from stochsched.study import aggregate
-from stochsched.study.checks import check_cell, check_closed_forms
-from stochsched.study.summary import BUILT, CLOSED_FORM, summary_json
-from stochsched.workflow.csv_text import csv_text
-from stochsched.workflow.running import Run
-from stochsched.workflow.store import load_in_groups
+from stochsched.study.config.cells import cell_name
+from stochsched.study.config.columns import Column
+from stochsched.study.results import aggregate
+from stochsched.study.results.checks import check_cell, check_closed_forms
+from stochsched.study.results.summary import BUILT, CLOSED_FORM, summary_json
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.store import load_in_groups
+from stochsched.writing.csv_text import csv_text
 
 
 def main(run: Run) -> None:

@@ -2,7 +2,7 @@
 
 import shutil
 
-from stochsched.workflow.running import Run
+from stochsched.study.workflow.running import Run
 
 
 def main(run: Run) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from stochsched.locations import REFERENCE
-from stochsched.study.changes import Change, changes_in
-from stochsched.workflow.csv_text import records_csv
-from stochsched.workflow.running import Run
+from stochsched.study.results.changes import Change, changes_in
+from stochsched.study.workflow.running import Run
+from stochsched.writing.csv_text import records_csv
 
 
 def main(run: Run) -> None:

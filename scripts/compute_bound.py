@@ -3,9 +3,9 @@
 from importlib import import_module
 
 from stochsched.bounds.bound import Bound, Draws
-from stochsched.study.batch import Drawn, bound_record
-from stochsched.workflow.running import Run
-from stochsched.workflow.shard import for_each_instance
+from stochsched.study.results.batch import Drawn, bound_record
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.shard import for_each_instance
 
 
 def main(run: Run) -> None:

@@ -3,9 +3,9 @@
 from importlib import import_module
 
 from stochsched.policies.registry import load_policy
-from stochsched.study.scoring import policy_record
-from stochsched.workflow.running import Run
-from stochsched.workflow.shard import for_each_instance
+from stochsched.study.results.scoring import policy_record
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.shard import for_each_instance
 
 
 def main(run: Run) -> None:
@@ -13,7 +13,7 @@ def main(run: Run) -> None:
     policy = load_policy(settings["use"])
     if settings.get("estimates"):
         # By name, so that no other policy's job loads the learning code or reruns for it.
-        history_record = import_module("stochsched.study.history").history_record
+        history_record = import_module("stochsched.study.results.history").history_record
         for_each_instance(run, lambda drawn, _: history_record(policy, drawn, settings))
     else:
         for_each_instance(run, lambda drawn, lp: policy_record(policy, drawn, lp, settings))

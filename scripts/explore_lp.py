@@ -1,11 +1,11 @@
 """Find what the policies that round the LP attain over its optimal solutions."""
 
 from stochsched.bounds.step import step_for
-from stochsched.paper.witnesses import explore
-from stochsched.study.batch import Drawn
-from stochsched.workflow.running import Run
-from stochsched.workflow.shard import for_each_instance
-from stochsched.workflow.store import Record
+from stochsched.study.paper.witnesses import explore
+from stochsched.study.results.batch import Drawn
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.shard import for_each_instance
+from stochsched.study.workflow.store import Record
 
 
 def main(run: Run) -> None:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stochsched.config.cells import instance_name
-from stochsched.config.family import load_family
 from stochsched.model.families import with_weights
-from stochsched.study.batch import Drawn
-from stochsched.study.seeds import seed_for
-from stochsched.workflow.running import Run
-from stochsched.workflow.store import save_records
+from stochsched.study.config.cells import instance_name
+from stochsched.study.config.family import load_family
+from stochsched.study.results.batch import Drawn
+from stochsched.study.results.seeds import seed_for
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.store import save_records
 
 
 def main(run: Run) -> None:

@@ -2,15 +2,15 @@
 
 from itertools import chain, islice
 
-from stochsched.config.cells import cell_name
-from stochsched.paper.attained import Attained, attained_in
-from stochsched.paper.claims import Trial, try_claims
-from stochsched.paper.readings import Fit, settle
-from stochsched.paper.verdicts import INFERRED_OTHER_LP, OTHER_LP, Judgement, judge
-from stochsched.study.evidence import load_outcomes
-from stochsched.workflow.csv_text import csv_text, records_csv
-from stochsched.workflow.running import Run
-from stochsched.workflow.store import load_records
+from stochsched.study.config.cells import cell_name
+from stochsched.study.paper.attained import Attained, attained_in
+from stochsched.study.paper.claims import Trial, try_claims
+from stochsched.study.paper.readings import Fit, settle
+from stochsched.study.paper.verdicts import INFERRED_OTHER_LP, OTHER_LP, Judgement, judge
+from stochsched.study.results.evidence import load_outcomes
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.store import load_records
+from stochsched.writing.csv_text import csv_text, records_csv
 
 
 def main(run: Run) -> None:

@@ -3,15 +3,15 @@
 import json
 from pathlib import Path
 
-from stochsched.paper.claims import Trial
-from stochsched.paper.readings import Fit
-from stochsched.paper.verdicts import Judgement
-from stochsched.reporting.study_report import Judged, Reference, study_report
-from stochsched.study.changes import Change
-from stochsched.study.evidence import load_outcomes
-from stochsched.workflow.atomic import whole_file
-from stochsched.workflow.csv_text import read_records
-from stochsched.workflow.running import Run
+from stochsched.study.paper.claims import Trial
+from stochsched.study.paper.readings import Fit
+from stochsched.study.paper.verdicts import Judgement
+from stochsched.study.report.study_report import Judged, Reference, study_report
+from stochsched.study.results.changes import Change
+from stochsched.study.results.evidence import load_outcomes
+from stochsched.study.workflow.running import Run
+from stochsched.writing.atomic import whole_file
+from stochsched.writing.csv_text import read_records
 
 
 def main(run: Run) -> None:

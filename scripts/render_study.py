@@ -3,12 +3,12 @@
 import json
 from pathlib import Path
 
-from stochsched.config.sheet import Sheet
-from stochsched.reporting.latex import latex_table
-from stochsched.reporting.study_figure import study_figure
-from stochsched.reporting.worst_case_figure import worst_case_figure, worst_of
-from stochsched.study.summary import load_summary
-from stochsched.workflow.running import Run
+from stochsched.study.config.sheet import Sheet
+from stochsched.study.report.latex import latex_table
+from stochsched.study.report.study_figure import study_figure
+from stochsched.study.report.worst_case_figure import worst_case_figure, worst_of
+from stochsched.study.results.summary import load_summary
+from stochsched.study.workflow.running import Run
 
 
 def main(run: Run) -> None:

@@ -7,17 +7,17 @@ from typing import Any
 
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.step import step_for
-from stochsched.config.cells import cell_name
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
 from stochsched.policies.registry import load_policy
-from stochsched.study import worst_case
-from stochsched.study.seeds import seed_for
-from stochsched.workflow.csv_text import csv_text
-from stochsched.workflow.running import Run
+from stochsched.study.config.cells import cell_name
+from stochsched.study.results import worst_case
+from stochsched.study.results.seeds import seed_for
+from stochsched.study.workflow.running import Run
+from stochsched.writing.csv_text import csv_text
 
 
 def main(run: Run) -> None:

@@ -4,9 +4,9 @@ from stochsched.bounds.bound import Bound
 from stochsched.bounds.lp import lp
 from stochsched.bounds.step import step_for
 from stochsched.model.instance import Instance
-from stochsched.study.batch import bound_record
-from stochsched.workflow.running import Run
-from stochsched.workflow.shard import for_each_instance
+from stochsched.study.results.batch import bound_record
+from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.shard import for_each_instance
 
 
 def main(run: Run) -> None:

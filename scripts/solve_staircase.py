@@ -2,10 +2,10 @@
 
 import json
 
-from stochsched.config.cells import cell_name
 from stochsched.model.staircase import CLOSED_FORMS, worst_staircase
-from stochsched.workflow.csv_text import csv_text
-from stochsched.workflow.running import Run
+from stochsched.study.config.cells import cell_name
+from stochsched.study.workflow.running import Run
+from stochsched.writing.csv_text import csv_text
 
 
 def main(run: Run) -> None:

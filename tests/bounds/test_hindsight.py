@@ -14,10 +14,10 @@ from stochsched.bounds.hindsight import THOROUGH, _Game, _polynomials, hindsight
 from stochsched.bounds.hindsight_search import best_value, new_climb
 from stochsched.bounds.optimum import optimum
 from stochsched.bounds.price import best_prices, price
+from stochsched.cli.output.solve_report import solve_report
+from stochsched.cli.output.solve_text import solve_text
 from stochsched.model.distributions import CODE
 from stochsched.model.times import Times
-from stochsched.reporting.solve_report import solve_report
-from stochsched.reporting.solve_text import solve_text
 from tests.bounds.test_price import discrete_optimum, in_unit
 from tests.support import LAWS, dated_instances, examples, instances
 

@@ -65,12 +65,12 @@ def test_runs_that_were_cut_off_count_for_what_they_would_have_taken():
     assert found.mean.mean() == pytest.approx(time.mean(), rel=0.2)
 
 
-def test_the_worlds_have_the_means_of_the_laws():
+def test_the_scenarios_have_the_means_of_the_laws():
     rng, (job, machine) = np.random.default_rng(4), each_pair(2, 10, 8)
     runs = evidence(job, machine, (1 + job) * rng.lognormal(0, 0.4, len(job)), limit=9)
     found = estimate(runs, Catalogue(10, 2, limit=9), every(10), 0)
-    assert found.worlds.max() <= 9.001
-    assert found.worlds.mean(axis=0) == pytest.approx(found.mean, rel=0.1)
+    assert found.scenarios.max() <= 9.001
+    assert found.scenarios.mean(axis=0) == pytest.approx(found.mean, rel=0.1)
 
 
 def test_the_latest_run_counts_four_times_as_much_as_the_first():

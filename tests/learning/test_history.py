@@ -48,7 +48,7 @@ def test_copies_share_their_kind_and_a_new_machine_is_less_certain():
     assert (table.instance.mean[0] == table.instance.mean[1]).all()
     assert (table.instance.cv2[2] > 2 * table.instance.cv2[0]).all()
     assert 'like the others: "other"' in said(table)
-    assert table.worlds.shape[1:] == table.instance.times.mean.shape
+    assert table.scenarios.shape[1:] == table.instance.times.mean.shape
 
 
 def test_a_time_or_a_dash_in_the_list_wins(tmp_path):

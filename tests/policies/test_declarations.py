@@ -7,10 +7,10 @@ import pytest
 
 import stochsched.policies
 from stochsched import InputError, Instance, solve
-from stochsched.config.methods import define_methods
 from stochsched.evaluation.sampling import Sampling
 from stochsched.policies import registry
-from stochsched.study.checks import orderings
+from stochsched.study.config.methods import define_methods
+from stochsched.study.results.checks import orderings
 from tests.support import ROOT
 
 ONE_MOVE = """
@@ -82,6 +82,14 @@ def test_a_study_labels_scores_and_checks_it(one_move):
 
 def test_no_engine_or_command_knows_a_policy_by_name():
     quoted = re.compile(f"""["']({"|".join(registry.built_in())})["']""")
-    for package in ("evaluation", "planning", "config", "study", "workflow", "solving", "cli"):
+    for package in (
+        "evaluation",
+        "planning",
+        "study/config",
+        "study/results",
+        "study/workflow",
+        "solving",
+        "cli",
+    ):
         for path in (ROOT / "src/stochsched" / package).glob("*.py"):
             assert not quoted.findall(path.read_text()), path

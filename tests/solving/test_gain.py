@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from stochsched import Instance, adaptive_policy, solve
-from stochsched.reporting.gain_text import durations, saving
-from stochsched.reporting.solve_report import solve_report
-from stochsched.reporting.solve_text import solve_text
+from stochsched.cli.output.gain_text import durations, saving
+from stochsched.cli.output.solve_report import solve_report
+from stochsched.cli.output.solve_text import solve_text
 from stochsched.solving.api import solve_table
 
 FIXED = {"distribution": "deterministic"}
@@ -87,12 +87,14 @@ def test_a_simulated_policy_is_not_asked_again_for_its_makespan():
 
 
 @pytest.mark.parametrize("first_date", [0, 100])
-def test_worlds_give_a_range_and_nothing_is_called_exact(first_date):
+def test_scenarios_give_a_range_and_nothing_is_called_exact(first_date):
     instance = Instance.from_means([[1, 2]], release=[first_date] * 2)
     table = solve(instance, policies="wsept")._table
-    # World k costs 4k, and of 99 worlds the 5th and the 95th bound the range.
-    worlds = np.arange(1, 100.0)[:, None, None] * instance.times.mean
-    result = solve_table(replace(table, worlds=worlds), policies=["local_search", "first_come"])
+    # Scenario k costs 4k, and of 99 scenarios the 5th and the 95th bound the range.
+    scenarios = np.arange(1, 100.0)[:, None, None] * instance.times.mean
+    result = solve_table(
+        replace(table, scenarios=scenarios), policies=["local_search", "first_come"]
+    )
     ends = [20 + 2 * first_date, 380 + 2 * first_date]
     assert result.to_frame()[["low", "high"]].to_numpy() == pytest.approx(np.array([ends] * 2))
     answer = result.to_dict()
@@ -108,6 +110,6 @@ def test_worlds_give_a_range_and_nothing_is_called_exact(first_date):
             assert "given the estimates" in line
 
 
-def test_without_worlds_there_is_no_range():
+def test_without_scenarios_there_is_no_range():
     answer = solve(np.ones((2, 1)), policies="greedy").to_dict()
     assert not {"given_the_estimates", "low", "high"} & {*answer, *answer["policies"]["greedy"]}

@@ -6,7 +6,7 @@ import pytest
 
 import stochsched
 from stochsched import InputError, Instance, PolicyError, expected_cost, solve
-from stochsched.reporting.solve_text import solve_text
+from stochsched.cli.output.solve_text import solve_text
 from stochsched.solving.result import PolicyResult
 
 MEANS = np.array([[4, 4], [4, np.inf], [4, np.inf]])

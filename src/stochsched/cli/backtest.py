@@ -4,10 +4,10 @@ import json
 from argparse import Namespace
 
 from stochsched.cli.arguments import check_outputs, reading_flags
+from stochsched.cli.output.backtest_text import backtest_text
 from stochsched.cli.progress import progress_while_compiling
-from stochsched.reporting.backtest_text import backtest_text
 from stochsched.solving.backtest import backtest
-from stochsched.workflow.atomic import whole_file
+from stochsched.writing.atomic import whole_file
 
 
 def run_backtest(options: Namespace) -> None:
@@ -17,7 +17,7 @@ def run_backtest(options: Namespace) -> None:
         result = backtest(options.file, seed=options.seed, progress=progress, **flags)
         if options.report:
             progress("report")
-            from stochsched.reporting.backtest_report import backtest_report
+            from stochsched.cli.output.backtest_report import backtest_report
 
             with whole_file(options.report) as file:
                 file.write(backtest_report(result).encode(errors="replace"))

@@ -9,7 +9,7 @@ from stochsched.cli.arguments import input_files, reading_flags
 from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.reading.job_table import command_line
 from stochsched.reading.roles.asking import Offer
-from stochsched.reading.wording import count, printable, some
+from stochsched.wording import count, printable, some
 
 
 def run_next(options: Namespace) -> None:

@@ -4,12 +4,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
+from stochsched.cli.output.read_text import pair_rows, read_text
 from stochsched.reading.job_table import read_file
 from stochsched.reading.options import Options
 from stochsched.reading.runs.runs import runs_of
-from stochsched.reporting.read_text import pair_rows, read_text
-from stochsched.workflow.atomic import write_text
-from stochsched.workflow.csv_text import csv_text
+from stochsched.writing.atomic import write_text
+from stochsched.writing.csv_text import csv_text
 
 
 def run_read(options: Namespace) -> None:

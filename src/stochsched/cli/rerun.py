@@ -4,8 +4,8 @@ import os
 from argparse import Namespace
 
 from stochsched.errors import InputError
-from stochsched.workflow.launch import launch
-from stochsched.workflow.recipe import Recipe
+from stochsched.study.workflow.launch import launch
+from stochsched.study.workflow.recipe import Recipe
 
 _RULES = ("solve_lp", "compute_bound", "evaluate_policy")
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
+from stochsched.cli.output.run_text import Watch, forecast_lines
 from stochsched.cli.progress import progress_line
-from stochsched.cli.run_text import Watch, forecast_lines
 from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.dispatching.run_log import RunLog
 from stochsched.dispatching.shell import LONGEST_SCRIPT, Command, Shells, output_name
@@ -23,9 +23,9 @@ from stochsched.reading.history import History, no_history, read_history
 from stochsched.reading.job_list import machine_copies
 from stochsched.reading.options import Options, in_unit, per_second
 from stochsched.reading.runs.machines import kind_of_copy
-from stochsched.reading.wording import count, printable, quoted, some
 from stochsched.solving.api import check_whole
 from stochsched.solving.effort import cores
+from stochsched.wording import count, printable, quoted, some
 
 
 def run_commands(flags: Namespace) -> int:

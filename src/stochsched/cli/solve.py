@@ -6,14 +6,14 @@ from argparse import Namespace
 from contextlib import ExitStack, redirect_stdout
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
+from stochsched.cli.output.solve_text import solve_text
 from stochsched.cli.progress import progress_while_compiling
 from stochsched.plugins import is_plugin, plugin_file
-from stochsched.reporting.solve_text import solve_text
 from stochsched.solving.api import solve
 from stochsched.solving.result import best_timetable
 from stochsched.streams import stdout_to
-from stochsched.workflow.atomic import whole_file
-from stochsched.workflow.csv_text import csv_text
+from stochsched.writing.atomic import whole_file
+from stochsched.writing.csv_text import csv_text
 
 
 def run_solve(options: Namespace) -> None:
@@ -40,7 +40,7 @@ def run_solve(options: Namespace) -> None:
             texts[options.schedule] = csv_text([table.columns, *table.cells])
         if options.report:
             progress("report")
-            from stochsched.reporting.solve_report import solve_report
+            from stochsched.cli.output.solve_report import solve_report
 
             texts[options.report] = solve_report(result)
     # Neither file takes its name until both are written.

@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from stochsched.config.syntax import check_syntax
 from stochsched.locations import WORKFLOW
+from stochsched.study.config.syntax import check_syntax
 
 
 def run_study(arguments: list[str]) -> None:

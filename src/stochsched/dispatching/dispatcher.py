@@ -22,8 +22,8 @@ from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.reading.dispatch_log import read_log
 from stochsched.reading.options import Options, in_unit
-from stochsched.reading.wording import quoted, some
 from stochsched.solving.api import check_whole
+from stochsched.wording import quoted, some
 
 # An endless stream of added jobs must not grow the list of sentences.
 MOST_ASSUMED = 100

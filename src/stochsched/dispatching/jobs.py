@@ -15,7 +15,7 @@ from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
 from stochsched.reading.options import Options
 from stochsched.reading.runs.laws import law_of_mean
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 
 @dataclass(eq=False, slots=True)

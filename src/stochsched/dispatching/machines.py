@@ -8,7 +8,7 @@ import numpy as np
 from stochsched.errors import InputError
 from stochsched.numerics.arrays import Floats
 from stochsched.reading.runs.machines import kind_of_copy
-from stochsched.reading.wording import quoted, some
+from stochsched.wording import quoted, some
 
 # So many different jobs must fail in a row before their machine is set aside.
 FAILURES = 3

@@ -13,8 +13,8 @@ from stochsched.reading.sources import run_log
 from stochsched.reading.sources.file_bytes import decoded
 from stochsched.reading.sources.source import Source
 from stochsched.reading.vocabulary import clean
-from stochsched.reading.wording import quoted
-from stochsched.workflow.csv_text import csv_text
+from stochsched.wording import quoted
+from stochsched.writing.csv_text import csv_text
 
 _OPEN: WeakSet["RunLog"] = WeakSet()
 

@@ -21,7 +21,7 @@ from stochsched.reading.options import per_second
 from stochsched.reading.runs.machines import kind_of_copy
 from stochsched.reading.sources.run_log import FAILED, INTERRUPTED, OK, RUNNING, TIMEOUT
 from stochsched.reading.vocabulary import clean
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 Work = Callable[[str, str], Any]
 # A wait must fit the system's timers.

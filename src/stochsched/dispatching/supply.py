@@ -18,10 +18,10 @@ from stochsched.reading.history import History, no_history
 from stochsched.reading.job_list import JobList, listed, machine_copies, machine_kinds
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
-from stochsched.reading.wording import quoted
 from stochsched.solving.bounding import find_bounds
 from stochsched.solving.inputs import SEED, as_history, as_job_list, as_job_table, is_names
 from stochsched.solving.plans import Plans
+from stochsched.wording import quoted
 
 IN_ORDER = "With no history and no times, jobs start in the order of the list."
 # The estimates for so many different added jobs are kept.

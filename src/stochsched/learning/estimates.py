@@ -42,11 +42,11 @@ class Fit(NamedTuple):
 
 
 class Estimates(NamedTuple):
-    """By machine and job. Each of the `worlds` is one way in which all times may turn out."""
+    """By machine and job. Each of the `scenarios` is one way in which all times may turn out."""
 
     mean: Floats
     cv2: Floats
-    worlds: Floats
+    scenarios: Floats
 
 
 def fit(
@@ -128,11 +128,11 @@ class OwnRuns:
             summed = np.bincount(pair, runs.weight * times**power, pairs)[asked]
             self.moments.append(self.scale**power * summed / np.maximum(self.total, 1e-300))
 
-    def mix_into(self, world: Floats, rng: np.random.Generator) -> None:
-        own = rng.random(world.shape) < self.share
+    def mix_into(self, scenario: Floats, rng: np.random.Generator) -> None:
+        own = rng.random(scenario.shape) < self.share
         point = self.before[own] + self.total[own] * rng.random(np.count_nonzero(own))
         run = np.minimum(self.reach.searchsorted(point), len(self.reach) - 1)
-        world[own] = self.times[run] * np.broadcast_to(self.scale, own.shape)[own]
+        scenario[own] = self.times[run] * np.broadcast_to(self.scale, own.shape)[own]
 
 
 def estimate(runs: Evidence, catalogue: Catalogue, wanted: Wanted, seed: int) -> Estimates:
@@ -149,12 +149,12 @@ def estimate(runs: Evidence, catalogue: Catalogue, wanted: Wanted, seed: int) ->
         + (1 - own.share) * capped_moment(found.mean + bias, found.variance, limit, power)
         for power in (1, 2)
     )
-    worlds, doubt = found.draws, math.hypot(doubt, MISFIT)
+    scenarios, doubt = found.draws, math.hypot(doubt, MISFIT)
     highest = np.minimum(log(limit), 69)
-    for world in worlds:
-        world[:] = exp(np.clip(world + rng.normal(bias, doubt), -69, highest))
-        own.mix_into(world, rng)
-    return Estimates(mean.T, np.maximum(square / mean**2 - 1, 0).T, worlds.transpose(0, 2, 1))
+    for scenario in scenarios:
+        scenario[:] = exp(np.clip(scenario + rng.normal(bias, doubt), -69, highest))
+        own.mix_into(scenario, rng)
+    return Estimates(mean.T, np.maximum(square / mean**2 - 1, 0).T, scenarios.transpose(0, 2, 1))
 
 
 def as_times(mean: Floats, cv2: Floats) -> Times:

@@ -12,7 +12,7 @@ from stochsched.reading.job_list import JobList, machine_copies, machine_kinds
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
 from stochsched.reading.runs.body import check_size
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 MOST_DRAWN_TIMES = 100_000_000
 
@@ -27,12 +27,12 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
     found = matched(history, today, len(kinds))
     check_size(history.name, len(kinds), found.catalogue.jobs)
     check_size(today.name, len(machines), len(today.jobs))
-    mean, cv2, worlds = estimate(found.runs, found.catalogue, found.wanted, seed)
+    mean, cv2, scenarios = estimate(found.runs, found.catalogue, found.wanted, seed)
 
     # A time in the list replaces the mean, and keeps the estimate's spread around it.
     final = np.where(np.isnan(today.given), np.minimum(mean, LARGEST), today.given)
     final = np.maximum(final, SMALLEST)
-    worlds *= (final / mean).astype(worlds.dtype)
+    scenarios *= (final / mean).astype(scenarios.dtype)
     used: Ints = np.flatnonzero(copies)
     rows = used if len(used) == 1 else np.repeat(np.arange(len(kinds)), copies)
     if not (placed := np.isfinite(final[rows]).any(axis=0)).all():
@@ -43,7 +43,7 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
     times = as_times(final[rows], np.minimum(cv2[rows], 1e12))
     instance = Instance(times, today.weights, len(machines), today.dates)
     rows = rows[: len(instance.times.mean)]
-    worlds = worlds[: max(MOST_DRAWN_TIMES // times.mean.size, 20), rows]
+    scenarios = scenarios[: max(MOST_DRAWN_TIMES // times.mean.size, 20), rows]
 
     seen = _seen(found)
     read = (
@@ -53,7 +53,9 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
     )
     assumed = [*_gaps(found, seen, used, kinds, today), *found.assumed, *today.assumed]
     unit, origin = history.runs.unit, today.origin
-    return JobTable(today.name, instance, today.jobs, machines, assumed, read, unit, origin, worlds)
+    return JobTable(
+        today.name, instance, today.jobs, machines, assumed, read, unit, origin, scenarios
+    )
 
 
 def _seen(found: Matched) -> Bools:

@@ -13,7 +13,7 @@ from stochsched.reading.history import History
 from stochsched.reading.job_list import JobList
 from stochsched.reading.outcomes import Outcome
 from stochsched.reading.runs.runs import Runs
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 
 class Matched(NamedTuple):

@@ -105,7 +105,7 @@ def serve() -> None:
         os.write(sys.stdout.fileno(), b".")
 
 
-class Runner:
+class KernelRunner:
     """Runs each call of a kernel from the cache, or else in the way that is likely quickest."""
 
     def __init__(self) -> None:
@@ -151,9 +151,9 @@ class Runner:
 
 
 @contextmanager
-def compiling_in_background() -> Iterator[Runner]:
+def compiling_in_background() -> Iterator[KernelRunner]:
     """Within this, no small call waits for a kernel to compile. It holds for all threads."""
-    compiled.runner = runner = Runner()
+    compiled.runner = runner = KernelRunner()
     try:
         yield runner
     finally:

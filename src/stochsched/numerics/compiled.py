@@ -14,7 +14,7 @@ import numpy as np
 from stochsched.numerics.frozen import digest_of
 
 
-class Options(NamedTuple):
+class CompileOptions(NamedTuple):
     """How a kernel is compiled. Without the first two, compiling is quicker."""
 
     makes_arrays: bool
@@ -43,7 +43,7 @@ class compiled:
     ) -> None:
         self.py_func = function
         public = {"error_model": "numpy", "nogil": True} | numba_options
-        self.options = Options(makes_arrays, from_python, public)
+        self.options = CompileOptions(makes_arrays, from_python, public)
 
     def __call__(self, *arguments: Any) -> Any:
         if not self.options.from_python:

@@ -15,7 +15,7 @@ from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.opening import opened, sources_in
 from stochsched.reading.sources.source import DECIMAL, Source
 from stochsched.reading.vocabulary import COMMAND_WORDS, JOB_WORDS, clean, folded, role_of
-from stochsched.reading.wording import count, quoted
+from stochsched.wording import count, quoted
 
 COLUMN = "command"
 # So far down a header may stand, below a title.

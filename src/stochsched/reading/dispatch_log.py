@@ -24,7 +24,7 @@ from stochsched.reading.sources.run_log import is_run_log, run_log_source
 from stochsched.reading.sources.source import Source, is_number
 from stochsched.reading.sources.text_rows import text_sources
 from stochsched.reading.vocabulary import clean
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 COLUMNS = ("job", "machine", "start", "end")
 # The present is read as one more row, so that it is written like the times of the log.

@@ -32,7 +32,7 @@ from stochsched.reading.sources.frame import frame_source
 from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.opening import sources_of
 from stochsched.reading.vocabulary import role_of
-from stochsched.reading.wording import count
+from stochsched.wording import count
 
 if TYPE_CHECKING:
     import pandas as pd

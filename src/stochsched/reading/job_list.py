@@ -31,7 +31,7 @@ from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.opening import opened, sources_in
 from stochsched.reading.sources.source import Source
 from stochsched.reading.vocabulary import clean
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 if TYPE_CHECKING:
     import pandas as pd

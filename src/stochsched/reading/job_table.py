@@ -25,7 +25,7 @@ from stochsched.reading.runs.weights import weights_from_sheet, weights_of
 from stochsched.reading.sources.file_bytes import name_of
 from stochsched.reading.sources.opening import sources_of
 from stochsched.reading.sources.source import Source
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class JobTable:
     """`read` says what came from where, and `assumed` what the table leaves open.
 
     `origin` is the Unix time that counts as 0, if the table has timestamps. If its times are
-    estimates, `worlds[w]` has the shape of the means, and is one way in which they may turn out.
+    estimates, `scenarios[w]` has the shape of the means, and is one way in which they may turn out.
     """
 
     name: str
@@ -44,7 +44,7 @@ class JobTable:
     read: tuple[str, ...] = ()
     unit: str | None = None
     origin: float | None = None
-    worlds: Floats | None = None
+    scenarios: Floats | None = None
 
 
 class Reading(NamedTuple):

@@ -13,7 +13,7 @@ from stochsched.model.distributions import CODE, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.reading.durations import BARE, NANOSECONDS, SECONDS, duration
 from stochsched.reading.vocabulary import ROLES
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 Columns = Mapping[str, str] | Iterable[str] | str
 Machines = int | str | Mapping[str, int] | Iterable[str]
@@ -36,6 +36,11 @@ class Options:
     transpose: bool = False
     timeout: float | str | None = None
     finished: str | None = None
+    header: int | str | None = None
+    delimiter: str | None = None
+    table: int | str | None = None
+    date_format: str | None = None
+    skip_bad_rows: bool = False
 
     @classmethod
     def of(

@@ -14,12 +14,12 @@ from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Columns, Machines, Options
-from stochsched.reading.wording import quoted
 from stochsched.solving import effort
 from stochsched.solving.bounding import find_bounds, hindsight_hint
 from stochsched.solving.inputs import SEED, as_job_table
 from stochsched.solving.plans import Plans, in_running_order
 from stochsched.solving.result import Result, Scored
+from stochsched.wording import quoted
 
 Policies = Iterable[str | Policy] | str | Policy | None
 
@@ -42,6 +42,11 @@ def solve(
     transpose: bool = False,
     timeout: float | str | None = None,
     finished: str | None = None,
+    header: int | str | None = None,
+    delimiter: str | None = None,
+    table: int | str | None = None,
+    date_format: str | None = None,
+    skip_bad_rows: bool = False,
     solver: str | None = None,
     runs: int | None = None,
     seed: int = SEED,
@@ -70,6 +75,11 @@ def solve(
         transpose=transpose,
         timeout=timeout,
         finished=finished,
+        header=header,
+        delimiter=delimiter,
+        table=table,
+        date_format=date_format,
+        skip_bad_rows=skip_bad_rows,
     )
     return solve_table(
         as_job_table(jobs, weights, reading, history, seed),

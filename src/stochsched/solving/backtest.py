@@ -22,9 +22,9 @@ from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
 from stochsched.reading.runs.labels import Labels
 from stochsched.reading.runs.runs import Runs
-from stochsched.reading.wording import count
 from stochsched.solving.api import SEED, check_whole, solve_table
 from stochsched.solving.backtest_result import Backtest, Forecasts, Replay, Replayed
+from stochsched.wording import count
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -125,12 +125,12 @@ class _Split:
         # Every machine of the log counts, also one that only the later runs used.
         kinds = machine_kinds(self.whole, self.options)
         table = self.learnt(rows, 1 if kinds == [""] else dict.fromkeys(kinds, 1))
-        assert table.worlds is not None
+        assert table.scenarios is not None
         row_of = {"": 0} | {name: row for row, name in enumerate(table.machines)}
         row, job = np.array([row_of[name] for name in machines]), np.arange(number)
         if table.instance.identical:
             row[:] = 0
-        low, high = np.quantile(table.worlds[:, row, job], [0.05, 0.95], axis=0)
+        low, high = np.quantile(table.scenarios[:, row, job], [0.05, 0.95], axis=0)
         return Forecasts(
             mean=table.instance.times.mean[row, job],
             low=low,

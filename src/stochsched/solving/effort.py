@@ -13,7 +13,7 @@ from stochsched.policies.registry import built_in
 
 FEWEST_RUNS = 10
 MIN_RUNS, MAX_RUNS = 20, 2000
-MAX_WORLDS = 400
+MAX_SCENARIOS = 400
 # Up to so many pairs, the baseline is scored also if it was not asked for.
 BASELINE_PAIRS = 1_000_000
 
@@ -30,8 +30,8 @@ def sampling_for(plan: Plan, seed: int, runs: int | None = None) -> Sampling:
     return Sampling(seed, runs or runs_for(plan), cores=cores())
 
 
-def worlds_for(plan: Plan) -> int:
-    return min(runs_for(plan), MAX_WORLDS)
+def scenarios_for(plan: Plan) -> int:
+    return min(runs_for(plan), MAX_SCENARIOS)
 
 
 def needs_lp(policy: Policy, instance: Instance) -> bool:

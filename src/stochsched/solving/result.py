@@ -41,10 +41,12 @@ class Scored(NamedTuple):
     def of(cls, table: JobTable, plan: Plan, sampling: Sampling, randomised: bool) -> "Scored":
         cost, makespan = plan.cost_and_makespan(sampling)
         schedule, span = plan.schedule(exact=cost.kind == "exact"), None
-        if table.worlds is not None:
-            worlds, choices = table.worlds[: effort.worlds_for(plan)], sampling.choices()
-            costs = [plan.instance.weights @ plan.replay(world, choices) for world in worlds]
-            # By this method a further world falls inside with a chance of 90 %, also if few are in.
+        if table.scenarios is not None:
+            scenarios, choices = table.scenarios[: effort.scenarios_for(plan)], sampling.choices()
+            costs = [
+                plan.instance.weights @ plan.replay(scenario, choices) for scenario in scenarios
+            ]
+            # By this method a further scenario falls inside with a chance of 90 %, however few.
             low, high = np.quantile(costs, [0.05, 0.95], method="weibull").tolist()
             span = low, high
         return cls(cost, schedule, sampling, randomised, plan, makespan, span)
@@ -162,14 +164,14 @@ class Result:
     @property
     def given_the_estimates(self) -> bool:
         """Whether the laws were estimated from a history, so that no value is exact beyond them."""
-        return self._table.worlds is not None
+        return self._table.scenarios is not None
 
     @cached_property
     def _baseline(self) -> PolicyResult | None:
         """What the saving is measured against. If it was not asked for, it is scored aside."""
         if BASELINE in self.policies:
             return self.policies[BASELINE]
-        table, instance = replace(self._table, worlds=None), self._table.instance
+        table, instance = replace(self._table, scenarios=None), self._table.instance
         if instance.times.mean.size > effort.BASELINE_PAIRS:
             return None
         plan, seed = first_come.plan(instance), self._scored[self.best].sampling.seed

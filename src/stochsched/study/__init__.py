@@ -1,1 +1,1 @@
-"""Seeds, scores, checks between results, and their statistics."""
+"""The study: its config, its results, the verdicts on the paper, the workflow and the report."""

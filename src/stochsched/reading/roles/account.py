@@ -5,7 +5,7 @@ from stochsched.reading.outcomes import STATUS, Outcome
 from stochsched.reading.roles import values
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.vocabulary import NOTES, RUN_COUNTER, why_no_machine
-from stochsched.reading.wording import count, printable, quoted, some
+from stochsched.wording import count, printable, quoted, some
 
 _ROLE_WORDS = {
     "job": "jobs",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from stochsched.errors import InputError
 from stochsched.reading.options import Options
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.wording import count, printable, quoted
+from stochsched.wording import count, printable, quoted
 
 MOST_DOUBTS, MOST_COLUMNS, VALUES, WIDEST_VALUE = 8, 24, 3, 20
 

@@ -15,7 +15,7 @@ from stochsched.reading.roles.roles import Roles
 from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.source import NEVER_COMPUTED
 from stochsched.reading.vocabulary import OF_RUNS, THREE_POINT, TIMES, heads, role_of
-from stochsched.reading.wording import printable, quoted, some
+from stochsched.wording import printable, quoted, some
 
 
 def assign_roles(header: Header, options: Options) -> Roles:

@@ -9,7 +9,7 @@ from stochsched.reading.roles import values
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.sources.header import is_turned
 from stochsched.reading.vocabulary import THREE_POINT, NoMachine
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 WHICH_TIME = "--column time=HEADER names the times, and leaves out all that is not known"
 WHICH_SPAN = "--column start=HEADER --column end=HEADER leave out all that is not known"

@@ -12,7 +12,7 @@ from stochsched.reading.sources.delimited import SPACES
 from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.source import Source, is_number
 from stochsched.reading.vocabulary import role_of, words_of
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 # Earlier ones win, in the same order as in a log.
 _JOB_WORDS = (*vocabulary.JOB_WORDS, *vocabulary.COMMAND_WORDS, *vocabulary.LOOSE_JOB_WORDS)

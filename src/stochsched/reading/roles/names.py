@@ -8,7 +8,7 @@ from stochsched.reading.roles.roles import Roles
 from stochsched.reading.sources.header import Header
 from stochsched.reading.sources.source import is_number
 from stochsched.reading.vocabulary import NoMachine
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 WHICH_JOB = "--column job=HEADER names the jobs"
 WHICH_JOBS = f"{WHICH_JOB}, --column job=A,B does so by several columns"

@@ -7,7 +7,7 @@ from stochsched.reading.sources.delimited import SPACES
 from stochsched.reading.sources.header import Header, find_headers, no_header, strength
 from stochsched.reading.sources.source import Source, is_number
 from stochsched.reading.vocabulary import NOTES, role_of
-from stochsched.reading.wording import count
+from stochsched.wording import count
 
 
 def choose_header(

@@ -19,7 +19,7 @@ from stochsched.reading.runs.numbers import Cells, Numbers
 from stochsched.reading.runs.rows import Rows
 from stochsched.reading.runs.units import to_one_unit
 from stochsched.reading.vocabulary import COMMAND_WORDS, TIMES
-from stochsched.reading.wording import quoted, too_large
+from stochsched.wording import quoted, too_large
 
 MAX_JOBS = MAX_MACHINES = 2_000_000
 

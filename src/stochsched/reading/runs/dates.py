@@ -10,7 +10,7 @@ from stochsched.reading.runs.body import Body
 from stochsched.reading.runs.moments import moments
 from stochsched.reading.runs.shapes import pairs_of
 from stochsched.reading.runs.units import declared_units
-from stochsched.reading.wording import count, quoted
+from stochsched.wording import count, quoted
 
 
 def dates_of(body: Body) -> tuple[Floats | None, float | None]:

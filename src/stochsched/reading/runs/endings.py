@@ -12,7 +12,7 @@ from stochsched.reading.roles.roles import Roles
 from stochsched.reading.runs.labels import Labels
 from stochsched.reading.sources.source import is_number
 from stochsched.reading.vocabulary import heads
-from stochsched.reading.wording import quoted, some
+from stochsched.wording import quoted, some
 
 # So many times must sit at the largest value before it looks like a limit.
 FEWEST_AT_A_LIMIT = 3

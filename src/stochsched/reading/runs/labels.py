@@ -13,7 +13,7 @@ from stochsched.numerics.arrays import Ints
 from stochsched.reading.durations import unit_named
 from stochsched.reading.sources.source import NEVER_COMPUTED
 from stochsched.reading.vocabulary import UNCOMPUTED, clean, folded
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE

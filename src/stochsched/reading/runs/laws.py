@@ -9,7 +9,7 @@ from stochsched.model.distributions import CODE, FIXED_CV, cv_problem, default_c
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.reading.options import Options
 from stochsched.reading.runs.body import Body
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 _BY_LETTERS = {re.sub("_", "", name): name for name in CODE}
 _FOR_MEANS = ", ".join(name for name in CODE if name != "empirical")

@@ -9,7 +9,7 @@ from stochsched.errors import InputError
 from stochsched.model.times import Times
 from stochsched.reading.options import Options
 from stochsched.reading.runs.body import Body, check_size
-from stochsched.reading.wording import count, quoted, some
+from stochsched.wording import count, quoted, some
 
 
 def numbered(machines: int) -> list[str]:

@@ -18,7 +18,7 @@ from stochsched.reading.durations import BARE, LOCAL_STAMP, ZONED_STAMP, duratio
 from stochsched.reading.outcomes import Outcome, in_place_of_time
 from stochsched.reading.sources.source import DECIMAL, NEVER_COMPUTED, Source
 from stochsched.reading.vocabulary import UNCOMPUTED
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 _SHOWN = 5
 _GAP = "\x1f"

@@ -13,7 +13,7 @@ from stochsched.reading.options import Options
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.sources.delimited import SPACES
 from stochsched.reading.vocabulary import clean, heads
-from stochsched.reading.wording import count, quoted
+from stochsched.wording import count, quoted
 
 # Few enough to stay in the processor's cache, which halves the time.
 CELLS_A_CHUNK = 4000

@@ -11,7 +11,7 @@ from stochsched.reading.runs.body import Body
 from stochsched.reading.runs.labels import Labels
 from stochsched.reading.runs.numbers import Cells, Numbers
 from stochsched.reading.runs.spans import replaced
-from stochsched.reading.wording import count, some
+from stochsched.wording import count, some
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from stochsched.reading.options import Options
 from stochsched.reading.runs.body import Body
 from stochsched.reading.runs.laws import law_of_mean, laws_of_rows
 from stochsched.reading.vocabulary import THREE_POINT
-from stochsched.reading.wording import count, quoted
+from stochsched.wording import count, quoted
 
 # A log is taken at its word without a warning if its median pair has so many runs.
 FEW_RUNS = 5

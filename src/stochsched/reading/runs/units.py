@@ -7,7 +7,7 @@ from stochsched.reading.durations import BARE, NANOSECONDS, SECONDS, TWO_PARTS, 
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.runs.numbers import Numbers
 from stochsched.reading.vocabulary import unit_of
-from stochsched.reading.wording import some
+from stochsched.wording import some
 
 _NAMES = {size: unit for unit, size in NANOSECONDS.items()}
 

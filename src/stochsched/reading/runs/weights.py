@@ -7,7 +7,7 @@ from stochsched.numerics.arrays import Floats
 from stochsched.reading.options import Options
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.runs.body import Body, read_body
-from stochsched.reading.wording import quoted, some
+from stochsched.wording import quoted, some
 
 NO_WEIGHTS = "No weights are given, so every job has weight 1."
 

@@ -8,7 +8,7 @@ from stochsched.reading.sources.delimited import delimited_rows
 from stochsched.reading.sources.file_bytes import decoded, read_bytes
 from stochsched.reading.sources.json_tables import json_source
 from stochsched.reading.sources.source import Row, Source
-from stochsched.reading.wording import count, some
+from stochsched.wording import count, some
 
 
 def folder_source(folder: Path, encoding: str | None) -> Source:

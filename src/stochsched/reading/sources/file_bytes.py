@@ -12,7 +12,7 @@ from pathlib import Path
 
 from stochsched.errors import InputError
 from stochsched.reading.sources.source import Row, Source
-from stochsched.reading.wording import quoted, too_large
+from stochsched.wording import quoted, too_large
 
 MAX_BYTES = 10**9
 # For the formats that are held in memory as a whole, or as a tree.

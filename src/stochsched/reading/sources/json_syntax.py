@@ -9,7 +9,7 @@ from typing import cast
 from stochsched.errors import InputError, TooLargeError
 from stochsched.reading.sources.file_bytes import MAX_DEPTH, Text
 from stochsched.reading.sources.source import stored_number
-from stochsched.reading.wording import quoted, too_large
+from stochsched.wording import quoted, too_large
 
 # Of a whole file of JSON, counted by commas and opening brackets. Each takes about 100 bytes.
 MAX_VALUES = 10**7

@@ -11,7 +11,7 @@ from stochsched.reading.sources.file_bytes import Text, not_read
 from stochsched.reading.sources.json_syntax import Number, Record, Value, ValueFault, cell_text
 from stochsched.reading.sources.source import Row, Source, tool_source
 from stochsched.reading.vocabulary import TIMES, role_of, words_of
-from stochsched.reading.wording import count, quoted, some, too_large
+from stochsched.wording import count, quoted, some, too_large
 
 MAX_COLUMNS = 10_000
 MAX_CELLS = 10**8

@@ -10,7 +10,7 @@ from stochsched.errors import InputError
 from stochsched.reading.sources.build_logs import CTEST, build_log
 from stochsched.reading.sources.file_bytes import MAX_DEPTH, Text, not_read
 from stochsched.reading.sources.source import Source, stored_number, tool_source
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 # In bytes, for a tag or a comment. expat reads an unfinished one again with each new piece.
 MAX_TAG = 10**7

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from stochsched.errors import InputError
 from stochsched.reading.sources.file_bytes import Text
 from stochsched.reading.sources.source import Row, Source
-from stochsched.reading.wording import too_large
+from stochsched.wording import too_large
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt

@@ -10,7 +10,7 @@ from itertools import product
 
 from stochsched.reading.sources.file_bytes import Text
 from stochsched.reading.sources.source import Row, Source
-from stochsched.reading.wording import count
+from stochsched.wording import count
 
 RUNNING, OK, FAILED, TIMEOUT, INTERRUPTED = "running", "ok", "failed", "timeout", "interrupted"
 STATUSES = (RUNNING, OK, FAILED, TIMEOUT, INTERRUPTED)

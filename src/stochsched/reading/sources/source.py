@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, dropwhile, islice, zip_longest
 
 from stochsched.errors import InputError
-from stochsched.reading.wording import quoted
+from stochsched.wording import quoted
 
 # Stands for a formula whose value a workbook does not hold.
 NEVER_COMPUTED = "=?"

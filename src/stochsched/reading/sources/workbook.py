@@ -19,7 +19,7 @@ from openpyxl.utils.datetime import to_excel
 from stochsched.errors import InputError
 from stochsched.reading.sources.file_bytes import MAX_BYTES
 from stochsched.reading.sources.source import NEVER_COMPUTED, Row, Source, stored_text
-from stochsched.reading.wording import too_large
+from stochsched.wording import too_large
 
 # The left, top, right and bottom of merged cells.
 Area = tuple[int, int, int, int]

@@ -1,0 +1,1 @@
+"""The text and the pages that the commands give."""

@@ -1,0 +1,100 @@
+"""Whether the keys of a study make sense together."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from stochsched.locations import PUBLISHED
+from stochsched.model.staircase import CLOSED_FORMS
+from stochsched.study.config.cells import cell_name
+from stochsched.study.config.definition import Study, printed_header
+from stochsched.study.config.errors import ConfigError, unknown
+from stochsched.study.config.family import load_family
+from stochsched.study.config.methods import traits_of
+
+
+def check_search(place: str, study: Study, earlier: Iterable[Study]) -> None:
+    entry = study.entry
+    if entry.search not in entry.methods or study.methods[entry.search].is_bound:
+        raise ConfigError(f"{place}.search", "it must be a policy, and one of the study's methods")
+    if entry.baseline != ["optimum"]:
+        raise ConfigError(f"{place}.baseline", "a search is against the optimum; remove it")
+    for other in earlier:
+        if other.entry.search == entry.search and (both := set(other.sizes) & set(study.sizes)):
+            raise ConfigError(
+                place,
+                f"{other.name} writes worst_case/{entry.search}-{min(both)}.csv too; set that "
+                "study to null, or give the policy another name under the top-level key methods",
+            )
+
+
+def check_closed_form(place: str, study: Study) -> None:
+    if study.entry.closed_form_above is not None and not study.has_closed_form:
+        problem = "only the family staircase with its own weights has a closed form; remove it"
+        raise ConfigError(f"{place}.closed_form_above", problem)
+    if study.built == study.cells:
+        return
+    for method in study.methods.values():
+        if method.use not in CLOSED_FORMS:
+            raise ConfigError(
+                f"{place}.methods",
+                f"{method.name} has no closed form, which {study.origin.name} uses above "
+                f"{study.origin.entry.closed_form_above:,} machines; keep to "
+                f"{' and '.join(CLOSED_FORMS)}, or to a grid with no more machines than that",
+            )
+
+
+def check_history(place: str, study: Study) -> None:
+    learners = [method.name for method in study.methods.values() if method.estimates]
+    if not study.origin.entry.history:
+        if learners:
+            problem = f"{learners[0]} plans from past runs; give the study a family and history"
+            raise ConfigError(f"{place}.methods", problem)
+    elif study.dated or study.has_closed_form or study.published:
+        problem = "it does not go with release dates, the staircase or a printed table; remove it"
+        raise ConfigError(f"{place}.history", problem)
+    elif not learners:
+        problem = "none of them plans from the history; add one with estimates, such as plan_plain"
+        raise ConfigError(f"{place}.methods", problem)
+
+
+def check_optimum(place: str, study: Study) -> None:
+    """Users' tables are not read here, as that would slow every start."""
+    uses = {method.use for method in study.methods.values()}
+    if study.dated and not study.origin.entry.files:
+        for method in study.methods.values():
+            if method.use == "fluid" or traits_of(method).dates == "none":
+                problem = f"{method.use} cannot handle release dates; remove it"
+                raise ConfigError(f"{place}.methods", problem)
+    if not study.origin.entry.family or "optimum" not in uses:
+        return
+    family = load_family(study.family)
+    for cell in study.family_cells:
+        if not family(np.random.default_rng(0), **cell).exponential:
+            problem = "the exact optimum needs exponential times; choose lp or price"
+            raise ConfigError(f"{place}, cell {cell_name(cell)}", problem)
+
+
+def check_presentation(place: str, study: Study) -> None:
+    entry, parameters = study.entry, list(study.cells[0])
+    for name in parameters:
+        if name in (*study.methods, "sample", "samples"):
+            raise ConfigError(f"{place}.grid", f'"{name}" names a column already; rename it')
+    if study.published:
+        if not study.published.is_file():
+            tables = sorted(path.stem for path in PUBLISHED.glob("*.csv"))
+            raise unknown(f"{place}.published", "table", study.published.stem, tables)
+        if not set(keys := printed_header(study.published.stem)[:2]) <= set(parameters):
+            raise ConfigError(f"{place}.grid", f"the printed table needs {' and '.join(keys)}")
+    for method in entry.reading or []:
+        if not study.published:
+            raise ConfigError(f"{place}.reading", "it needs a printed table; add published")
+        if method not in entry.methods:
+            raise unknown(f"{place}.reading", "method of this study", method, entry.methods)
+    for key, axis in entry.figure:
+        if axis and axis not in parameters and (key, axis) != ("x", "step"):
+            raise unknown(f"{place}.figure.{key}", "parameter", axis, parameters)
+    if entry.layout == "matrix" and len(parameters) != 2:
+        raise ConfigError(f"{place}.layout", "matrix needs a grid of two parameters; choose rows")
+    if entry.guarantees and "delta" not in parameters:
+        raise ConfigError(f"{place}.guarantees", "they need delta in the grid; add it there")

@@ -1,0 +1,207 @@
+"""The studies of a checked config."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from stochsched.locations import PUBLISHED
+from stochsched.study.config.cells import Cell
+from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_LOSS, Column
+from stochsched.study.config.family import has_dates
+from stochsched.study.config.methods import traits_of
+from stochsched.study.config.schema import ConfigFile, StudyEntry
+from stochsched.study.config.sheet import BOUNDS, Method, Sheet
+
+
+def printed_header(table: str) -> list[str]:
+    return (PUBLISHED / f"{table}.csv").read_text().partition("\n")[0].split(",")
+
+
+@dataclass(frozen=True)
+class Study:
+    """`methods` holds the baseline, the listed methods, and the relaxations that they round."""
+
+    name: str
+    entry: StudyEntry
+    family: str
+    cells: list[Cell]
+    samples: int
+    methods: dict[str, Method]
+    parent: "Study | None" = None
+
+    @property
+    def origin(self) -> "Study":
+        """The study that draws the instances."""
+        return self.parent.origin if self.parent else self
+
+    @property
+    def lineage(self) -> list["Study"]:
+        """This study, and all that it extends."""
+        return [self, *self.parent.lineage] if self.parent else [self]
+
+    def owner(self, method: Method) -> "Study":
+        """The study that computes a method: no result of an extended study is computed twice."""
+        if self.parent:
+            earlier = self.parent.owner(method)
+            needed = [method.name, *filter(None, [method.rounds])]
+            if all(earlier.methods.get(name) == self.methods.get(name) for name in needed):
+                return earlier
+        return self
+
+    @property
+    def splits(self) -> str | None:
+        """The printed table whose ratios to the LP this study splits into slack and loss."""
+        if self.parent and self.parent.entry.baseline == ["lp"] and "lp" in self.methods:
+            return self.parent.entry.published if self.entry.baseline == ["optimum"] else None
+        return None
+
+    @property
+    def statistics(self) -> list[str]:
+        """Empty where a cell is one instance, and so one number a method."""
+        if self.entry.statistics or self.samples == 1:
+            return list(self.entry.statistics or [])
+        return ["average", "worst", FLOW] if self.dated else ["average", "worst"]
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether it has release dates. Users' tables are not read here, so they tell by `flow`."""
+        origin = self.origin.entry
+        if origin.release or FLOW in (self.entry.statistics or []):
+            return True
+        return origin.family is not None and has_dates(self.family, self.family_cells)
+
+    @property
+    def family_cells(self) -> list[Cell]:
+        """The cells as the family takes them, which is without the length of the history."""
+        if not self.origin.entry.history:
+            return self.cells
+        return [{k: v for k, v in cell.items() if k != "history"} for cell in self.cells]
+
+    @property
+    def sizes(self) -> list[str]:
+        """What a search calls its files, one a cell."""
+        return [f"{c['machines']}x{c['jobs']}" for c in self.cells if self.entry.search]
+
+    @property
+    def explored(self) -> bool:
+        """Whether its printed table may owe a value to another optimal LP solution."""
+        if not self.entry.published or self.entry.baseline != ["lp"]:
+            return False
+        printed = {name.removeprefix("average_") for name in printed_header(self.entry.published)}
+        return any(m.name in printed and m.rounds == "lp" for m in self.methods.values())
+
+    @property
+    def has_closed_form(self) -> bool:
+        return self.family == "staircase" and not self.origin.entry.weights
+
+    @cached_property
+    def built(self) -> list[Cell]:
+        """The cells whose instances are built. The others are scored by the closed form alone."""
+        if (limit := self.origin.entry.closed_form_above) is None:
+            return self.cells
+        return [cell for cell in self.cells if int(cell["machines"]) <= limit]
+
+    @cached_property
+    def shards(self) -> list[list[tuple[Cell, int, int]]]:
+        """For each shard its cells, with the first sample and the one past the last."""
+        size, n = self.origin.entry.shard_size, self.samples
+        total = len(self.built) * n
+        return [
+            [
+                (self.built[k], max(first - k * n, 0), min(first + size - k * n, n))
+                for k in range(first // n, (min(first + size, total) - 1) // n + 1)
+            ]
+            for first in range(0, total, size)
+        ]
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those of the printed table come first, in its order."""
+        columns = [
+            Column(statistic, name, self._lies_below(name))
+            for statistic in self.statistics or [""]
+            for name in self.entry.methods
+        ]
+        columns += [
+            Column(FORECAST, name) for name in self.entry.methods if self.methods[name].estimates
+        ]
+        if self.splits:
+            printed = [name.removeprefix("average_") for name in printed_header(self.splits)]
+            columns += [
+                Column(PRINTED_LOSS, name) for name in self.entry.methods if name in printed
+            ]
+        columns += [Column(GUARANTEE, name) for name in self.guarantees(self.cells[0])]
+        header = printed_header(self.entry.published) if self.entry.published else []
+        return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
+
+    def _lies_below(self, name: str) -> bool:
+        """Under a baseline of bounds, the optimum stands with the policies."""
+        relaxed = all(self.methods[base].use in BOUNDS for base in self.entry.baseline)
+        optimum = self.methods[name].use == "optimum"
+        return self.methods[name].is_bound and not (
+            optimum and relaxed and "price" in self.entry.baseline
+        )
+
+    def guarantees(self, cell: Cell) -> dict[str, float]:
+        """The proven ratios to the optimum, if the study asks for them."""
+        ratios = {}
+        for name in self.entry.methods:
+            traits = traits_of(self.methods[name])
+            proven = traits.dated_guarantee if self.dated else traits.guarantee
+            # A variant under another name may lack what the proof needs.
+            if self.entry.guarantees and proven and self.methods[name].use == name:
+                ratios[name] = proven(float(cell["delta"]))
+        return ratios
+
+    @property
+    def caption(self) -> str:
+        if self.built == self.cells:
+            return self.entry.caption
+        limit = self.origin.entry.closed_form_above
+        routes = f"Above {limit:,} machines no instance is built: the values are closed forms."
+        if self.built:
+            routes += " The others come from the policies themselves, and agree with those forms."
+        return f"{self.entry.caption} {routes}".strip()
+
+    @property
+    def sheet(self) -> Sheet:
+        shown = {"baseline", "published", "extends", "layout", "decimals", "search"}
+        return Sheet(
+            name=self.name,
+            title=self.entry.title or self.name,
+            caption=self.caption,
+            family=self.family,
+            methods=self.methods,
+            columns=self.columns,
+            splits=self.splits,
+            weighted=bool(self.origin.entry.weights),
+            dated=self.dated,
+            reading=self.entry.reading or [],
+            **self.entry.model_dump(include=shown) | self.entry.figure.model_dump(),
+        )
+
+    @property
+    def published(self) -> Path | None:
+        return PUBLISHED / f"{self.entry.published}.csv" if self.entry.published else None
+
+
+@dataclass(frozen=True)
+class Config:
+    file: ConfigFile
+    studies: dict[str, Study]
+
+    @property
+    def chosen(self) -> list[Study]:
+        """The studies that the default target builds."""
+        if self.file.run:
+            return [study for study in self.studies.values() if study.name in self.file.run]
+        return [study for study in self.studies.values() if study.entry.default]
+
+    def explained_by(self, study: Study) -> list[str]:
+        """The methods whose printed values we take to come from this study's instances."""
+        table = study.entry.published
+        readings = [
+            s.entry.reading or [] for s in self.studies.values() if s.entry.published == table
+        ]
+        others = [name for name in study.methods if not any(name in r for r in readings)]
+        return study.entry.reading or others

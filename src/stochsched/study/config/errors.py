@@ -1,0 +1,50 @@
+"""One clear message for a fault in the config."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from pydantic import ValidationError
+
+from stochsched.errors import InputError
+from stochsched.study.config.schema import (
+    ConfigFile,
+    FigureEntry,
+    MethodEntry,
+    StudyEntry,
+    WeightsEntry,
+)
+
+
+class ConfigError(InputError):
+    def __init__(self, place: str, problem: str) -> None:
+        super().__init__(f"config, {place}: {problem.rstrip('.')}.")
+
+
+def unknown(place: str, what: str, name: str, known: Iterable[str]) -> ConfigError:
+    names = list(known)
+    close = difflib.get_close_matches(name, names, 1)
+    hint = f'did you mean "{close[0]}"? Choose' if close else "choose"
+    return ConfigError(place, f'"{name}" is not a known {what}; {hint} from {", ".join(names)}')
+
+
+def explained(error: ValidationError, within: str = "") -> ConfigError:
+    """The first fault. An unknown key comes first, as it often explains a missing one."""
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    path = [str(part) for part in fault["loc"] if re.fullmatch(r"[^[]*", str(part))]
+    path = path[: path.index("step") + 1] if "step" in path else path
+    place = ".".join(filter(None, [within, *path]))
+    if fault["type"] == "extra_forbidden":
+        sections = {1: ConfigFile, 3: MethodEntry if path[0] == "methods" else StudyEntry}
+        inner = WeightsEntry if "weights" in path else FigureEntry
+        return unknown(place, "key", path[-1], sections.get(len(path), inner).model_fields)
+    if fault["type"] == "missing":
+        return ConfigError(place, "this key is missing; add it")
+    cure = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if fault["type"] == "string_pattern_mismatch":
+        cure = "a name starts with a letter, and has only letters, digits, _ and -"
+        if ".py:" in fault["input"]:
+            cure = "give it a name under the top-level key methods, and list that name here"
+    elif fault["type"] in ("model_type", "dict_type"):
+        cure = "it should be a section of keys and values"
+    return ConfigError(place, f"{fault['input']!r:.60} cannot be used; {cure[0].lower()}{cure[1:]}")

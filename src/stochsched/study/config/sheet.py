@@ -1,0 +1,80 @@
+"""A study as its tables, figures and verdicts see it: plain data that fits in a recipe."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from stochsched.study.config.columns import Column
+
+# The label of each, and its colour and marker.
+BOUNDS = {
+    "lp": ("LP", ("#555555", "x")),
+    "fluid": ("Fluid", ("#999999", "+")),
+    "price": ("price bound", ("#777777", "1")),
+    "hindsight": ("hindsight bound", ("#332288", "2")),
+    "optimum": ("optimum", ("#000000", "*")),
+}
+# The bounds whose solution a policy can round.
+RELAXATIONS = ("lp", "fluid", "price")
+
+
+@dataclass(frozen=True)
+class Method:
+    """`look` is a colour and a marker, or else the number of a spare pair.
+
+    A policy with `estimates` plans from the study's history, and not from the true laws.
+    """
+
+    name: str
+    use: str
+    label: str
+    step: float | str | None = None
+    rounds: str | None = None
+    options: dict[str, object] = field(default_factory=dict)
+    look: tuple[str, str] | int = 0
+    adapts: bool = False
+    estimates: str | None = None
+
+    @property
+    def is_bound(self) -> bool:
+        return self.use in BOUNDS
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`published` names the printed table that it reproduces, `splits` one that it explains.
+
+    With a `reading`, it offers other instances than the paper's text for these methods' columns.
+    """
+
+    name: str
+    title: str
+    caption: str
+    family: str
+    methods: dict[str, Method]
+    baseline: list[str]
+    columns: list[Column]
+    published: str | None
+    extends: str | None
+    splits: str | None
+    reading: list[str]
+    search: str | None
+    weighted: bool
+    dated: bool
+    layout: str
+    decimals: int
+    x: str | None
+    panels: str | None
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Sheet":
+        methods = {name: Method(**method) for name, method in data["methods"].items()}
+        columns = [Column(*column) for column in data["columns"]]
+        return replace(cls(**data), methods=methods, columns=columns)
+
+    @property
+    def baseline_label(self) -> str:
+        return self.methods[self.baseline[0]].label if len(self.baseline) == 1 else "best bound"
+
+    @property
+    def against_optimum(self) -> bool:
+        return [self.methods[name].use for name in self.baseline] == ["optimum"]

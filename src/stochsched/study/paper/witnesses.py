@@ -1,0 +1,109 @@
+"""What ASSIGN(X) and its derandomization attain over the optimal solutions of one LP."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.bounds.lp import optimal_face
+from stochsched.bounds.lp_check import Check
+from stochsched.evaluation.closed_form import expected_cost
+from stochsched.model.instance import Instance
+from stochsched.numerics.arrays import Floats
+from stochsched.policies.derandomized import derandomized
+from stochsched.study.paper.printed import ROUNDINGS
+
+# Random vertices: where a cell is one instance, and at most while a printed value is not hit.
+DRAWS, MORE_DRAWS = 40, 400
+# Steps toward each end of the range of ASSIGN(X).
+STEPS = 3
+
+
+class Solution(NamedTuple):
+    x: Floats
+    ratios: dict[str, float]
+
+
+class Solutions:
+    """Optimal solutions, each checked, with each policy's cost over the LP bound."""
+
+    def __init__(self, instance: Instance, step: float, prices: Floats, solver: str) -> None:
+        self.instance = instance
+        self.bound, self.face = optimal_face(instance, step, prices, solver)
+        columns = self.face.machine, self.face.job, self.face.start
+        self._check = Check(instance, step, self.bound, *columns)
+        self.held: list[Solution] = []
+
+    def add(self, x: Floats) -> Solution:
+        self._check(x)
+        instance, share = self.instance, self.face.share(x)
+        plans = share, derandomized(instance, share)
+        ratios = (expected_cost(instance, plan) / self.bound for plan in plans)
+        self.held.append(Solution(x, dict(zip(ROUNDINGS, ratios, strict=True))))
+        return self.held[-1]
+
+    def nearest(self, method: str, ratio: float) -> Solution:
+        return min(self.held, key=lambda solution: abs(solution.ratios[method] - ratio))
+
+    def ends(self, method: str) -> tuple[Solution, Solution]:
+        ranked = sorted(self.held, key=lambda solution: solution.ratios[method])
+        return ranked[0], ranked[-1]
+
+    def stretch(self) -> None:
+        """Follow the gradient of the cost of ASSIGN(X) from vertex to vertex, down and up."""
+        mean = np.where(np.isfinite(self.instance.mean), self.instance.mean, 0)
+        delay = mean[:, :, None] * self.instance.weights
+        pair = np.minimum(delay, delay.transpose(0, 2, 1)) * (1 - np.eye(self.instance.jobs))
+        # The generic part keeps the choice among equal vertices from the solver.
+        own = mean * self.instance.weights + 1e-3 * pair.max() * self.face.generic_costs()
+        for sign, last in zip((1, -1), self.ends("assign"), strict=True):
+            for _ in range(STEPS):
+                slope = own + np.einsum("ijk,ik->ij", pair, self.face.share(last.x))
+                found = self.add(self.face.vertex(sign * slope / slope.max()))
+                if sign * (last.ratios["assign"] - found.ratios["assign"]) < 1e-3:
+                    break
+                last = found
+
+    def bisect(self, ratio: float) -> None:
+        """The cost of ASSIGN(X) is continuous on the face, so it takes every value in its range."""
+        low, high = self.ends("assign")
+        while low.ratios["assign"] + 1e-6 < ratio < high.ratios["assign"] - 1e-6:
+            middle = self.add((low.x + high.x) / 2)
+            low, high = (middle, high) if middle.ratios["assign"] < ratio else (low, middle)
+
+
+def explore(
+    instance: Instance,
+    step: float,
+    prices: Floats,
+    solver: str,
+    seed: int,
+    printed: dict[str, float],
+) -> dict[str, object]:
+    """Each policy's least and largest ratio, and the solution nearest to each `printed` ratio."""
+    solutions, rng = Solutions(instance, step, prices, solver), np.random.default_rng(seed)
+    face = solutions.face
+    solutions.add(face.vertex(face.generic_costs()))
+    for draw in range(MORE_DRAWS if printed else 0):
+        target = printed["derandomized"]
+        miss = abs(solutions.nearest("derandomized", target).ratios["derandomized"] - target)
+        if draw >= DRAWS and miss <= 0.005:
+            break
+        last = solutions.held[-1].x
+        vertex = solutions.add(face.vertex(rng.random(face.shape)))
+        # The derandomized cost is a step function, whose values need not lie at vertices.
+        solutions.add(last + rng.random() * (vertex.x - last))
+    solutions.stretch()
+    if printed:
+        solutions.bisect(printed["assign"])
+    record: dict[str, object] = {}
+    for method in ROUNDINGS:
+        least, most = solutions.ends(method)
+        nearest = solutions.nearest(method, printed.get(method, 1))
+        columns = np.transpose([face.machine, face.job, face.start, nearest.x])
+        # Only a printed value needs a witness.
+        witness = columns[nearest.x > 1e-12] if printed else columns[:0]
+        record[f"least_{method}"] = least.ratios[method]
+        record[f"most_{method}"] = most.ratios[method]
+        record[f"nearest_{method}"] = nearest.ratios[method]
+        record[f"witness_{method}"] = witness
+    return record

@@ -1,0 +1,136 @@
+"""A study's table as headers and rows, the same for HTML and LaTeX."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import groupby, zip_longest
+
+from stochsched.study.config.cells import cell_name
+from stochsched.study.config.columns import FLOW, GUARANTEE, PRINTED_LOSS, Column
+from stochsched.study.config.sheet import Sheet
+from stochsched.study.results.summary import CLOSED_FORM, CellSummary
+from stochsched.writing.numbers import listing, rounded
+
+SYMBOLS = {"machines": "|M|", "jobs": "|J|", "delta": "Δ", "history": "runs a pair"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A number has a `key`, its cell and column, under which its verdict is found.
+
+    One from a `closed_form` gets a dagger.
+    """
+
+    text: str = ""
+    key: tuple[str, str] | None = None
+    stderr: float = 0.0
+    span: int = 1
+    closed_form: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """`groups` spans the headers, if any do. Each block of rows is set off from the next."""
+
+    groups: list[Entry]
+    headers: list[str]
+    blocks: list[list[list[Entry]]]
+
+
+def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
+    filled = [c for c in sheet.columns if not all(math.isnan(cell.value(c)) for cell in cells)]
+    sheet = replace(sheet, columns=filled)
+    if sheet.layout == "matrix":
+        return _matrix(sheet, cells)
+    parameters = list(cells[0].cell)
+    over = [_group(sheet, column) for column in sheet.columns]
+    labels = [sheet.methods[column.method].label for column in sheet.columns]
+    if len(set(labels)) == 1 and all(over):
+        # One method needs no name over each of its statistics.
+        labels, over = over, [""] * len(over)
+    headers, over = [*map(_symbol, parameters), *labels], [""] * len(parameters) + over
+    rows = [
+        [Entry(str(value)) for value in cell.cell.values()]
+        + [_number(sheet, cell, column) for column in sheet.columns]
+        for cell in cells
+    ]
+    if sheet.layout == "two_blocks":
+        half, blank = (len(rows) + 1) // 2, [Entry()] * len(headers)
+        rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=blank)]
+        headers, over = headers * 2, over * 2
+    blocks = [list(block) for _, block in groupby(rows, key=lambda row: row[0].text)]
+    return Table(_spans(over), headers, [rows] if len(blocks) == len(rows) else blocks)
+
+
+def _matrix(sheet: Sheet, cells: list[CellSummary]) -> Table:
+    down, across = cells[0].cell
+    found = {tuple(cell.cell.values()): cell for cell in cells}
+    rows, values = (list(dict.fromkeys(key[axis] for key in found)) for axis in (0, 1))
+    over, headers = [""], [_symbol(down)]
+    for column in sheet.columns:
+        what = f"{column.statistic} {sheet.methods[column.method].label}".strip()
+        group = f"{what}, by {_symbol(across)}" if len(sheet.columns) > 1 else _symbol(across)
+        over += [group] * len(values)
+        headers += map(str, values)
+    body = [
+        [Entry(str(row))]
+        + [
+            _number(sheet, found[row, value], column) if (row, value) in found else Entry()
+            for column in sheet.columns
+            for value in values
+        ]
+        for row in rows
+    ]
+    return Table(_spans(over), headers, [body])
+
+
+def _symbol(parameter: str) -> str:
+    return SYMBOLS.get(parameter, parameter)
+
+
+def _group(sheet: Sheet, column: Column) -> str:
+    if column.statistic == PRINTED_LOSS:
+        return "Printed ÷ slack"
+    loss = sheet.against_optimum and column.statistic != GUARANTEE
+    what = "slack" if column.is_bound else "loss" if loss else ""
+    statistic = column.statistic
+    if statistic == FLOW:
+        statistic, what = "flow-time", what or "ratio"
+    return f"{statistic} {what}".strip().capitalize()
+
+
+def _spans(over: list[str]) -> list[Entry]:
+    return [Entry(text, span=len(list(same))) for text, same in groupby(over)] if any(over) else []
+
+
+def _number(sheet: Sheet, cell: CellSummary, column: Column) -> Entry:
+    stderr = cell.ratios[column.ratio].stderr if column.has_stderr else 0.0
+    value = cell.value(column)
+    text = "" if math.isnan(value) else str(rounded(value, sheet.decimals))
+    key = cell_name(cell.cell), column.name
+    return Entry(text, key, stderr, closed_form=cell.route == CLOSED_FORM)
+
+
+def caption(sheet: Sheet, cells: list[CellSummary]) -> str:
+    """The config's words, and then what the results say of how the numbers were made."""
+    samples = cells[0].samples
+    simulated = {name for cell in cells for name in cell.simulated}
+    labels = [method.label for name, method in sheet.methods.items() if name in simulated]
+    sentences = [sheet.caption.strip()]
+    if any(cell.route == CLOSED_FORM for cell in cells):
+        sentences.append("A † marks each value that comes from a formula, not from a run.")
+    if samples > 1:
+        sentences.append(f"{samples:,} instances a cell.")
+    if labels:
+        noise = max(c.ratios[k.ratio].simulation_stderr for c in cells for k in sheet.columns)
+        sentences.append(
+            f"Some or all values of {listing(labels)} are simulated, which adds a standard "
+            f"error of at most {noise:.2g} to a cell’s average."
+        )
+        if flagged := sum(cell.flagged for cell in cells):
+            sentences.append(
+                f"For {flagged:,} of the simulated costs, the error is itself uncertain, because "
+                "a few extreme runs make up most of it."
+            )
+    else:
+        sentences.append("Nothing is simulated.")
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,102 @@
+"""How near the policies come to a bound on instances far too large for the optimum."""
+
+from matplotlib.figure import Figure
+
+from stochsched.study.paper.observations import Test
+from stochsched.study.report.leads import size
+from stochsched.study.report.questions.parts import (
+    by_cell,
+    excess,
+    excess_range,
+    largest_size,
+    sample,
+    times_of,
+    values_of,
+    where,
+)
+from stochsched.study.report.questions.question import CLOSE, MORE, Claim, Question, Source
+from stochsched.study.results.evidence import Outcomes
+from stochsched.writing.style import legend, look
+
+SHOWN = ("replan", "local_search", "greedy", "assign")
+
+
+def replan_stays_close(results: Outcomes) -> Claim:
+    study = results["large_unrelated"]
+    gaps = by_cell(study, "replan/baseline")
+    machines = values_of(study, "machines")
+    return Claim(
+        f"Replan stays close to the optimum: up to {largest_size(study)} it averages "
+        f"{excess_range(gaps)} more than the better of the price and the fluid bound, and no "
+        "policy can cost less than those.",
+        [
+            Test(
+                f"{count:g} machines, Replan / best bound",
+                where(study, machines=count).average("replan/baseline"),
+                CLOSE,
+            )
+            for count in machines
+        ],
+        finding="Replan stays close to the optimum on large random instances.",
+        evidence=f"On {sample(study)}, it averages at most {excess(max(gaps))} above a proven "
+        "bound at each size.",
+    )
+
+
+def fixed_plans_lose(results: Outcomes) -> Claim:
+    study = results["large_unrelated"]
+    over = {name: by_cell(study, f"{name}/replan") for name in SHOWN[1:]}
+    gap = {name: excess_range(by_cell(study, f"{name}/baseline")) for name in over}
+    return Claim(
+        f"The fixed plans cost more at every size: above that same bound, Local search averages "
+        f"{gap['local_search']}, Greedy {gap['greedy']} and ASSIGN(X) {gap['assign']}. "
+        "The part of their gap that Replan avoids is real.",
+        [
+            Test(
+                f"{study.sheet.methods[name].label} / Replan, where it is least", min(ratios), MORE
+            )
+            for name, ratios in over.items()
+        ],
+    )
+
+
+def scope(results: Outcomes) -> Claim:
+    study = results["large_unrelated"]
+    bound = str(study.sheet.methods["assign"].rounds)
+    return Claim(
+        f"This rests on {sample(study)} of Table 5’s kind, with {times_of(study)}. ASSIGN(X) draws "
+        f"from the solution behind the {bound} bound here, and from the LP’s in the paper’s "
+        "tables. We have not shown why the gaps change with size.",
+        [],
+    )
+
+
+def draw(results: Outcomes) -> Figure:
+    study = results["large_unrelated"]
+    figure = Figure(figsize=(4.8, 1.0 + 0.32 * len(study.cells)))
+    axes, rows = figure.subplots(), range(len(study.cells))
+    methods = [study.sheet.methods[name] for name in SHOWN]
+    for place, method in enumerate(methods):
+        gaps = [100 * (gap.value - 1) for gap in by_cell(study, f"{method.name}/baseline")]
+        # Each policy has its own height within a row, so that equal gaps hide no mark.
+        heights = [row + 0.2 * (place - (len(methods) - 1) / 2) for row in rows]
+        axes.plot(gaps, heights, **look(method.look) | {"linestyle": "none", "markersize": 5})
+    axes.set_yticks(rows, [size(cell.cell) for cell in study.cells])
+    axes.set(xlabel="average cost above the best bound (%)", ylabel="machines × jobs")
+    axes.set(xlim=(-1, None), ylim=(len(rows) - 0.5, -0.5))
+    for row in rows[::2]:
+        axes.axhspan(row - 0.5, row + 0.5, color="#f1efe8", linewidth=0, zorder=0)
+    labels = [method.label for method in methods]
+    legend(figure, axes.lines, labels, loc="outside upper center", ncols=4, handletextpad=0)
+    return figure
+
+
+QUESTION = Question(
+    name="large",
+    title="Which policy holds up on large instances?",
+    sources=[Source("large_unrelated", "instance4", ("price", "fluid"))],
+    answer=[replan_stays_close, fixed_plans_lose],
+    limits=[scope],
+    draw=draw,
+    caption="At each size, the optimum lies somewhere between 0 and the leftmost mark.",
+)

@@ -1,0 +1,12 @@
+"""The questions, in the order of the report."""
+
+from stochsched.study.report.questions import adapting, gap, greedy, history, large, waiting
+
+QUESTIONS = [
+    gap.QUESTION,
+    greedy.QUESTION,
+    adapting.QUESTION,
+    large.QUESTION,
+    waiting.QUESTION,
+    history.QUESTION,
+]

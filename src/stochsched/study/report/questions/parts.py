@@ -1,0 +1,100 @@
+"""What several questions need: parts of a study, words for its scope, and lines of a plot."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from stochsched.study.config.sheet import Method
+from stochsched.study.report.leads import size
+from stochsched.study.results.evidence import Interval, Outcome
+from stochsched.study.results.summary import CellSummary
+from stochsched.writing.numbers import listing, percent, rounded
+from stochsched.writing.style import look
+
+
+def values_of(study: Outcome, parameter: str) -> list[float]:
+    return sorted({float(cell.cell[parameter]) for cell in study.cells})
+
+
+def where(study: Outcome, **parameters: float | str) -> Outcome:
+    """The cells with these values."""
+    cells = [cell for cell in study.cells if parameters.items() <= cell.cell.items()]
+    if not cells:
+        raise KeyError(", ".join(f"{name}={value}" for name, value in parameters.items()))
+    return Outcome(study.sheet, cells)
+
+
+def by_cell(study: Outcome, ratio: str) -> list[Interval]:
+    return [Outcome(study.sheet, [cell]).average(ratio) for cell in study.cells]
+
+
+def excess(ratio: Interval) -> str:
+    """1.072 is 7.2 %, and 1.27 is 27 %."""
+    return percent(ratio.value - 1, _decimals(ratio))
+
+
+def excess_range(ratios: Sequence[Interval]) -> str:
+    least, most = min(ratios), max(ratios)
+    if excess(least) == excess(most):
+        return excess(most)
+    return f"{rounded(100 * (least.value - 1), _decimals(least))} to {excess(most)}"
+
+
+def _decimals(ratio: Interval) -> int:
+    return 1 if ratio.value < 1.0995 else 0
+
+
+def sample(study: Outcome) -> str:
+    """What a claim rests on, such as "6 instances (3 each at 4 × 20 and 10 × 30)"."""
+    counts: Counter[str] = Counter()
+    for cell in sorted(study.cells, key=_pairs):
+        counts[size(cell.cell)] += cell.samples
+    sizes, total = list(counts), counts.total()
+    instances = "one instance" if total == 1 else f"{total:,} instances"
+    if len(sizes) == 1:
+        return f"{instances} at {sizes[0]}"
+    each = f"{counts[sizes[0]]:,} each at " if len(set(counts.values())) == 1 else "at "
+    if len(sizes) == 2:
+        return f"{instances} ({each}{listing(sizes)})"
+    return f"{instances} ({each}{len(sizes)} sizes from {sizes[0]} to {sizes[-1]})"
+
+
+def largest_size(study: Outcome) -> str:
+    return size(max(study.cells, key=_pairs).cell)
+
+
+def _pairs(cell: CellSummary) -> int:
+    return int(cell.cell["machines"]) * int(cell.cell["jobs"])
+
+
+def times_of(study: Outcome) -> str:
+    laws = {str(cell.cell.get("distribution", "exponential")) for cell in study.cells}
+    return f"{listing(sorted(laws)).replace('_', '-')} times"
+
+
+def plot(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(4.8, 3.4))
+    return figure, ruled(figure.subplots(), xlabel, ylabel)
+
+
+def ruled(axes: Axes, xlabel: str, ylabel: str) -> Axes:
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.grid(axis="y", color="#e4e1da", linewidth=0.6)
+    return axes
+
+
+def excess_line(
+    axes: Axes,
+    places: Sequence[float],
+    ratios: Sequence[Interval],
+    method: Method,
+    label: str,
+    dashed: bool = False,
+) -> None:
+    """In per cent, in the method's colour, with the 95 % intervals as a band."""
+    style = look(method.look)
+    value, low, high = ([100 * (end - 1) for end in ends] for ends in zip(*ratios, strict=True))
+    axes.fill_between(places, low, high, color=style["color"], alpha=0.12, linewidth=0)
+    axes.plot(places, value, label=label, **style | {"linestyle": "--" if dashed else "-"})

@@ -1,0 +1,117 @@
+"""A question, the sentences that answer it, and the checks on which each sentence stands."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from stochsched.study.config.sheet import Sheet
+from stochsched.study.paper.claims import met
+from stochsched.study.paper.observations import Test
+from stochsched.study.results.evidence import Outcomes
+from stochsched.writing.style import pdf, styled, svg
+
+# What the words of an answer claim, as ranges of a ratio. The whole 95 % interval must lie inside.
+MORE = (1.001, math.inf)
+LESS = (0.0, 0.999)
+NO_LESS = (1.0, math.inf)
+THE_SAME = (0.995, 1.005)
+CLOSE = (0.0, 1.1)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The report prints `words` only if all `tests` are met.
+
+    It then lists the `finding`, if there is one, at its top, with a sentence of `evidence`. The
+    `gist` is a clause for the abstract, in words that need no definition.
+    """
+
+    words: str
+    tests: list[Test]
+    finding: str = ""
+    evidence: str = ""
+    gist: str = ""
+
+    @property
+    def holds(self) -> bool:
+        return all(met(test) == "yes" for test in self.tests)
+
+
+class Source(NamedTuple):
+    """A study that a question reads. With another family or baseline, its words would not fit."""
+
+    name: str
+    family: str
+    baseline: tuple[str, ...] = ("optimum",)
+
+    def fits(self, sheet: Sheet) -> bool:
+        return self == (sheet.name, sheet.family, tuple(sheet.baseline))
+
+
+# Raises KeyError for a study, a method or a cell that was not run.
+Writer = Callable[[Outcomes], Claim]
+
+
+@dataclass(frozen=True)
+class Question:
+    """`appendices` maps the title of each further fold to its template."""
+
+    name: str
+    title: str
+    sources: list[Source]
+    answer: list[Writer]
+    limits: list[Writer]
+    draw: Callable[[Outcomes], Figure]
+    caption: str
+    appendices: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`lacks` names what the run would need for the rest. `figure` has its files by suffix."""
+
+    question: Question
+    studies: list[str]
+    sentences: list[Claim]
+    limits: list[Claim]
+    lacks: list[str]
+    figure: dict[str, bytes]
+
+    @property
+    def claims(self) -> list[Claim]:
+        return self.sentences + self.limits
+
+    @property
+    def stands(self) -> bool:
+        return not self.lacks and all(claim.holds for claim in self.claims)
+
+
+def answer(question: Question, results: Outcomes) -> Answer:
+    own = Outcomes(
+        (source.name, results[source.name])
+        for source in question.sources
+        if source.name in results and source.fits(results[source.name].sheet)
+    )
+    lacks: list[str] = []
+
+    def written(writers: Sequence[Writer]) -> list[Claim]:
+        claims = []
+        for write in writers:
+            try:
+                claims.append(write(own))
+            except KeyError as missing:
+                lacks.append(missing.args[0])
+        return claims
+
+    sentences, limits = written(question.answer), written(question.limits)
+    try:
+        with styled():
+            figure = question.draw(own)
+            files = {".svg": svg(figure), ".pdf": pdf(figure)}
+    except KeyError as missing:
+        files = {}
+        lacks.append(missing.args[0])
+    return Answer(question, list(own), sentences, limits, list(dict.fromkeys(lacks)), files)

@@ -1,0 +1,183 @@
+"""The HTML report: a paper on Bontekoe's tables if the run uses one, and else a plain list."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import yaml
+
+from stochsched.study.paper import bands, claims, verdicts
+from stochsched.study.paper.claims import Trial
+from stochsched.study.paper.printed import load_errata
+from stochsched.study.paper.readings import ENOUGH, Fit
+from stochsched.study.paper.verdicts import Judgement
+from stochsched.study.report.example_figure import example_figure
+from stochsched.study.report.questions.listed import QUESTIONS
+from stochsched.study.report.questions.question import Answer, answer
+from stochsched.study.report.sections import Section, section
+from stochsched.study.report.worst_case_figure import Portrait
+from stochsched.study.results.changes import Change
+from stochsched.study.results.evidence import Outcomes
+from stochsched.writing.templates import render_html
+
+PAPER_TITLE = "Stochastic scheduling on unrelated machines"
+
+
+@dataclass(frozen=True)
+class Judged:
+    """All that the run says of the printed tables and the observations."""
+
+    judgements: list[Judgement]
+    fits: list[Fit]
+    trials: list[Trial]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The studies that were compared with their reference, those that could not be, what moved."""
+
+    compared: list[str]
+    other_settings: list[str]
+    changes: list[Change]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`figures` holds those of the questions, by file name."""
+
+    page: str
+    figures: dict[str, bytes]
+
+
+class Heading(NamedTuple):
+    """An entry of the contents. `inner` maps the anchors below it to their titles."""
+
+    anchor: str
+    title: str
+    inner: dict[str, str]
+
+
+def study_report(
+    results: Outcomes,
+    files: list[tuple[str, ...]],
+    portraits: list[Portrait],
+    judged: Judged,
+    reference: Reference,
+    config: dict[str, Any],
+    versions: dict[str, str],
+) -> Report:
+    """`files` and `portraits` stand in the order of `results`."""
+    in_turn, sections = iter(portraits), {}
+    for (name, outcome), own in zip(results.items(), files, strict=True):
+        found = [next(in_turn) for _ in outcome.cells if outcome.sheet.search]
+        sections[name] = section(outcome, own, found, judged.judgements, judged.fits)
+    common = {
+        "sections": sections,
+        "example": example_figure(),
+        "rule": verdicts,
+        "reference": reference,
+        "config": config,
+        "config_text": yaml.safe_dump(
+            config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=84
+        ),
+        "versions": versions,
+    }
+    if not any(part.sheet.published or part.sheet.splits for part in sections.values()):
+        title = config.get("title") or _own_title(sections)
+        contents = [
+            Heading("results", "Results", _anchors(sections.values())),
+            Heading("terms", "Terms", {}),
+            Heading("methods", "Methods", {}),
+        ]
+        return Report(
+            render_html("study/own.html.j2", title=title, contents=contents, **common), {}
+        )
+    answers = [answer(question, results) for question in QUESTIONS]
+    page = render_html(
+        "study/report.html.j2",
+        title=config.get("title") or PAPER_TITLE,
+        **common,
+        **_placed(sections, answers),
+        **_on_the_paper(judged),
+    )
+    figures = {
+        found.question.name + suffix: content
+        for found in answers
+        for suffix, content in found.figure.items()
+    }
+    return Report(page, figures)
+
+
+def _own_title(sections: dict[str, Section]) -> str:
+    titles = [part.sheet.title for part in sections.values()]
+    return titles[0] if len(titles) == 1 else f"{len(titles)} studies of scheduling policies"
+
+
+def _placed(sections: dict[str, Section], answers: list[Answer]) -> dict[str, object]:
+    """Each study stands once: with the printed tables, under a question, or after the questions."""
+    asked = {name for found in answers for name in found.studies}
+    others = [part for name, part in sections.items() if name not in asked]
+    tables = [part for part in others if part.sheet.published]
+    further = [part for part in others if not part.sheet.published]
+    answered = [found for found in answers if found.studies]
+    questions = {
+        f"question-{found.question.name}": f"{number}. {found.question.title}"
+        for number, found in enumerate(answered, 1)
+    }
+    contents = [Heading("findings", "Findings", {})]
+    if tables:
+        contents.append(Heading("tables", "The paper’s tables", _anchors(tables)))
+    contents.append(Heading("questions", "Questions", questions))
+    if further:
+        contents.append(Heading("further", "Further studies", _anchors(further)))
+    contents += [Heading(name, name.title(), {}) for name in ("observations", "methods", "errata")]
+    return {
+        "tables": tables,
+        "answers": answered,
+        "unanswered": [found.question for found in answers if not found.studies],
+        "further": further,
+        "contents": contents,
+    }
+
+
+def _anchors(sections: Iterable[Section]) -> dict[str, str]:
+    return {f"study-{part.sheet.name}": part.sheet.title for part in sections}
+
+
+def _on_the_paper(judged: Judged) -> dict[str, object]:
+    verdict_of = {trial.observation: trial.verdict for trial in judged.trials if not trial.reading}
+    unexplained = _unexplained(judged.judgements)
+    by_study = Counter(j.study for column in unexplained.values() for j in column)
+    return {
+        "judgements": judged.judgements,
+        "counts": Counter(judgement.verdict for judgement in judged.judgements),
+        "kinds": _by_statistic(judged.judgements),
+        "unexplained": unexplained,
+        "least_explained": by_study.most_common(1)[0] if by_study else None,
+        "trials": judged.trials,
+        "claim_counts": Counter(verdict_of.values()),
+        "errata": load_errata(),
+        "claims": claims,
+        "bands": bands,
+        "enough": ENOUGH,
+    }
+
+
+def _by_statistic(judgements: list[Judgement]) -> dict[str, Counter[str]]:
+    """The verdicts on each kind of printed value."""
+    kinds = {"average": "averages", "worst": "worst cases"}
+    counts: dict[str, Counter[str]] = {}
+    for j in judgements:
+        kind = kinds.get(j.column.partition("_")[0], "single instances")
+        counts.setdefault(kind, Counter())[j.verdict] += 1
+    return counts
+
+
+def _unexplained(judgements: list[Judgement]) -> dict[tuple[str, str], list[Judgement]]:
+    """By study and column."""
+    left: dict[tuple[str, str], list[Judgement]] = {}
+    for j in judgements:
+        if j.verdict in (verdicts.UNREACHABLE, verdicts.DIFFERS):
+            left.setdefault((j.study, j.column), []).append(j)
+    return left

@@ -1,0 +1,1 @@
+"""Seeds, scores, checks between results, and their statistics."""

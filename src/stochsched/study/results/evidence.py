@@ -1,0 +1,93 @@
+"""Statistics across the cells of a study, each with a 95 % interval."""
+
+import math
+from dataclasses import dataclass, replace
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+from scipy.special import stdtrit
+
+from stochsched.study.config.sheet import Sheet
+from stochsched.study.results.summary import CellSummary, load_summary
+
+
+class Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, value: float, stderr: float = 0.0, freedom: float = math.inf) -> "Interval":
+        margin = float(stdtrit(min(freedom, 1e6), 0.975)) * stderr
+        return cls(value, value - margin, value + margin)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A study with its results. A ratio is named "a/b"; one that was not run is a KeyError."""
+
+    sheet: Sheet
+    cells: list[CellSummary]
+
+    def average(self, ratio: str) -> Interval:
+        """Over all cells, each counting the same."""
+        ratios = [cell.ratios[ratio] for cell in self.cells]
+        stderr = math.hypot(*(r.stderr for r in ratios)) / len(ratios)
+        freedom = sum(cell.samples - 1 for cell in self.cells) or math.inf
+        return Interval.around(fmean(r.average for r in ratios), stderr, freedom)
+
+    def largest(self, ratio: str) -> Interval:
+        """On any one instance; uncertain only where it was simulated."""
+        return max(self.single(cell, ratio, "worst") for cell in self.cells)
+
+    def smallest(self, ratio: str) -> Interval:
+        return min(self.single(cell, ratio, "least") for cell in self.cells)
+
+    @staticmethod
+    def single(cell: CellSummary, ratio: str, statistic: str = "worst") -> Interval:
+        found = cell.ratios[ratio]
+        return Interval.around(
+            getattr(found, statistic), found.simulation_stderr * cell.samples**0.5
+        )
+
+    def worst_over_worst(self, a: str, b: str) -> Interval:
+        """One policy's worst case over another's, averaged over the cells."""
+        ratios = [
+            c.ratios[f"{a}/baseline"].worst / c.ratios[f"{b}/baseline"].worst for c in self.cells
+        ]
+        if len(ratios) == 1:
+            return Interval(ratios[0], 0, math.inf)
+        return Interval.around(fmean(ratios), stdev(ratios) / len(ratios) ** 0.5, len(ratios) - 1)
+
+
+class Outcomes(dict[str, Outcome]):
+    """By study name."""
+
+    def of_table(self, published: str) -> Outcome:
+        return {o.sheet.published: o for o in self.values() if not o.sheet.reading}[published]
+
+    def under(self, reading: str) -> "Outcomes":
+        """With this study in the place of the printed table that it is a reading of."""
+        sheet, cells = self[reading].sheet, self[reading].cells
+        others = {name: o for name, o in self.items() if o.sheet.published != sheet.published}
+        return Outcomes(others | {reading: Outcome(replace(sheet, reading=[]), cells)})
+
+    def of_family(self, family: str) -> Outcome:
+        return {o.sheet.family: o for o in self.values()}[family]
+
+    def against_optimum(self, study: Sheet) -> Outcome | None:
+        """The study that holds the true optima of this one's instances, and its baseline."""
+        for outcome in self.values():
+            sheet = outcome.sheet
+            if sheet.extends == study.name and sheet.against_optimum and len(study.baseline) == 1:
+                theirs = study.methods[study.baseline[0]]
+                if sheet.methods.get(theirs.name) == theirs:
+                    return outcome
+        return None
+
+
+def load_outcomes(sheets: list[dict[str, Any]], summaries: list[str]) -> Outcomes:
+    return Outcomes(
+        (sheet["name"], Outcome(Sheet.from_json(sheet), load_summary(path)))
+        for sheet, path in zip(sheets, summaries, strict=True)
+    )

@@ -1,0 +1,30 @@
+"""One policy's result on one instance of a study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from stochsched.evaluation.sampling import Sampling
+from stochsched.numerics.arrays import Floats
+from stochsched.policies.kinds import Policy
+from stochsched.study.results.batch import Drawn
+
+SPREAD_RUNS = 4000
+
+
+def policy_record(
+    policy: Policy, drawn: Drawn, relaxed: Mapping[str, Floats], settings: dict[str, Any]
+) -> dict[str, Any]:
+    """The expected cost, and where asked the relative spread of one of the paper's runs.
+
+    The spread says how far off the paper's printed value may be. One sample a cell will do.
+    """
+    sampling = Sampling(drawn.seed, settings["runs"], settings["plain"])
+    inputs = policy.inputs(relaxed.get("share"), sampling, relaxed.get("starts"))
+    plan = policy.plan(drawn.instance, **inputs | settings["options"])
+    estimate = plan.evaluate(sampling)
+    spread = np.nan
+    if settings["spread"] and drawn.sample == 0:
+        spread = plan.plain_runs(Sampling(drawn.seed, SPREAD_RUNS)).std() / estimate.value
+    return vars(estimate) | {"spread": spread}

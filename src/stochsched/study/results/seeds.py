@@ -1,0 +1,11 @@
+"""Seeds from names, so that no number depends on the order or the split of the work."""
+
+import hashlib
+import json
+
+from stochsched.study.config.cells import Cell
+
+
+def seed_for(root: int, family: str, cell: Cell, sample: int, purpose: str) -> int:
+    name = json.dumps([root, family, sorted(cell.items()), sample, purpose])
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]) >> 1

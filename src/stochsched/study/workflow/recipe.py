@@ -1,0 +1,77 @@
+"""A recipe is a Snakemake job's input that lists all else it depends on: settings, code, versions.
+
+It is rewritten only when its content changes. Snakemake then reruns the job as for any changed
+input, even if its own records in .snakemake are lost.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from stochsched.locations import LIBRARY, WORKFLOW
+from stochsched.study.workflow.sources import digest
+from stochsched.writing.atomic import write_text
+
+_ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`sources` maps the label of each file that Snakemake does not make to its digest.
+
+    `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
+    would outlast such a job's failure, as Snakemake does not miss a file that is only an input.
+
+    A job that runs the user's code has a `revision`, which follows the files that it opens.
+    """
+
+    rule: str
+    title: str
+    inputs: dict[str, Any]
+    outputs: dict[str, str]
+    settings: dict[str, Any]
+    sources: dict[str, str]
+    versions: dict[str, str]
+    upstream: str
+    revision: int | None
+
+    @cached_property
+    def text(self) -> str:
+        return json.dumps(vars(self), indent=1, default=str)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.text.encode())
+
+    @classmethod
+    def read(cls, path: Path | str) -> "Recipe":
+        return cls(**json.loads(Path(path).read_bytes()))
+
+    def write(self, path: Path) -> None:
+        if not path.is_file() or path.read_bytes() != self.text.encode():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_text(path, self.text)
+
+
+def script(rule: str) -> Path:
+    return WORKFLOW / "scripts" / f"{rule}.py"
+
+
+def is_installed(path: Path) -> bool:
+    """Such a file goes by the version of its package."""
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
+
+
+def label(path: Path) -> str:
+    """A name for a source file that survives a move of the checkout or the results."""
+    for name, root in _ROOTS.items():
+        if path.is_relative_to(root):
+            return f"{name}:{path.relative_to(root).as_posix()}"
+    return f"user:{path.as_posix()}"
+
+
+def labelled(name: str) -> Path:
+    root, _, rest = name.partition(":")
+    return _ROOTS.get(root, Path()) / rest

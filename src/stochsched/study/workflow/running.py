@@ -1,0 +1,110 @@
+"""What every script of the workflow does around its work."""
+
+import os
+import resource
+import runpy
+import shlex
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from ctypes import Array, c_char
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from stochsched.errors import StochschedError
+from stochsched.study.workflow.opened import OpenedFiles
+from stochsched.study.workflow.recipe import Recipe, labelled, script
+from stochsched.study.workflow.sources import code_digest
+from stochsched.writing.atomic import whole_file
+
+
+@dataclass
+class Run:
+    """One run of the recipe in the file `path`; with `only`, of just that instance.
+
+    `note` is shared memory that names the instance at hand, for when the process dies on it.
+    """
+
+    path: str
+    recipe: Recipe
+    note: Array[c_char]
+    seconds: int
+    log: str | None
+    only: str | None
+    opened: OpenedFiles | None = None
+
+    @contextmanager
+    def output(self, name: str) -> Iterator[BinaryIO]:
+        with whole_file(self.recipe.outputs[name]) as file:
+            yield file
+            self._check_unchanged()
+            if self.opened:
+                self.opened.leave_note(self.recipe.outputs[name])
+
+    def write(self, name: str, text: str) -> None:
+        with self.output(name) as file:
+            file.write(text.encode())
+
+    @contextmanager
+    def on(self, instance: str) -> Iterator[None]:
+        """Work on one instance, which any failure then names."""
+        self.note.value = instance.encode(errors="replace")[: len(self.note) - 1]
+        # The alarm has no handler, so it ends the process even within C code.
+        signal.alarm(self.seconds)
+        try:
+            yield
+        except StochschedError as error:
+            raise StochschedError(self.about(instance, str(error))) from error
+        except Exception as error:
+            error.add_note(self.about(instance, "this is where it failed."))
+            raise
+        finally:
+            signal.alarm(0)
+            self.note.value = b""
+
+    def about(self, instance: str, problem: str) -> str:
+        message = f"instance {instance}: {problem}"
+        if self.only or "instances" not in self.recipe.inputs:
+            return message
+        command = shlex.join(["stochsched", "rerun", self.path, instance])
+        return f"{message}\nTo run it alone: {command}"
+
+    def _check_unchanged(self) -> None:
+        """A result must come from the code and settings that its recipe names."""
+        changed = [] if Recipe.read(self.path) == self.recipe else [self.path]
+        for name, expected in self.recipe.sources.items():
+            if not (path := labelled(name)).is_file() or code_digest(path) != expected:
+                changed.append(str(path))
+        if changed:
+            raise StochschedError(f"{changed[0]} changed during the run; start the workflow again.")
+
+    def attempt(self) -> None:
+        """Run the rule's script, with standard output as its log, and end the process."""
+        started = time.perf_counter()
+        if self.log:
+            os.dup2(os.open(self.log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666), 1)
+        try:
+            main = runpy.run_path(str(script(self.recipe.rule)))["main"]
+            if self.recipe.revision is not None:
+                self.opened = OpenedFiles(self.recipe.revision)
+            main(self)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except Exception as error:
+            expected = isinstance(error, StochschedError) and not (self.only and error.__cause__)
+            self.report(str(error) if expected else f"\n{traceback.format_exc()}")
+            sys.exit(1)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        size = peak / (2**20 if sys.platform == "darwin" else 2**10)
+        print(f"{self.recipe.title}: done in {time.perf_counter() - started:.2f} s, {size:.0f} MB")
+
+    def report(self, problem: str) -> None:
+        message = f"Error in {self.recipe.title}: {problem}\n"
+        # The terminal first: the log may be on the disk that has just filled up.
+        print(message, end="", file=sys.stderr, flush=True)
+        with suppress(OSError), open(self.log or os.devnull, "a") as log:
+            sys.stdout.flush()
+            log.write(message)

@@ -1,0 +1,101 @@
+"""What a source file says, apart from its comments, docstrings and formatting."""
+
+import ast
+import hashlib
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from stochsched.writing.atomic import write_text
+
+# Parsing every file at every start would take a third of an idle run.
+_MEMO = Path("results/recipes/sources.json")
+_PARSER = sys.version.encode() + Path(__file__).read_bytes()
+
+
+class _Parsed(NamedTuple):
+    digest: str
+    imports: list[tuple[str, int]]
+
+
+_used: dict[str, _Parsed] = {}
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:20]
+
+
+def code_digest(path: Path) -> str:
+    if path.suffix == ".py":
+        return _parsed(path).digest
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+
+
+def imported_modules(path: Path) -> list[tuple[str, int]]:
+    """Names and their relative levels. An import inside a function counts, as it may run."""
+    return _parsed(path).imports
+
+
+def remember_sources() -> None:
+    if _used != _remembered():
+        write_text(_MEMO, json.dumps(_used))
+
+
+@cache
+def _remembered() -> dict[str, _Parsed]:
+    with suppress(OSError, ValueError):
+        return {key: _Parsed(*entry) for key, entry in json.loads(_MEMO.read_bytes()).items()}
+    return {}
+
+
+def _parsed(path: Path) -> _Parsed:
+    source = path.read_bytes()
+    if (key := digest(_PARSER + source)) not in _used:
+        _used[key] = _remembered().get(key) or _parse(source) or _Parsed(key, [])
+    return _used[key]
+
+
+def _parse(source: bytes) -> _Parsed | None:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return None  # the job that imports the file reports this
+    imports: list[tuple[str, int]] = []
+    # A docstring counts only in a file that may read one.
+    reads_docstrings = b"__doc__" in source or b"getdoc" in source
+    for node in _statements(tree):
+        if isinstance(node, ast.Import):
+            imports += [(alias.name, 0) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names = (".".join(filter(None, [node.module, alias.name])) for alias in node.names)
+            imports += [(name, node.level) for name in names]
+        elif hasattr(node, "body") and not reads_docstrings:
+            node.body = [part for part in node.body if not _is_text(part)]
+    return _Parsed(digest(ast.dump(tree).encode()), imports)
+
+
+def _is_text(statement: ast.AST) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Every statement that can run."""
+    yield node
+    blocks = ["body", "orelse", "finalbody", "handlers", "cases"]
+    if _is_for_type_checkers(node):
+        blocks.remove("body")
+    for block in blocks:
+        for child in getattr(node, block, ()):
+            yield from _statements(child)
+
+
+def _is_for_type_checkers(node: ast.AST) -> bool:
+    match node:
+        case ast.If(test=ast.Name(id="TYPE_CHECKING")):
+            return True
+    return False

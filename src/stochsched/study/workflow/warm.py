@@ -1,0 +1,20 @@
+"""Loads, once for all Snakemake jobs, the libraries that are slow to load. It changes no result."""
+
+import atexit
+import gc
+import os
+from importlib import import_module
+
+gc.disable()
+# Each job has one core.
+os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")})
+for name in ("jinja2", "scipy.special", "matplotlib.figure"):
+    import_module(name)
+for name in ("svg", "pdf"):
+    import_module(f"matplotlib.backends.backend_{name}")
+import_module("stochsched.numerics.numba_private").preload()
+import_module("stochsched.study.workflow.launch")
+gc.freeze()
+gc.enable()
+# Taking all that apart would keep the user waiting.
+atexit.register(os._exit, 0)

@@ -1,0 +1,1 @@
+"""What all output shares: whole files, safe CSV, templates, numbers and the style of figures."""

@@ -1,0 +1,83 @@
+"""The Jinja2 environments. Both escape every value, so that users' text stays text."""
+
+import base64
+import re
+from typing import Any
+
+import jinja2
+
+from stochsched.locations import TEMPLATES
+from stochsched.writing import numbers
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After \\ or a rule, these would be read as an argument.
+    "[": "{[}",
+    "*": "{*}",
+    "Δ": r"$\Delta$",
+    "α": r"$\alpha$",
+    "×": r"$\times$",
+    "÷": r"$\div$",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "√": r"$\surd$",
+    "†": r"$\dagger$",
+    "²": "$^2$",
+    "\n": " ",
+} | {character: f"\\{character}" for character in "&%$#_{}"}
+_LATEX_SPECIAL = re.compile("|".join(map(re.escape, _LATEX)))
+
+_MEDIA_TYPES = {
+    ".csv": "text/csv",
+    ".tex": "application/x-tex",
+    ".svg": "image/svg+xml",
+    ".pdf": "application/pdf",
+}
+
+
+def latex_text(value: object) -> str:
+    return _LATEX_SPECIAL.sub(lambda match: _LATEX[match.group()], str(value))
+
+
+def data_uri(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def file_uri(content: bytes, suffix: str) -> str:
+    return data_uri(content, _MEDIA_TYPES[suffix])
+
+
+def _environment(**options: Any) -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        **options,
+    )
+
+
+def render_html(template: str, **values: object) -> str:
+    environment = _environment(autoescape=True)
+    formats = numbers.rounded, numbers.signed, numbers.percent, numbers.relative_change
+    for function in (*formats, numbers.listing, file_uri):
+        environment.filters[function.__name__] = function
+    return environment.get_template(template).render(values)
+
+
+def render_latex(template: str, **values: object) -> str:
+    environment = _environment(
+        finalize=latex_text,
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+    )
+    return environment.get_template(template).render(values)

@@ -1,0 +1,160 @@
+"""The written answers and the leads, on made-up results."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stochsched.study.report.leads import lead
+from stochsched.study.report.questions import adapting, gap, greedy, history, large, waiting
+from stochsched.study.report.questions.listed import QUESTIONS
+from stochsched.study.report.questions.question import answer
+from stochsched.study.results import aggregate
+from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.summary import CLOSED_FORM
+from tests.study.config.test_config import config_with
+
+# Costs that bear out every answer. A method that is not named costs 1; a function takes the cell.
+STORY = {
+    "optimum5": {"optimum": 1.2, "greedy": 1.26, "replan": 1.206},
+    "optimum7": {"greedy": 1.5},
+    "hindsight_optimum": {"hindsight": 1.03, "optimum": 1.08, "replan": 1.09},
+    "hindsight_gap": {"hindsight": 1.03, "replan": 1.09},
+    "staircase": {"greedy": lambda cell: 1.5 + cell["delta"]},
+    "worst_greedy": {"greedy": 2.1},
+    "variability": {"local_search": lambda cell: 1 + cell["delta"] / 20},
+    "worst_replan": {"replan": 1.1},
+    "large_unrelated": {"replan": 1.05, "local_search": 1.2, "greedy": 1.2, "assign": 1.3},
+    "release_optimum": {"greedy_time": 1.3, "alpha_point": 1.4, "replan": 1.04}
+    | {"greedy_time_nowait": 1.1, "alpha_point_nowait": 1.1},
+    "release_load": {"greedy_time": 1.3, "alpha_point": 1.4, "toll": 0.9},
+    "history_length": {"plan_plain": lambda cell: 1 + 1 / cell["history"]}
+    | {"forecast:plan_plain": 0.5, "forecast:plan_pooled": 0.9},
+}
+
+
+@pytest.fixture(scope="module")
+def config():
+    return config_with()
+
+
+def made_up(study, costs):
+    """A cost may be an array, one for each of three instances. A forecast is a share of it."""
+    cells, zero = [], np.zeros(3)
+    for cell in study.cells:
+        results = {}
+        for name in study.methods:
+            cost = costs.get(name, 1)
+            value = zero + (cost(cell) if callable(cost) else cost)
+            results[name] = {"value": value, "flow": value, "stderr": zero, "runs": zero}
+            if study.methods[name].estimates:
+                results[name]["forecast"] = value * costs.get(f"forecast:{name}", 1)
+        results = aggregate.with_baseline(results, study.entry.baseline)
+        cells.append(aggregate.summarise(cell, results, {"flow": study.dated}))
+    return Outcome(study.sheet, cells)
+
+
+@pytest.fixture(scope="module")
+def story(config):
+    return Outcomes((name, made_up(config.studies[name], costs)) for name, costs in STORY.items())
+
+
+BREAKS = [
+    (gap.mostly_slack, "optimum5", {"greedy": 1.5}),
+    (gap.hindsight_is_tighter, "hindsight_optimum", {"hindsight": 1}),
+    (gap.hindsight_is_tighter, "hindsight_optimum", {"hindsight": 1.08}),
+    (gap.beyond_the_optimum, "hindsight_gap", {"hindsight": 1}),
+    (gap.real_on_table_7, "optimum7", {"optimum": 1.1}),
+    (greedy.grows_like_two_delta, "staircase", {"greedy": 2}),
+    (greedy.grows_like_two_delta, "staircase", {"greedy": lambda cell: 3 * cell["delta"]}),
+    (greedy.small_instances_pass_two, "worst_greedy", {"greedy": 2}),
+    (greedy.needs_many_machines, "staircase", {"greedy": 34}),
+    (adapting.grows_with_variability, "variability", {"local_search": 1.1}),
+    (adapting.grows_with_variability, "variability", {"local_search": 1}),
+    (adapting.replan_is_not_optimal, "worst_replan", {"replan": 1}),
+    (large.replan_stays_close, "large_unrelated", {"replan": 1.15}),
+    (large.fixed_plans_lose, "large_unrelated", {"greedy": 1.04}),
+    # Behind on average, but within the sampling error.
+    (large.fixed_plans_lose, "large_unrelated", {"greedy": np.array([1.0, 1.1, 1.2])}),
+    (waiting.waiting_is_most_of_the_loss, "release_optimum", {"alpha_point_nowait": 1.25}),
+    (waiting.waiting_is_most_of_the_loss, "release_optimum", {"replan": 1.1}),
+    (waiting.on_larger_instances, "release_load", {"greedy_time_nowait": 1.3}),
+    (waiting.looking_ahead_pays, "release_load", {"toll": 1}),
+    (history.many_runs_come_close, "history_length", {"plan_plain": 1.05}),
+    (history.many_runs_come_close, "history_length", {"plan_plain": 1.15}),
+    (history.plain_forecasts_are_low, "history_length", {"forecast:plan_plain": 1}),
+    (history.pooling_forecasts_better, "history_length", {"forecast:plan_pooled": 0.5}),
+    (history.pooling_forecasts_better, "history_length", {"forecast:plan_pooled": 2.1}),
+]
+
+
+@pytest.mark.parametrize(("write", "name", "change"), BREAKS)
+def test_a_claim_falls_with_the_result_that_it_rests_on(config, story, write, name, change):
+    assert write(story).holds
+    changed = made_up(config.studies[name], STORY[name] | change)
+    assert not write(Outcomes(story | {name: changed})).holds
+
+
+def test_each_sentence_of_an_answer_has_checks_and_each_check_is_seen_to_fail(story):
+    broken = {write for write, *_ in BREAKS}
+    for question in QUESTIONS:
+        assert set(question.answer) <= broken
+        assert all(write in broken for write in question.limits if write(story).tests)
+
+
+def test_the_numbers_of_an_answer_come_from_the_results(story):
+    words = gap.mostly_slack(story).words.replace("\xa0", " ")
+    assert "26 % more than the LP bound but only 5.0 % more than the optimum" in words
+    assert "lies 20 % above" in words
+
+
+@pytest.mark.parametrize(
+    ("write", "part", "expected"),
+    [
+        (gap.beyond_the_optimum, "evidence", "6 instances (3 each at 4 × 20 and 10 × 30)"),
+        (large.scope, "words", "30 instances (3 each at 10 sizes from 10 × 20 to 100 × 2000)"),
+        (adapting.scope, "words", "3 instances at 4 × 20."),
+        (greedy.grows_like_two_delta, "evidence", "is 33, a formula puts"),
+        (large.fixed_plans_lose, "words", "ASSIGN(X) 30 %"),
+    ],
+)
+def test_a_claim_states_what_it_rests_on(story, write, part, expected):
+    study = story["staircase"]
+    cells = [replace(cell, route=CLOSED_FORM) for cell in study.cells]
+    claim = write(Outcomes(story | {"staircase": Outcome(study.sheet, cells)}))
+    assert expected in getattr(claim, part).replace("\xa0", " ")
+
+
+def test_the_default_studies_are_the_printed_tables_and_those_of_the_questions(config):
+    sources = {source.name: source for question in QUESTIONS for source in question.sources}
+    assert {study.name for study in config.chosen if not study.published} == sources.keys()
+    assert all(source.fits(config.studies[name].sheet) for name, source in sources.items())
+
+
+def test_a_question_does_not_speak_of_a_study_on_other_instances(story):
+    theirs = story["variability"]
+    other = Outcome(replace(theirs.sheet, family="mine.py:family"), theirs.cells)
+    found = answer(adapting.QUESTION, Outcomes(story | {"variability": other}))
+    assert (found.sentences, found.lacks, found.figure) == ([], ["variability"], {})
+    assert found.studies == ["worst_replan"]
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        (1.3, "Greedy is the cheapest"),
+        (1.2, "do not separate"),
+        (np.array([1.0, 1.2, 1.43]), "do not separate Greedy from Derandomized"),
+    ],
+)
+def test_a_lead_names_a_winner_only_beyond_the_sampling_error(config, other, expected):
+    costs = {"greedy": 1.2, "derandomized": other, "assign": 2}
+    said = lead(made_up(config.studies["table5"], costs), [], [])
+    assert "Greedy costs 1.200 times as much as the LP bound" in said
+    assert expected in said
+
+
+def test_a_lead_counts_no_instance_once_for_each_history(story):
+    said = lead(story["history_length"], [], [])
+    assert "Averaged over 3 instances" in said
+    assert "1.050 for Plain" in said
