@@ -27,7 +27,7 @@ def follow(tutorial, shell, folder):
         if saved := re.search(r"Save this as\s`(.+?)`", words):
             (folder / saved[1]).write_text(code)
         elif language == "text":
-            assert alike(code, outputs[-1]), outputs[-1]
+            assert code == outputs[-1]
         elif language != "csv":
             outputs.append(
                 shell(folder, code if language == "sh" else f"python -c {shlex.quote(code)}")
