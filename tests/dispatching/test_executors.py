@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stochsched import Dispatcher, InputError
-from stochsched.dispatching import run_log
+from stochsched import Dispatcher, InputError, run_log
 
 JOBS = [f"j{k}" for k in range(12)]
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from stochsched import InputError
-from stochsched.dispatching.run_log import Run, RunLog
+from stochsched import Dispatcher, InputError
 from stochsched.reading.history import read_history
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
+from stochsched.run_log import Run, RunLog
 
 NAMES = ["plain", 'echo "a,b"\nc', "=1+1", "'-x", "é€😀", "echo A", "echo a", "total"]
 UNIX = 1_797_840_000.0
@@ -69,3 +69,47 @@ def test_another_file_is_refused_and_left_alone(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         RunLog(tmp_path / "own.csv")
     assert (tmp_path / "own.csv").read_text() == text
+
+
+HEAD = "job,machine,start,end,status\n"
+
+
+def replayed(tmp_path, log, table="job,M1,M2\na,1,1\nb,1,1\nc,1,1\nd,1,1", **options):
+    (tmp_path / "jobs.csv").write_text(table)
+    (tmp_path / "log.csv").write_text(log)
+    queue = Dispatcher(tmp_path / "jobs.csv", **options)
+    queue.replay(tmp_path / "log.csv")
+    return queue
+
+
+def test_a_last_row_without_its_newline_still_runs(tmp_path):
+    queue = replayed(tmp_path, HEAD + "a,M1,0,,running\nb,M2,1,,")
+    assert queue.running == {"M1": "a", "M2": "b"}
+
+
+@pytest.mark.parametrize(("status", "set_aside"), [("interrupted", []), ("failed", ["M1"])])
+def test_only_failures_set_a_machine_aside(tmp_path, status, set_aside):
+    rows = "".join(f"{job},M1,{k},{k + 1},{status}\n" for k, job in enumerate("abc"))
+    queue = replayed(tmp_path, HEAD + rows)
+    assert (queue.set_aside, sorted(queue.waiting)) == (set_aside, list("abcd"))
+
+
+@pytest.mark.parametrize("table", ["job,M1\na,1\nb,1", "job,machine,time\na,M1,1\nb,M1,1"])
+def test_finished_lists_the_successes_of_the_log_too(tmp_path, table):
+    queue = replayed(tmp_path, HEAD + "a,M1,0,1,kaputt\nb,M1,1,2,ok\n", table, finished="ok")
+    assert queue.waiting == ["a"]
+
+
+def test_a_log_that_a_spreadsheet_has_saved_resumes(tmp_path):
+    path = tmp_path / "run.csv"
+    data = f"{HEAD}a,M1,0,,running\na,M1,0,2,ok\nb,M1,2,,running".replace("\n", "\r\n")
+    path.write_bytes(data.encode("utf-8-sig"))
+    with RunLog(path) as log:
+        assert log.finished == {"a"}
+    assert times_in(path) == {"a": 2}
+
+
+def test_the_log_of_run_is_read_beside_release_dates_that_are_numbers(tmp_path):
+    rows = f"a,M1,{UNIX},,running\na,M1,{UNIX},{UNIX + 1},ok\nb,M1,{UNIX + 4.99},,running\n"
+    queue = replayed(tmp_path, HEAD + rows, "job,release,M1\na,0,1\nb,5,1\nc,60,1")
+    assert (queue.running, queue.waiting) == ({"M1": "b"}, ["c"])

@@ -17,10 +17,11 @@ from snakemake.benchmark import BenchmarkRecord, write_benchmark_records
 from stochsched.errors import InputError
 from stochsched.reading.job_table import read_table
 from stochsched.reading.options import Options
-from stochsched.reading.sources import file_bytes, json_syntax, junit
-from stochsched.reading.sources.header import find_headers
-from stochsched.reading.sources.opening import sources_of
-from stochsched.reading.sources.source import DECIMAL
+from stochsched.reading.purposes import JOBS_WITH_TIMES
+from stochsched.reading.tables import file_bytes, json_syntax, junit
+from stochsched.reading.tables.choosing import choose_header
+from stochsched.reading.tables.opening import opened
+from stochsched.reading.tables.table import DECIMAL
 from tests.support import ROOT, examples
 
 INPUTS = ROOT / "tests/data/inputs"
@@ -46,8 +47,8 @@ def means(path, **options):
 
 def cells(path):
     """The header and the rows below it, before any column has a role."""
-    (header,) = find_headers(sources_of(path, None), ())
-    rows = [cells for _, cells in header.source.filled_rows()][header.at :]
+    header = choose_header(opened(path, None), JOBS_WITH_TIMES, Options())
+    rows = [cells for _, cells in header.table.filled_rows()][header.at :]
     return [[cell.removesuffix(DECIMAL) for cell in row] for row in rows]
 
 

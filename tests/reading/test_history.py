@@ -5,7 +5,6 @@ from numpy.testing import assert_array_equal
 
 from stochsched.errors import InputError
 from stochsched.reading.history import read_history
-from stochsched.reading.job_list import machine_copies, machine_kinds
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
 
@@ -74,15 +73,15 @@ def test_named_machines_may_be_new_and_leave_the_others_in_the_history(history, 
     machines = "GPU=2,tpu"
     found, options = history(log, machines=machines), Options.of(machines=machines)
     assert len(found.runs.time) == 3
-    assert machine_kinds(found, options) == ["cpu", "gpu", "tpu"]
-    assert machine_copies(found, options) == (["gpu #1", "gpu #2", "tpu"], [0, 2, 1])
+    assert found.machine_kinds(options) == ["cpu", "gpu", "tpu"]
+    assert found.machine_copies(options) == (["gpu #1", "gpu #2", "tpu"], [0, 2, 1])
 
 
 def test_identical_machines_pool_all_runs(history):
     found, options = history(LOG, machines=2), Options(machines=2)
     assert found.runs.machine is None
-    assert machine_kinds(found, options) == [""]
-    assert machine_copies(found, options) == (["M1", "M2"], [2])
+    assert found.machine_kinds(options) == [""]
+    assert found.machine_copies(options) == (["M1", "M2"], [2])
 
 
 def test_a_run_that_never_started_names_no_machine(history):

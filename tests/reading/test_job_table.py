@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from stochsched.errors import InputError, TooLargeError
-from stochsched.reading.runs import body
-from stochsched.reading.sources import file_bytes
+from stochsched.model import limits
+from stochsched.reading.tables import file_bytes
 
 SHAPES = {
     "means": "job,weight,M1,Bühne\n007,1.5,4,2.25\nNA,1,4.5,\nÖl,2,1250,0.5\n",
@@ -234,7 +234,7 @@ def test_a_workbook_is_read_as_it_looks(read):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_table_past_a_limit_is_refused(read, shape, monkeypatch):
-    monkeypatch.setattr(body, "MAX_PAIRS", 5)
+    monkeypatch.setattr(limits, "MAX_PAIRS", 5)
     with pytest.raises(TooLargeError, match="more than 5 pairs of job and machine"):
         read(SHAPES[shape])
     monkeypatch.setattr(file_bytes, "MAX_BYTES", 5)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from stochsched import InputError
-from stochsched.reading.job_table import read_file
+from stochsched.reading.job_table import read_table
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
 
@@ -136,5 +136,5 @@ def test_how_a_job_of_gnu_parallel_ended(tmp_path):
     for k, (exitval, signal) in enumerate(endings, 1):
         rows.append(f"{k}\t:\t1767261600.5\t     1.500\t0\t0\t{exitval}\t{signal}\twork {k}")
     (path := tmp_path / "joblog").write_text("\n".join(rows))
-    body = read_file(path, Options(machines=2)).body
-    assert body.outcome[:, 0].tolist() == list(endings.values())
+    runs = read_table(path, Options(machines=2), "read").runs
+    assert runs.outcome.tolist() == list(endings.values())

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from stochsched import InputError, solve
-from stochsched.reading.job_table import read_file
+from stochsched.reading.history import read_history
+from stochsched.reading.job_table import read_table
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
-from stochsched.reading.runs.runs import runs_of
 from tests.reading.test_layouts import INPUTS, TWO, said, sample
 
 NO = np.inf
@@ -153,14 +153,14 @@ def test_a_time_that_many_runs_share_is_named_as_a_limit(read):
 
 
 def runs(name, **options):
-    return runs_of(read_file(INPUTS / name, Options.of(**options)).body)
+    return read_table(INPUTS / name, Options.of(**options), "read").runs
 
 
 def test_the_runs_that_did_not_finish_are_kept():
     found = runs("status-TO.csv")
     assert [Outcome(o).name for o in found.outcome[:3]] == ["FINISHED", "FAILED", "CUT_OFF"]
     assert (found.time[2], found.machine.names[found.machine.codes[2]]) == (100, "oak")
-    found = runs("wide-timeout-word.csv", timeout=900)
+    found = read_history([INPUTS / "wide-timeout-word.csv"], Options(timeout=900)).runs
     assert found.time[found.outcome == Outcome.CUT_OFF].tolist() == [900, 900, 600, 900]
     found = runs("sacct-mostly-timeout.txt", timeout="20 min")
     assert found.time.tolist() == [1200, 1200, 60, 1200, 600]

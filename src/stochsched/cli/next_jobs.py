@@ -2,27 +2,16 @@
 
 import json
 from argparse import Namespace
-from functools import partial
-from pathlib import Path
 
 from stochsched.cli.arguments import input_files, reading_flags
 from stochsched.dispatching.dispatcher import Dispatcher
-from stochsched.reading.job_table import command_line
-from stochsched.reading.roles.asking import Offer
 from stochsched.wording import count, printable, some
 
 
 def run_next(options: Namespace) -> None:
     input_files(options, options.log)
-    try:
-        flags = reading_flags(options)
-        queue = Dispatcher(
-            options.file, history=options.history, max_wait=options.max_wait, **flags
-        )
-    except Offer as error:
-        if options.history:
-            raise
-        raise error.worded(partial(command_line, "next", Path(options.file))) from None
+    flags = reading_flags(options)
+    queue = Dispatcher(options.file, history=options.history, max_wait=options.max_wait, **flags)
     now = queue.replay(options.log, options.now)
     # A timestamp before the first release lies before time 0.
     before, start = queue.running, queue.dispatch(now) if now >= 0 else {}

@@ -5,23 +5,21 @@ from pathlib import Path
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.read_text import pair_rows, read_text
-from stochsched.reading.job_table import read_file
+from stochsched.reading.job_table import read_table
 from stochsched.reading.options import Options
-from stochsched.reading.runs.runs import runs_of
 from stochsched.writing.atomic import write_text
 from stochsched.writing.csv_text import csv_text
 
 
 def run_read(options: Namespace) -> None:
     check_outputs(input_files(options), {"--output": options.output})
-    flags, runs = Options.of(**reading_flags(options)), None
+    flags = Options.of(**reading_flags(options))
     if options.history:
         from stochsched.solving.inputs import from_history
 
         table = from_history(options.file, options.history, flags, command="read")
     else:
-        table, body = read_file(Path(options.file), flags, "read")
-        runs = runs_of(body) if body.roles.measured else None
+        table = read_table(Path(options.file), flags, "read")
     if options.output:
         write_text(options.output, csv_text(pair_rows(table)))
-    print(read_text(table, runs, options.output))
+    print(read_text(table, options.output))

@@ -13,18 +13,18 @@ from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.run_text import Watch, forecast_lines
 from stochsched.cli.progress import progress_line
 from stochsched.dispatching.dispatcher import Dispatcher
-from stochsched.dispatching.run_log import RunLog
 from stochsched.dispatching.shell import LONGEST_SCRIPT, Command, Shells, output_name
 from stochsched.dispatching.supply import described, listed_supply
 from stochsched.errors import InputError
 from stochsched.model.instance import SMALLEST
+from stochsched.model.machine_names import kind_of_copy
 from stochsched.reading.commands import read_commands
 from stochsched.reading.history import History, no_history, read_history
-from stochsched.reading.job_list import machine_copies
-from stochsched.reading.options import Options, in_unit, per_second
-from stochsched.reading.runs.machines import kind_of_copy
+from stochsched.reading.options import Options, in_unit
+from stochsched.run_log import RunLog
 from stochsched.solving.api import check_whole
 from stochsched.solving.effort import cores
+from stochsched.units import per_second
 from stochsched.wording import count, printable, quoted, some
 
 
@@ -35,7 +35,7 @@ def run_commands(flags: Namespace) -> int:
     max_wait = in_unit("the longest wait", flags.max_wait or math.inf, "s")
     past, options = _history(flags, timeout)
     today, commands = read_commands(Path(flags.file), past, options)
-    machines = machine_copies(past, options)[0]
+    machines = past.machine_copies(options)[0]
     via, folder = _vias(flags.via or [], machines), Path(f"{flags.log}.output")
 
     def command(job: str, machine: str) -> Command:

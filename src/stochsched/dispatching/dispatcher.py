@@ -14,7 +14,6 @@ from stochsched.dispatching.floor import Floor
 from stochsched.dispatching.jobs import Job, given_times, within
 from stochsched.dispatching.machines import Machines
 from stochsched.dispatching.replay import replay
-from stochsched.dispatching.run_log import Run, RunLog
 from stochsched.dispatching.runner import Batch, Runner, Work
 from stochsched.dispatching.supply import Estimator, Supply, described, supply_of
 from stochsched.errors import InputError
@@ -22,6 +21,7 @@ from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.reading.dispatch_log import read_log
 from stochsched.reading.options import Options, in_unit
+from stochsched.run_log import Run, RunLog
 from stochsched.solving.api import check_whole
 from stochsched.wording import quoted, some
 
@@ -181,7 +181,7 @@ class Dispatcher:
         read = read_log(path, moment, table, self._supply.options)
         self._untouched = False
         replay(self._floor, read, table.jobs)
-        self._read += read.said
+        self._read += read.read
         return read.now
 
     def run(

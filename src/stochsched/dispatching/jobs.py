@@ -14,7 +14,6 @@ from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
 from stochsched.reading.options import Options
-from stochsched.reading.runs.laws import law_of_mean
 from stochsched.wording import quoted
 
 
@@ -69,7 +68,7 @@ def given_times(
             )
     if mean.min() == np.inf:
         raise InputError("no machine can run it; give it a finite mean.")
-    law, cv, said = law_of_mean(options)
+    law, cv, said = options.distribution_of_mean()
     if problem := cv_problem(law, cv):
         raise InputError(f"{problem}.")
     return Times(mean, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)), said

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stochsched.errors import InputError
+from stochsched.model.machine_names import kind_of_copy
 from stochsched.numerics.arrays import Floats
-from stochsched.reading.runs.machines import kind_of_copy
 from stochsched.wording import quoted, some
 
 # So many different jobs must fail in a row before their machine is set aside.

@@ -3,37 +3,37 @@
 from collections import defaultdict
 
 from stochsched.dispatching.floor import Floor
-from stochsched.reading.dispatch_log import Entry, Log
+from stochsched.reading.dispatch_log import Log, LoggedRun
 from stochsched.reading.outcomes import Outcome
 
 
 def replay(floor: Floor, log: Log, names: list[str]) -> None:
     """Hold the plan that would be held after these runs, had each event been dispatched."""
-    starting: dict[float, list[Entry]] = defaultdict(list)
-    ending: dict[float, list[Entry]] = defaultdict(list)
-    for entry in log.entries:
-        starting[entry.start].append(entry)
-        if entry.end > entry.start:
-            ending[entry.end].append(entry)
+    starting: dict[float, list[LoggedRun]] = defaultdict(list)
+    ending: dict[float, list[LoggedRun]] = defaultdict(list)
+    for run in log.runs:
+        starting[run.start].append(run)
+        if run.end > run.start:
+            ending[run.end].append(run)
     moments = {*starting, *ending, *floor.clock.dates.tolist()}
     for moment in sorted(t for t in moments if t <= log.now):
         floor.now = moment
-        for entry in ending[moment]:
-            _end(floor, entry)
+        for run in ending[moment]:
+            _end(floor, run)
         if moment < log.now or starting[moment]:
             floor.dispatch(take=False)
-        for entry in starting[moment]:
+        for run in starting[moment]:
             floor.release()
-            floor.start(entry.machine, floor.jobs[names[entry.job]])
-            if entry.end == moment:
-                _end(floor, entry)
+            floor.start(run.machine, floor.jobs[names[run.job]])
+            if run.end == moment:
+                _end(floor, run)
     floor.now = max(log.now, 0.0)
 
 
-def _end(floor: Floor, entry: Entry) -> None:
-    if entry.outcome == Outcome.FINISHED:
-        floor.finish(entry.machine)
-    elif entry.outcome == Outcome.FAILED:
-        floor.again(floor.fail(entry.machine))
+def _end(floor: Floor, run: LoggedRun) -> None:
+    if run.outcome == Outcome.FINISHED:
+        floor.finish(run.machine)
+    elif run.outcome == Outcome.FAILED:
+        floor.again(floor.fail(run.machine))
     else:
-        floor.again(floor.end(entry.machine))
+        floor.again(floor.end(run.machine))

@@ -14,14 +14,12 @@ import numpy as np
 
 from stochsched.dispatching.floor import Floor
 from stochsched.dispatching.jobs import Job
-from stochsched.dispatching.run_log import Run, RunLog
 from stochsched.dispatching.supply import Supply
 from stochsched.errors import InputError
-from stochsched.reading.options import per_second
-from stochsched.reading.runs.machines import kind_of_copy
-from stochsched.reading.sources.run_log import FAILED, INTERRUPTED, OK, RUNNING, TIMEOUT
-from stochsched.reading.vocabulary import clean
-from stochsched.wording import count, quoted, some
+from stochsched.model.machine_names import kind_of_copy
+from stochsched.run_log import FAILED, INTERRUPTED, OK, RUNNING, TIMEOUT, Run, RunLog
+from stochsched.units import per_second
+from stochsched.wording import clean, count, quoted, some
 
 Work = Callable[[str, str], Any]
 # A wait must fit the system's timers.

@@ -15,7 +15,7 @@ from stochsched.model.instance import Instance
 from stochsched.model.times import Times
 from stochsched.policies.toll import toll
 from stochsched.reading.history import History, no_history
-from stochsched.reading.job_list import JobList, listed, machine_copies, machine_kinds
+from stochsched.reading.job_list import JobList
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
 from stochsched.solving.bounding import find_bounds
@@ -70,7 +70,7 @@ def described(today: JobList | None, past: History | None) -> list[str]:
 def supply_of(jobs: Any, weights: ArrayLike | None, history: Any, options: Options) -> Supply:
     """From what `solve` takes, from names alone, or from no jobs at all."""
     if history is None and not (jobs is None or is_names(jobs)):
-        table = as_job_table(jobs, weights, options)
+        table = as_job_table(jobs, weights, options, command="next")
         return Supply(table.machines, options, table)
     if weights is not None:
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
@@ -82,7 +82,7 @@ def supply_of(jobs: Any, weights: ArrayLike | None, history: Any, options: Optio
     past = no_history(options) if history is None else as_history(history, options)
     if (is_names(jobs) and not jobs) or (jobs is None and history is None):
         return Supply(
-            machine_copies(past, options)[0], options, None, past if history is not None else None
+            past.machine_copies(options)[0], options, None, past if history is not None else None
         )
     return listed_supply(as_job_list(jobs, past, options), past, options)
 
@@ -91,7 +91,7 @@ def listed_supply(today: JobList, past: History, options: Options) -> Supply:
     if len(past.runs.time):
         table = learn(past, today, options, SEED)
         return Supply(table.machines, options, table, past, today)
-    machines, copies = machine_copies(past, options)
+    machines, copies = past.machine_copies(options)
     mean = np.repeat(np.where(np.isinf(today.given), np.inf, 1.0), copies, axis=0)
     instance = Instance.from_means(mean, today.weights, release=today.dates)
     said, unit = tuple(today.read), past.runs.unit
@@ -124,8 +124,8 @@ class Estimator:
         return self.others[key], 0
 
     def _listed(self, jobs: list[str]) -> JobList:
-        machines = len(machine_kinds(self.history, self.options))
-        return replace(listed(self.history.name, jobs, machines), assumed=[])
+        machines = len(self.history.machine_kinds(self.options))
+        return replace(JobList.of_names(self.history.name, jobs, machines), notes=[])
 
     def _learnt(self, today: JobList) -> Times:
         table, kinds = learn(self.history, today, self.options, SEED), self.history.runs.kind

@@ -6,12 +6,12 @@ from stochsched.errors import InputError
 from stochsched.learning.estimates import as_times, estimate
 from stochsched.learning.matching import Matched, matched
 from stochsched.model.instance import LARGEST, SMALLEST, Instance
+from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.reading.history import History
-from stochsched.reading.job_list import JobList, machine_copies, machine_kinds
+from stochsched.reading.job_list import JobList
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Options
-from stochsched.reading.runs.body import check_size
 from stochsched.wording import count, quoted, some
 
 MOST_DRAWN_TIMES = 100_000_000
@@ -23,7 +23,7 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
         raise InputError(
             "a history gives each time its distribution; leave out --distribution and --cv."
         )
-    kinds, (machines, copies) = machine_kinds(history, options), machine_copies(history, options)
+    kinds, (machines, copies) = history.machine_kinds(options), history.machine_copies(options)
     found = matched(history, today, len(kinds))
     check_size(history.name, len(kinds), found.catalogue.jobs)
     check_size(today.name, len(machines), len(today.jobs))

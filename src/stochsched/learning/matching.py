@@ -12,7 +12,7 @@ from stochsched.numerics.elementary import log
 from stochsched.reading.history import History
 from stochsched.reading.job_list import JobList
 from stochsched.reading.outcomes import Outcome
-from stochsched.reading.runs.runs import Runs
+from stochsched.reading.runs import Runs
 from stochsched.wording import count, quoted, some
 
 

@@ -1,5 +1,9 @@
-"""From a user's file to an instance, in three steps.
+"""From a user's file to an instance. Every file is read by the three steps in `steps.py`:
 
-`sources` turns a file into named columns, `roles` says what each column means, and `runs` reads the
-rows under those roles. `job_table.py` joins them.
+1. `tables/` splits it into rows of text, and finds the header.
+2. `roles/` says what each column means, for one of the purposes in `purposes.py`.
+3. `values/` turns the cells into names and numbers.
+
+Each purpose has one function as its way in: `job_table.read_table`, `history.read_history`,
+`job_list.read_job_list`, `commands.read_commands` and `dispatch_log.read_log`.
 """

@@ -1,38 +1,44 @@
-"""A log of the jobs that have started: job,machine,start,end, and perhaps how each ended."""
+"""The way in for a log of starts and ends: job,machine,start,end, and perhaps a status."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from stochsched import run_log
 from stochsched.errors import InputError
-from stochsched.reading.cell_numbers import is_blank
+from stochsched.numerics.arrays import Floats
+from stochsched.reading import steps
+from stochsched.reading.cells import is_blank
 from stochsched.reading.durations import SECONDS, TWO_PARTS
 from stochsched.reading.job_table import JobTable
+from stochsched.reading.notes import LeftOut, Notes, Remark, how_it_was_read
 from stochsched.reading.options import Options
-from stochsched.reading.outcomes import SIGNS, Outcome
-from stochsched.reading.roles.choice import signs_among
+from stochsched.reading.outcomes import Outcome
+from stochsched.reading.purposes import STARTS_AND_ENDS
+from stochsched.reading.roles.account import skipped_rows
+from stochsched.reading.roles.choice import assign_roles
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.runs.moments import moments
-from stochsched.reading.runs.numbers import Numbers
-from stochsched.reading.runs.rows import Rows
-from stochsched.reading.runs.units import declared_units
-from stochsched.reading.sources.file_bytes import Text, name_of
-from stochsched.reading.sources.header import Header
-from stochsched.reading.sources.opening import opened
-from stochsched.reading.sources.run_log import is_run_log, run_log_source
-from stochsched.reading.sources.source import Source, is_number
-from stochsched.reading.sources.text_rows import text_sources
-from stochsched.reading.vocabulary import clean
-from stochsched.wording import count, quoted, some
+from stochsched.reading.tables.choosing import header_if_any
+from stochsched.reading.tables.file_bytes import Text
+from stochsched.reading.tables.opening import Split, opened, table_of_run_log, tables_in
+from stochsched.reading.tables.table import Table
+from stochsched.reading.values.moments import moments
+from stochsched.reading.values.numbers import Numbers
+from stochsched.reading.values.rows import Rows
+from stochsched.reading.values.units import declared_units
+from stochsched.wording import clean, quoted, some
 
-COLUMNS = ("job", "machine", "start", "end")
+COLUMNS = STARTS_AND_ENDS.needs
 # The present is read as one more row, so that it is written like the times of the log.
-_LINE_OF_NOW = 0
+_LINE_OF_NOW = -1
+_NOW = {_LINE_OF_NOW: "--now"}
 
 
-class Entry(NamedTuple):
-    """`end` is infinite for a job that runs."""
+class LoggedRun(NamedTuple):
+    """One start of a job. `end` is infinite while it runs."""
 
     start: float
     end: float
@@ -43,132 +49,139 @@ class Entry(NamedTuple):
 
 
 class Log(NamedTuple):
-    """The entries by start, the present moment, and what is to be said of the reading."""
+    """The runs by their start, the present moment, and sentences on how the log was read."""
 
-    entries: list[Entry]
+    runs: list[LoggedRun]
     now: float
-    said: list[str]
+    read: list[str]
 
 
-def read_log(path: Path | None, now: str | None, table: JobTable, options: Options) -> Log:
-    """Checked against itself and the table."""
+def read_log(path: Path | None, now: str | None, jobs: JobTable, options: Options) -> Log:
+    """Read the log of these jobs, and check it against itself and their table."""
     if now is not None and is_blank(now):
         raise InputError(f"--now: {quoted(now)} is no moment; give a number or a timestamp.")
-    roles = _header(path, options.encoding)
-    source = roles.header.source if roles else Source("log", lambda: iter(()))
-    source.flags[_LINE_OF_NOW] = "--now"
-    entries, present = _entries(roles, source, now, table, options)
-    _check(entries, present, table, source)
-    return Log(entries, present, _left_out(roles) if roles else [])
+    roles = _roles(path, options) if path else None
+    if roles is None:
+        return _log(None, options, now, jobs)
+    return steps.read_rows(roles, options, partial(_log, now=now, jobs=jobs))
 
 
-def _left_out(roles: Roles) -> list[str]:
-    header, said = roles.header, []
-    if header.at:
-        said.append(f"Left out of the log: {count(header.at, 'row')} above the header.")
-    if others := [header.names[column] for column in roles.free]:
-        rule = "" if roles.signs else " Every row with an end counts as done."
-        said.append(f"Left out of the log: {some(others)}.{rule}")
-    return said + [f"Log: {text}" for text in header.source.said]
-
-
-def _outcome(roles: Roles, cells: list[str]) -> Outcome:
-    """A status that we do not know counts as done, as the row has an end, and that is said."""
-    outcomes = {column: sign.outcome(cells[column]) for column, sign in roles.signs.items()}
-    worst, said = max(outcomes.values(), default=Outcome.FINISHED), roles.header.source.said
-    if worst != Outcome.UNKNOWN:
-        return worst
-    word = next(cells[column] for column, own in outcomes.items() if own == worst)
-    remark = f"{quoted(word)} is no status that we know, and counts as done; if not, write failed."
-    if remark not in said and len(said) < 10:
-        said.append(remark)
-    return Outcome.FINISHED
-
-
-def _entries(
-    roles: Roles | None, source: Source, now: str | None, table: JobTable, options: Options
-) -> tuple[list[Entry], float]:
-    numbers, named = Numbers(source, ["start", "end"], options.decimal), []
-    known = [{name: k for k, name in enumerate(names)} for names in (table.jobs, table.machines)]
-    columns = [roles.of[role] for role in COLUMNS] if roles else []
-    chunks = Rows(roles, Options()) if roles else ()
-    for line, cells in (row for chunk in chunks for row in zip(*chunk, strict=True)):
-        job, machine, *times = (cells[column] for column in columns)
-        for role, name, index in zip(COLUMNS, map(clean, (job, machine)), known, strict=False):
-            if name not in index:
-                problem = f"{table.name} has no {role} {quoted(name)}; it has {some([*index], 6)}."
-                raise source.error(line, role, problem)
-        outcome = _outcome(roles, cells) if roles else Outcome.FINISHED
-        named.append((known[0][clean(job)], known[1][clean(machine)], line, outcome))
-        numbers.add([line], times)
-    numbers.add([_LINE_OF_NOW], [now or "", ""])
-    values, given, _ = numbers.table()
-    if table.origin is not None:
-        problem = "the release dates are timestamps; give the day too, as in 2026-03-04 08:00."
-        numbers.refuse((given == TWO_PARTS) | (given == SECONDS), values, 0, problem)
-    own = declared_units(roles, [roles.of["start"]])[0] if roles else None
-    values, origin = moments(
-        np.where(np.isinf(values), np.nan, values),
-        given,
-        numbers,
-        0,
-        (own, table.unit or ("s" if source.by_tool else None)),  # as `run` counted them
-        table.origin,
+def _roles(path: Path, options: Options) -> Roles | None:
+    """Return the roles of the log's columns, or None if the file is empty."""
+    content = opened(path, options.encoding)
+    if isinstance(content, Text) and run_log.is_log_of_run(content.data):
+        content = Split(content.name, [table_of_run_log(content, with_unended=True)])
+    header = header_if_any(content, STARTS_AND_ENDS, replace(options, transpose=False), COLUMNS)
+    if header:
+        header = replace(header, table=replace(header.table, flags=_NOW))
+        roles = assign_roles(header, STARTS_AND_ENDS, options)
+        if not roles.doubts:
+            return roles
+    elif not any(next(table.filled_rows(), None) for table in tables_in(content, options)[:1]):
+        return None
+    raise InputError(
+        f"{content.name}, line {header.line if header else 1}: the header is missing or lacks a "
+        f'column; begin with "{",".join(COLUMNS)}", or give --header and --column.'
     )
-    if origin is not None and table.origin is None and table.instance.dated:
-        problem = "these are timestamps, but the release dates are numbers; write both alike."
-        raise source.error(numbers.lines[0], None, problem)
+
+
+def _log(roles: Roles | None, options: Options, now: str | None, jobs: JobTable) -> Log:
+    table = roles.table if roles else Table("log", lambda: iter(()), flags=_NOW)
+    numbers = Numbers(table, ["start", "end"], options, moments=[0, 1])
+    named, on_rows = _named_rows(roles, options, jobs, numbers) if roles else ([], [])
+    numbers.add([_LINE_OF_NOW], [now or "", ""])
+    values, on_moments = _moments(numbers, roles, jobs, [(job, i) for job, i, _, _ in named])
     numbers.refuse(np.isnan(values[:-1, 0]), values[:-1, 0], 0, "the start is {}; give it.")
     times = np.where(np.isnan(values), np.inf, values)[:-1].tolist()
-    rows = (Entry(start, end, *rest) for (start, end), rest in zip(times, named, strict=True))
+    every = (LoggedRun(start, end, *rest) for (start, end), rest in zip(times, named, strict=True))
     # A later row for the same start replaces an earlier one.
-    entries = sorted({(entry.job, entry.start): entry for entry in rows}.values())
+    runs = sorted({(run.job, run.start): run for run in every}.values())
     latest = np.max(
-        values[:-1], initial=table.instance.arrival.min(), where=np.isfinite(values[:-1])
+        values[:-1], initial=jobs.instance.arrival.min(), where=np.isfinite(values[:-1])
     )
-    return entries, float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
+    present = float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
+    _check(runs, present, jobs, table)
+    notes = [*table.notes, *skipped_rows(table), *on_rows, *on_moments]
+    return Log(runs, present, [f"Log: {text}" for text in how_it_was_read(notes)])
 
 
-def _sources(content: Text | list[Source]) -> list[Source]:
-    if not isinstance(content, Text):
-        return content
-    if is_run_log(content.data):
-        return [run_log_source(content, every_row=True)]
-    return text_sources(content)
+def _named_rows(
+    roles: Roles, options: Options, jobs: JobTable, numbers: Numbers
+) -> tuple[list[tuple[int, int, int, Outcome]], Notes]:
+    """Return each row's job, machine, line and outcome, and add its moments to `numbers`."""
+    index = {
+        role: {name: k for k, name in enumerate(names)}
+        for role, names in (("job", jobs.jobs), ("machine", jobs.machines))
+    }
+    rows, named, unknown = Rows(roles, options.for_cells), [], dict[str, None]()
+    for line, cells in (row for chunk in rows for row in zip(*chunk, strict=True)):
+        found = []
+        for role, known in index.items():
+            name = clean(cells[roles.of[role]])
+            if name not in known:
+                problem = f"{jobs.name} has no {role} {quoted(name)}; it has {some([*known], 6)}."
+                raise roles.table.bad_rows([line], role, problem)
+            found.append(known[name])
+        outcome, word = _outcome(roles, cells)
+        if outcome == Outcome.UNKNOWN:
+            outcome, unknown[word] = Outcome.FINISHED, None
+        named.append((found[0], found[1], line, outcome))
+        numbers.add([line], [cells[roles.of["start"]], cells[roles.of["end"]]])
+    others = [roles.header.names[column] for column in roles.left_out]
+    rule = "" if roles.signs else " Every row with an end counts as done."
+    notes: Notes = [LeftOut(roles.header.at, "row{} above the header")]
+    notes.append(LeftOut(len(others), "column", others, rule))
+    cure = "is no status that we know, and counts as done; if not, write failed or give --finished."
+    return named, [*notes, *(Remark(f"{quoted(word)} {cure}") for word in list(unknown)[:10])]
 
 
-def _header(path: Path | None, encoding: str | None) -> Roles | None:
-    if path is None:
-        return None
-    sources = _sources(opened(path, encoding))
-    for header in (Header(source, at) for source in sources for at in range(len(source.top[:5]))):
-        words = [name.casefold().split("(")[0].strip() for name in header.names]
-        if all(words.count(column) == 1 for column in COLUMNS):
-            above = (cell for _, cells in header.source.top[: header.at] for cell in cells)
-            if not any(map(is_number, above)):
-                roles = Roles(header, None, {column: words.index(column) for column in COLUMNS})
-                roles.signs = signs_among(roles, SIGNS)
-                return roles
-    if any(next(source.filled_rows(), None) for source in sources[:1]):
-        raise InputError(
-            f"{name_of(path)}, line 1: the header is missing or lacks a column; "
-            f'begin with "{",".join(COLUMNS)}".'
-        )
-    return None
+def _outcome(roles: Roles, cells: list[str]) -> tuple[Outcome, str]:
+    """Return how a run ended, and the cell that says so. An interruption is no failure."""
+    told = [(sign.outcome(cells[k]), cells[k]) for k, sign in roles.signs.items()]
+    if any(cell.strip() == run_log.INTERRUPTED for _, cell in told):
+        return Outcome.CUT_OFF, run_log.INTERRUPTED
+    return max(told, default=(Outcome.FINISHED, ""))
 
 
-def _check(entries: list[Entry], now: float, table: JobTable, source: Source) -> None:
-    instance = table.instance
-    of_job: dict[int, Entry] = {}
-    on_machine: dict[int, Entry] = {}
-    for entry in entries:
-        start, end, j, i, line, _ = entry
-        job, machine = f"job {quoted(table.jobs[j])}", quoted(table.machines[i])
+def _moments(
+    numbers: Numbers, roles: Roles | None, jobs: JobTable, pairs: list[tuple[int, int]]
+) -> tuple[Floats, Notes]:
+    """Return each row's start and end, and then the present, on the clock of the release dates."""
+    values, given, _, notes = numbers.read()
+    if jobs.origin is not None:
+        problem = "the release dates are timestamps; give the day too, as in 2026-03-04 08:00."
+        numbers.refuse((given == TWO_PARTS) | (given == SECONDS), values, 0, problem)
+    own_unit = declared_units(roles, [roles.of["start"]])[0] if roles else None
+    # `run` counts times without a unit as seconds.
+    unit = jobs.unit or ("s" if numbers.table.by_tool else None)
+    values = np.where(np.isinf(values), np.nan, values)
+    values, origin = moments(values, given, numbers, 0, (own_unit, unit), jobs.origin)
+    if origin is None or jobs.origin is not None or not jobs.instance.dated:
+        return values, notes
+    if not numbers.table.by_tool:
+        problem = "these are timestamps, but the release dates are numbers; write both alike."
+        raise numbers.table.error(numbers.lines[0], None, problem)
+    # `run` counts release dates from its launch, which it does not log.
+    releases = np.array([jobs.instance.release[machine, job] for job, machine in pairs])
+    values = values + np.nanmax(releases - values[:-1, 0], initial=0.0)
+    values[:-1, 0] = np.maximum(values[:-1, 0], releases)
+    note = Remark("Time 0 is the last moment from which no job starts before its release.")
+    return values, [*notes, note]
+
+
+def _check(runs: list[LoggedRun], now: float, jobs: JobTable, table: Table) -> None:
+    """Refuse a run that cannot have taken place."""
+    instance = jobs.instance
+    of_job: dict[int, LoggedRun] = {}
+    on_machine: dict[int, LoggedRun] = {}
+    for run in runs:
+        start, end, j, i, line, _ = run
+        job, machine = f"job {quoted(jobs.jobs[j])}", quoted(jobs.machines[i])
         before, problem = on_machine.get(i), None
         if end < start:
             problem = f"{job} ends before it starts; correct one of the two"
         elif j in of_job and (of_job[j].outcome == Outcome.FINISHED or start < of_job[j].end):
-            first = source.place(of_job[j].line)
+            first = table.place(of_job[j].line)
             problem = f"{job} has started in {first} too; keep one row, or end the first as failed"
         elif instance.mean[i, j] == np.inf:
             problem = f"{job} cannot run on {machine}; correct this, or give it a time there"
@@ -177,12 +190,12 @@ def _check(entries: list[Entry], now: float, table: JobTable, source: Source) ->
                 f"{job} starts before its release at {instance.release[i, j]:.15g}; correct one"
             )
         elif before and start < before.end:
-            other = f"job {quoted(table.jobs[before.job])} of {source.place(before.line)}"
+            other = f"job {quoted(jobs.jobs[before.job])} of {table.place(before.line)}"
             problem = (
                 f"{job} starts on {machine} while {other} runs there; give that an earlier end"
             )
         elif (end if end < np.inf else start) > now:
             problem = f"this lies after the present, {now:.15g}; give a later --now"
         if problem:
-            raise source.error(line, None, f"{problem}.")
-        of_job[j] = on_machine[i] = entry
+            raise table.error(line, None, f"{problem}.")
+        of_job[j] = on_machine[i] = run

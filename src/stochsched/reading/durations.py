@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-# Whole numbers, so that 250 ms is exactly 0.25 s.
-NANOSECONDS = {"ns": 1, "µs": 10**3, "ms": 10**6, "s": 10**9, "min": 60 * 10**9}
-NANOSECONDS |= {"h": 3600 * 10**9, "days": 86_400 * 10**9, "weeks": 604_800 * 10**9}
+from stochsched.units import NANOSECONDS
+
 _SPELLINGS = {
     "ns": "ns nanosecond nanoseconds",
     "µs": "μs us usec microsecond microseconds",
@@ -29,16 +28,18 @@ _UNIX = {"s": 1e9, "ms": 1e12, "µs": 1e15, "ns": 1e18}
 
 
 def unix_unit(least: float) -> str | None:
-    """The unit in which this number is a moment of our years."""
+    """Return the unit in which this number is a Unix time of our years, or None."""
     return next((unit for unit, low in _UNIX.items() if low <= least < 5 * low), None)
 
 
 def unit_named(word: str) -> str | None:
-    return _UNITS.get(word.strip().strip("()[].").casefold())
+    """Return the unit of time that a word names, also for one operation, as in ms/op; or None."""
+    unit, _, per = word.strip().strip("()[].").casefold().partition("/")
+    return _UNITS.get(unit) if per in ("", "op", "it", "iter") else None
 
 
 def duration(text: str, number: Callable[[str], float]) -> tuple[float, int] | None:
-    """The value of 1-02:03:04, 1:30, 1m 3s, PT1M3S or a timestamp, and how it is given."""
+    """Return the value of 1-02:03:04, 1:30, 1m 3s, PT1M3S or a timestamp, and how it is given."""
     if re.match(r"\d{4}-\d\d-\d\d($|[T ])", text):
         return _timestamp(text)
     if clock := _CLOCK.fullmatch(text):

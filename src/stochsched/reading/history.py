@@ -1,10 +1,9 @@
-"""Logs of past runs, as one table of runs to learn from."""
+"""The way in for logs of past runs, which become one table of runs to learn from."""
 
 import os
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,27 +11,25 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.model.instance import LARGEST
-from stochsched.reading.durations import NANOSECONDS
-from stochsched.reading.job_table import command_line
+from stochsched.model.limits import check_size
+from stochsched.model.machine_names import kind_of_copy, names_of_copies, numbered
+from stochsched.reading import steps
+from stochsched.reading.labels import Labels, joined
+from stochsched.reading.notes import LeftOut, Notes, Remark, how_it_was_read, what_was_assumed
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
+from stochsched.reading.purposes import HISTORY
 from stochsched.reading.roles.account import account
-from stochsched.reading.roles.choice import assign_roles, has_columns
-from stochsched.reading.roles.listing import OF_TODAY
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.roles.settling import read_or_ask
-from stochsched.reading.runs.body import Body, read_body, refuse_look_alikes
-from stochsched.reading.runs.endings import suspected_limit, time_limit
-from stochsched.reading.runs.labels import Labels, joined
-from stochsched.reading.runs.machines import kind_of_copy
-from stochsched.reading.runs.runs import Runs, runs_of
-from stochsched.reading.runs.shapes import check_times
-from stochsched.reading.sources.file_bytes import name_of
-from stochsched.reading.sources.frame import frame_source
-from stochsched.reading.sources.header import Header
-from stochsched.reading.sources.opening import sources_of
-from stochsched.reading.vocabulary import role_of
-from stochsched.wording import count
+from stochsched.reading.runs import Runs, runs_of
+from stochsched.reading.tables.file_bytes import name_of
+from stochsched.reading.tables.frame import opened_frame
+from stochsched.reading.tables.opening import opened
+from stochsched.reading.values.body import Body, read_body, refuse_look_alikes
+from stochsched.reading.values.endings import suspected_limit, time_limit
+from stochsched.reading.values.shapes import check_times
+from stochsched.reading.values.summaries import refuse_summaries
+from stochsched.units import NANOSECONDS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +40,7 @@ _NO_MACHINE = ("", "None assigned")
 
 @dataclass(frozen=True)
 class History:
-    """`runs` include those that did not finish, and `read` says what came from where.
+    """Past `runs`, with those that did not finish. `read` says what came from where.
 
     `limit` is the timeout in the unit of the runs, or infinite. `machines` is the number of
     identical ones, if the log declares it. Unless the limit `is_settled`, runs that were cut off
@@ -57,9 +54,30 @@ class History:
     machines: int | None = None
     is_settled: bool = False
 
+    def machine_kinds(self, options: Options) -> list[str]:
+        """Return the log's machines, then the new ones that the options name; [""] if identical."""
+        if self.runs.machine is None:
+            return [""]
+        past = self.runs.machine.names
+        seen = {name.casefold() for name in past}
+        new = {m.casefold(): m for m in options.named_machines if m.casefold() not in seen}
+        return [*past, *new.values()]
+
+    def machine_copies(self, options: Options) -> tuple[list[str], list[int]]:
+        """Return the names of today's machines, and how many there are of each kind."""
+        if self.runs.machine is None:
+            number = options.machines if isinstance(options.machines, int) else self.machines or 1
+            check_size(self.name, number, 1)
+            return numbered(number), [number]
+        kinds = self.machine_kinds(options)
+        asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
+        copies = [asked.get(kind.casefold(), 0) if asked else 1 for kind in kinds]
+        check_size(self.name, sum(copies), 1)
+        return names_of_copies(self.name, kinds, copies), copies
+
 
 def no_history(options: Options, unit: str | None = None) -> History:
-    """Without runs, for a list of jobs of which nothing is known."""
+    """Return a history without runs, for a list of jobs of which nothing is known."""
     none, nobody = np.zeros(0), Labels([], np.zeros(0, int))
     machine = nobody if options.named_machines else None
     runs = Runs(nobody, machine, None, none, none, none, nobody.codes, unit)
@@ -69,6 +87,7 @@ def no_history(options: Options, unit: str | None = None) -> History:
 def read_history(
     logs: Sequence["Path | pd.DataFrame"], options: Options, command: str = "solve"
 ) -> History:
+    """Read one or several logs. A refusal may offer the `command` with the flags that read it."""
     if not len(logs):
         raise InputError("the history is empty; give at least one log of past runs.")
     _refuse_twice(logs)
@@ -99,91 +118,64 @@ def _refuse_twice(logs: Sequence["Path | pd.DataFrame"]) -> None:
 def _from_file(path: Path, options: Options, command: str) -> History:
     def call(settled: Options) -> str:
         if command == "backtest":
-            return command_line(command, path, settled)
+            return settled.command_line(command, path)
         return f"--history {shlex.quote(str(path))} {settled.flags()}"
 
-    name, sources = name_of(path), sources_of(path, options.encoding)
-    return read_or_ask(name, sources, options, call, partial(_read, name), _roles_in_history)
+    return steps.read(opened(path, options.encoding), HISTORY, options, _history, call)
 
 
 def _from_frame(name: str, frame: "pd.DataFrame", options: Options) -> History:
     def call(settled: Options) -> str:
         return f"history=frame, {settled.arguments()}"
 
-    source, options = frame_source(frame, options)
-    by_index = len(next(source.rows())[1]) > len(frame.columns) and not any(frame.index.names)
-    if by_index and frame.index.dtype.kind in "iu":
-        options = options.with_columns(job="")  # row 3 of a log is not job 3 of today
-    sources = [replace(source, name=name)]
-    return read_or_ask(name, sources, options, call, partial(_read, name), _roles_in_history)
+    content, options = opened_frame(frame, options, name, is_log=True)
+    return steps.read(content, HISTORY, options, _history, call)
 
 
-def _roles_in_history(header: Header, options: Options) -> Roles:
-    """The options also speak of today's list and today's machines, which a log may lack."""
-    columns = {
-        role: name
-        for role, name in options.columns.items()
-        if role not in OF_TODAY or has_columns(header, name)
-    }
-    options = replace(options, columns=columns)
-    roles = assign_roles(header, _for_all_machines(options))
-    if roles.doubts and not roles.timed:
-        # Beside a column for each machine, only a history has a use for kinds and sizes.
-        for name, role in zip(header.names, map(role_of, header.words), strict=True):
-            if role in ("kind", "size") and role not in columns and name not in columns.values():
-                options = options.with_columns(**{role: name})
-        roles = assign_roles(header, _for_all_machines(options))
-    if roles.doubts and options.named_machines:
-        heads = {m: n for m, n in options.named_machines.items() if has_columns(header, m)}
-        roles = assign_roles(header, replace(options, machines=heads or options.machines))
-    roles.left_out += [roles.of.pop(role) for role in OF_TODAY if role in roles.of]
-    return roles
-
-
-def _for_all_machines(options: Options) -> Options:
-    """Runs on a machine that is not used today still tell about their jobs."""
-    return replace(options, machines=None) if options.named_machines else options
-
-
-def _read(name: str, roles: Roles, _weights: Roles | None, options: Options) -> History:
-    source = roles.header.source
+def _history(roles: Roles, options: Options) -> History:
+    name = roles.table.file
     if not (roles.measured or roles.machines):
         raise InputError(
             f"{name}: it holds means, and a history needs single runs; give a log such as "
             '"job,machine,time", or plan this table itself, without --history.'
         )
-    if options.named_machines and not (roles.machines or "machine" in roles.of):
-        raise InputError(
-            f"{name}: no column names machines, so --machines cannot name any; give their number."
-        )
-    body = read_body(roles, _for_all_machines(options))
+    if options.named_machines:
+        if not (roles.machines or "machine" in roles.of):
+            problem = "no column names machines, so --machines cannot name any"
+            raise InputError(f"{name}: {problem}; give their number.")
+        # Runs on a machine that is not used today still tell about their jobs.
+        options = replace(options, machines=None)
+    body, on_rows = read_body(roles, options)
     _check(body)
-    runs = _named(runs_of(body), roles, name, pooled=isinstance(options.machines, int))
+    runs, on_runs = runs_of(body)
+    runs, on_names = _named(runs, roles, pooled=isinstance(options.machines, int))
     if not len(runs.time):
-        raise body.error(0, "time", "no row has a time; give a log with at least one run.")
-    said = [*account(roles, name, learns_sizes=True), *source.said]
+        raise body.error("time", "no row has a time; give a log with at least one run.")
+    notes = [*account(roles, learns_sizes=True), *on_rows, *on_runs, *on_names]
     if runs.machine is None and "machine" in roles.of:
-        said.append("A job's runs on all machines are pooled.")
-    if unused := np.count_nonzero(np.isnan(body.times) & (body.outcome == Outcome.FINISHED)):
-        said.append(f"Left out: {count(unused, 'cell')} without a time.")
+        notes.append(Remark("A job's runs on all machines are pooled."))
+    unused = np.isnan(body.times) & (body.outcome == Outcome.FINISHED)
+    notes.append(LeftOut(int(unused.sum()), "cell{} without a time"))
     if options.timeout is None:
-        said += suspected_limit(runs.time[runs.outcome == Outcome.FINISHED])
-    limit = time_limit(roles, options, body.unit)
-    return History(name, runs, list(dict.fromkeys(said)), limit, source.machines)
+        notes += suspected_limit(runs.time[runs.outcome == Outcome.FINISHED])
+    read = [*how_it_was_read(notes), *what_was_assumed(notes)]
+    return History(name, runs, read, time_limit(roles, options, body.unit), roles.table.machines)
 
 
 def _check(body: Body) -> None:
-    """What a run that did not finish gives as its time may be anything."""
+    """Refuse bad times and names. A run that did not finish may give any time."""
     finished = body.outcome == Outcome.FINISHED
     body.times[~finished & ((body.times < 0) | (body.times > LARGEST))] = np.nan
     check_times(body, body.times, 0, "time")
-    refuse_look_alikes(body.of_rows(np.flatnonzero(finished.any(axis=1))))
+    counted = body.of_rows(np.flatnonzero(finished.any(axis=1)))
+    refuse_look_alikes(counted)
+    refuse_summaries(counted)
 
 
-def _named(runs: Runs, roles: Roles, name: str, pooled: bool) -> Runs:
-    """With each copy of a machine as its kind, and without the runs that have no job or machine."""
+def _named(runs: Runs, roles: Roles, pooled: bool) -> tuple[Runs, Notes]:
+    """Count each copy of a machine as its kind, and leave out runs without a job or a machine."""
     if "job" not in roles.of:
-        jobs = [f"row {job.removeprefix('J')} of {name}" for job in runs.job.names]
+        jobs = [f"row {job.removeprefix('J')} of {roles.table.file}" for job in runs.job.names]
         runs = replace(runs, job=Labels(jobs, runs.job.codes))
     kept = np.array([bool(job) for job in runs.job.names], bool)[runs.job.codes]
     machine = None
@@ -191,10 +183,8 @@ def _named(runs: Runs, roles: Roles, name: str, pooled: bool) -> Runs:
         names, codes = runs.machine.names, runs.machine.codes
         kept &= np.array([own not in _NO_MACHINE for own in names], bool)[codes]
         machine = joined([Labels(list(map(kind_of_copy, names)), codes)], str.casefold)
-    if not kept.all():
-        left_out = count(np.count_nonzero(~kept), "run")
-        roles.header.source.said.append(f"Left out: {left_out} without a job or a machine.")
-    return replace(runs, machine=machine).of_rows(np.flatnonzero(kept))
+    note = LeftOut(int((~kept).sum()), "run{} without a job or a machine")
+    return replace(runs, machine=machine).of_rows(np.flatnonzero(kept)), [note]
 
 
 def _joined(parts: list[History], options: Options) -> History:
@@ -218,15 +208,15 @@ def _joined(parts: list[History], options: Options) -> History:
         outcome=np.concatenate([log.outcome for log in logs]),
         unit=unit,
     )
-    said = [f"{part.name}: {line}" for part in parts for line in part.read]
+    read = [f"{part.name}: {line}" for part in parts for line in part.read]
     if len(set(scales)) > 1:
-        said.append(f"The times of all logs are converted to {unit}.")
+        read.append(f"The times of all logs are converted to {unit}.")
     name = ", ".join(part.name for part in parts)
-    return History(name, runs, said, parts[0].limit * scales[0], parts[-1].machines)
+    return History(name, runs, read, parts[0].limit * scales[0], parts[-1].machines)
 
 
 def _common_unit(parts: list[History], options: Options) -> str | None:
-    """The smallest that a log has."""
+    """Return the smallest unit that a log has."""
     log_in = {part.runs.unit: part.name for part in parts}
     units = [unit for unit in log_in if unit]
     if units and None in log_in:

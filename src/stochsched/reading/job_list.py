@@ -1,9 +1,10 @@
-"""Today's jobs, whose times are to be estimated from a history."""
+"""The way in for today's list of jobs, whose times are to be estimated from a history."""
 
 import os
 import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,27 +12,31 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.model.instance import SMALLEST
+from stochsched.model.limits import MAX_JOBS, check_size
 from stochsched.numerics.arrays import Floats
-from stochsched.reading.durations import BARE, NANOSECONDS
+from stochsched.reading import steps
+from stochsched.reading.durations import BARE
 from stochsched.reading.history import History
-from stochsched.reading.options import Options
+from stochsched.reading.notes import LeftOut, Notes, Remark, how_it_was_read, what_was_assumed
+from stochsched.reading.options import NO_HEADER, Options
 from stochsched.reading.outcomes import Outcome
+from stochsched.reading.purposes import TODAYS_LIST
 from stochsched.reading.roles.account import account
-from stochsched.reading.roles.listing import OF_TODAY, heads_jobs, list_headers, list_roles
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.runs.body import MAX_JOBS, Body, check_size, read_body
-from stochsched.reading.runs.dates import dates_of
-from stochsched.reading.runs.machines import names_of_copies, numbered
-from stochsched.reading.runs.shapes import check_times, pairs_of, refuse_repeats
-from stochsched.reading.runs.weights import NO_WEIGHTS, weights_of
-from stochsched.reading.sources.delimited import SPACES
-from stochsched.reading.sources.file_bytes import Text, name_of
-from stochsched.reading.sources.frame import frame_source
-from stochsched.reading.sources.header import Header
-from stochsched.reading.sources.opening import opened, sources_in
-from stochsched.reading.sources.source import Source
-from stochsched.reading.vocabulary import clean
-from stochsched.wording import count, quoted, some
+from stochsched.reading.tables.choosing import header_if_any
+from stochsched.reading.tables.delimited import SPACES, unquoted
+from stochsched.reading.tables.file_bytes import Text
+from stochsched.reading.tables.frame import opened_frame
+from stochsched.reading.tables.header import Header, heads_jobs
+from stochsched.reading.tables.opening import Content, opened, tables_in
+from stochsched.reading.tables.table import Table
+from stochsched.reading.values.body import Body, read_body
+from stochsched.reading.values.releases import releases_of
+from stochsched.reading.values.shapes import check_times, pairs_of, refuse_repeats
+from stochsched.reading.values.weights import NO_WEIGHTS, weights_of
+from stochsched.reading.vocabulary import folded
+from stochsched.units import NANOSECONDS
+from stochsched.wording import clean, quoted, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,16 +45,18 @@ if TYPE_CHECKING:
 _COMMENT = re.compile(r'#(?!\d)|```\w*$|"?sep=."?$')
 # A command such as [ -f x ] && make begins like JSON.
 _SHELL_TEST = re.compile(r"\s*\[\[? .* \]\]? *(&&|\|\||;)")
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
-_AS_TABLE = 'begin a table with a header such as "job,size", or give one name a line'
+_AS_TABLE = (
+    'begin a table with a header such as "job,size", give --header none, or give one name a line'
+)
 
 
 @dataclass(frozen=True)
 class JobList:
-    """A kind that is not given is "", and such a size NaN. `dates` are in the history's unit.
+    """Today's jobs. A kind that is not given is "", and such a size NaN.
 
-    `given` has a row for each of `machine_kinds`. It holds the mean time that the list gives,
-    inf where the job must not run, and NaN where the time is to be estimated.
+    `given` has a row for each of the history's kinds of machine. It holds the mean time that the
+    list gives, inf where the job must not run, and NaN where the time is to be estimated. `dates`
+    are in the history's unit.
     """
 
     name: str
@@ -59,11 +66,39 @@ class JobList:
     weights: Floats
     dates: Floats | None
     given: Floats
-    read: list[str]
-    assumed: list[str]
+    notes: Notes
     origin: float | None
 
+    @classmethod
+    def of_names(
+        cls, name: str, jobs: list[str], machines: int, notes: Notes | None = None
+    ) -> "JobList":
+        """Make a list of jobs of which only the names are known."""
+        check_size(name, machines, len(jobs))
+        return cls(
+            name=name,
+            jobs=jobs,
+            kinds=[""] * len(jobs),
+            sizes=np.full(len(jobs), np.nan),
+            weights=np.ones(len(jobs)),
+            dates=None,
+            given=np.full((machines, len(jobs)), np.nan),
+            notes=[*(notes or []), NO_WEIGHTS],
+            origin=None,
+        )
+
+    @property
+    def read(self) -> list[str]:
+        """Sentences on what came from where."""
+        return how_it_was_read(self.notes)
+
+    @property
+    def assumed(self) -> list[str]:
+        """Sentences on what the list leaves open."""
+        return what_was_assumed(self.notes)
+
     def without(self, jobs: Container[str]) -> "JobList":
+        """Return the list without these jobs."""
         kept = [j for j, job in enumerate(self.jobs) if job not in jobs]
         return replace(
             self,
@@ -76,69 +111,32 @@ class JobList:
         )
 
 
-def machine_kinds(history: History, options: Options) -> list[str]:
-    """The history's machines, then the new ones that the options name; [""] if identical."""
-    if history.runs.machine is None:
-        return [""]
-    past = history.runs.machine.names
-    seen = {name.casefold() for name in past}
-    new = {name.casefold(): name for name in options.named_machines if name.casefold() not in seen}
-    return [*past, *new.values()]
-
-
-def machine_copies(history: History, options: Options) -> tuple[list[str], list[int]]:
-    """The names of today's machines, and how many there are of each of `machine_kinds`."""
-    if history.runs.machine is None:
-        number = options.machines if isinstance(options.machines, int) else history.machines or 1
-        check_size(history.name, number, 1)
-        return numbered(number), [number]
-    kinds = machine_kinds(history, options)
-    asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
-    copies = [asked.get(kind.casefold(), 0) if asked else 1 for kind in kinds]
-    check_size(history.name, sum(copies), 1)
-    return names_of_copies(history.name, kinds, copies), copies
-
-
-def listed(name: str, jobs: list[str], machines: int) -> JobList:
-    """Jobs of which only the names are known."""
-    check_size(name, machines, len(jobs))
-    return JobList(
-        name=name,
-        jobs=jobs,
-        kinds=[""] * len(jobs),
-        sizes=np.full(len(jobs), np.nan),
-        weights=np.ones(len(jobs)),
-        dates=None,
-        given=np.full((machines, len(jobs)), np.nan),
-        read=[],
-        assumed=[NO_WEIGHTS],
-        origin=None,
-    )
-
-
 def read_job_list(
     jobs: "Path | pd.DataFrame | list[str] | None", history: History, options: Options
 ) -> JobList:
-    """Without `jobs`, each job of the history is listed once."""
-    machines = len(machine_kinds(history, options))
+    """Read a file, a DataFrame or names. Without `jobs`, each job of the history is listed once."""
+    machines = len(history.machine_kinds(options))
     if jobs is None:
-        today = listed(history.name, list(history.runs.job.names), machines)
-        today.read.append("Each job of the history is planned once.")
+        note = Remark("Each job of the history is planned once.")
+        today = JobList.of_names(history.name, list(history.runs.job.names), machines, [note])
     elif isinstance(jobs, str | os.PathLike):
-        today = _from_file(Path(jobs), history, options)
+        today = _from_file(opened(Path(jobs), options.encoding), history, options)
     elif hasattr(jobs, "itertuples"):
-        source, options = frame_source(jobs, options)
-        today = _from_table(source.name, Header(source, 0), history, options)
+        frame, options = opened_frame(jobs, options)
+        today = _from_table(Header(frame.tables[0]), history, options)
     else:
-        today = listed("list", distinct("list", "entry", enumerate(_names(jobs), 1)), machines)
-    for role in OF_TODAY:
-        is_there = today.dates is not None if role == "release" else NO_WEIGHTS not in today.assumed
-        if options.columns.get(role) and not is_there:
+        names = distinct("list", "entry", enumerate(_names(jobs), 1))
+        today = JobList.of_names("list", names, machines)
+    for role, is_missing in (
+        ("weight", NO_WEIGHTS in today.notes),
+        ("release", today.dates is None),
+    ):
+        if options.columns.get(role) and is_missing:
             raise InputError(
                 f"--column {role} is for a table of today's jobs, and {today.name} gives no "
                 f"{role}s for today; add that column to today's list, or leave the flag out."
             )
-    check_size(today.name, len(machine_copies(history, options)[0]), len(today.jobs))
+    check_size(today.name, len(history.machine_copies(options)[0]), len(today.jobs))
     return today
 
 
@@ -150,6 +148,7 @@ def _names(jobs: object) -> list[str]:
 
 
 def distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[str]:
+    """Return the jobs of a numbered list, or refuse it if it is empty or has one twice."""
     first: dict[str, int] = {}
     for number, job in names:
         if first.setdefault(job, number) != number:
@@ -162,71 +161,75 @@ def distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[st
     return list(first)
 
 
-def _from_file(path: Path, history: History, options: Options) -> JobList:
-    name, content = name_of(path), opened(path, options.encoding)
-    known = set(history.runs.job.names)
-    if not isinstance(content, Text):
-        sources = content
-    elif not content.top or clean(content.top[0]) in known or _SHELL_TEST.match(content.top[0]):
-        sources = []
-    else:
-        sources = sources_in(content)
-    headers = list_headers(sources, known, machine_kinds(history, options), options)
-    if len(headers) > 1:
-        tables = " and ".join(header.source.name for header in headers)
-        raise InputError(f"{tables}: each holds a list of jobs; keep only one.")
-    if headers:
-        return _from_table(name, headers[0], history, options)
+def _from_file(content: Content, history: History, options: Options) -> JobList:
+    """Read a table if the file has a header, and else one name a line."""
+    known, machines = frozenset(history.runs.job.names), history.machine_kinds(options)
+    first = content.top[:1] if isinstance(content, Text) else [""]
+    if first and clean(first[0]) not in known and not _SHELL_TEST.match(first[0]):
+        may_have_header = replace(options, header=None) if options.header == NO_HEADER else options
+        header = header_if_any(content, TODAYS_LIST, may_have_header, machines, known)
+        if not header and (row := _row_without_header(content, known, options)):
+            if options.header != NO_HEADER:
+                raise row
+            header = header_if_any(content, TODAYS_LIST._replace(shares_flags=False), options)
+        if header:
+            return _from_table(header, history, options)
     if isinstance(content, Text):
         if content.has_more_than(MAX_JOBS + 1):
-            check_size(name, 1, MAX_JOBS + 1)
-        lines = [(k, clean(line)) for k, line in enumerate(content.lines(), 1) if line.strip()]
-        _refuse_headless(sources, known, {line for _, line in lines})
-        said = content.said
+            check_size(content.name, 1, MAX_JOBS + 1)
+        lines = [(k, clean(line)) for k, line in enumerate(content.lines(), 1)]
+        jobs, notes = _one_a_line(content.name, lines, known, options)
+        notes += content.notes
     else:
-        lines, said = _only_column(name, sources), []
-    jobs, how = _one_a_line(name, lines, known, options)
-    today = listed(name, jobs, len(machine_kinds(history, options)))
-    return replace(today, read=[*how, *said])
+        jobs, notes = _one_a_line(content.name, _only_column(content.tables), known, options)
+    return JobList.of_names(content.name, jobs, len(machines), notes)
 
 
-def _refuse_headless(sources: list[Source], known: set[str], lines: set[str]) -> None:
-    """As whole lines, the rows of such a table would all be new jobs."""
-    for source in sources if known.isdisjoint(lines) else ():
-        for line, cells in source.top if source.delimiter != SPACES else ():
-            if len(cells) > 1 and clean(cells[0]) in known:
+def _row_without_header(
+    content: Content, known: frozenset[str], options: Options
+) -> InputError | None:
+    """Return the refusal of a row of a table, which as a whole line would be a new job; or None."""
+    is_text = isinstance(content, Text)
+    if isinstance(content, Text) and not known.isdisjoint(map(clean, content.lines())):
+        return None
+    for table in tables_in(content, replace(options, header=None, table=None)):
+        for line, cells in table.top:
+            is_job = clean(cells[0]) in known and table.delimiter != SPACES if cells else False
+            is_split = len(cells) > 1 if is_text else sum(map(bool, map(clean, cells))) > 1
+            if is_split and (is_job or not is_text):
                 problem = f"job {quoted(cells[0])} has more cells beside it, but no header"
-                raise source.error(line, None, f"{problem}; {_AS_TABLE}.")
+                return table.error(line, None, f"{problem}; {_AS_TABLE}.")
+    return None
 
 
-def _only_column(name: str, sheets: list[Source]) -> list[tuple[int, str]]:
+def _only_column(sheets: list[Table]) -> list[tuple[int, str]]:
+    """Return the cells of a workbook that has one in each row."""
     filled = [sheet for sheet in sheets if sheet.top]
     rows = [(k, list(filter(None, map(clean, row)))) for s in filled for k, row in s.filled_rows()]
     if len(filled) > 1 or any(len(cells) > 1 for _, cells in rows):
-        raise InputError(f"{name}: no header names a column of jobs; {_AS_TABLE}.")
+        raise InputError(f"{sheets[0].file}: no header names a column of jobs; {_AS_TABLE}.")
     return [(line, "".join(cells)) for line, cells in rows]
 
 
 def _one_a_line(
     name: str, lines: list[tuple[int, str]], known: Container[str], options: Options
-) -> tuple[list[str], list[str]]:
-    """The names, and how they were taken."""
+) -> tuple[list[str], Notes]:
+    """Return the names on these lines, without comments and a header."""
     filled = [(k, line) for k, line in lines if line]
     lines = [(k, line) for k, line in filled if line in known or not _COMMENT.match(line)]
-    said = ["One job a line."]
-    if comments := len(filled) - len(lines):
-        said.append(f"Left out: {count(comments, 'comment')}.")
-    first = _unquoted(lines[0][1]) if lines else ""
-    if headed := first not in known and heads_jobs(first, options):
-        said[0] = f"One job a line, below the header {quoted(first)}."
-        lines = lines[1:]
+    comments = LeftOut(len(filled) - len(lines), "comment")
+    first = clean(unquoted(lines[0][1])) if lines else ""
+    is_asked = first and first.casefold() == options.columns.get("job", "").casefold()
+    headed = first not in known and bool(is_asked or heads_jobs(first))
+    how = f"One job a line, below the header {quoted(first)}." if headed else "One job a line."
+    lines = lines[headed:]
     _refuse_stray_lines(name, lines, known, headed)
     # A column of CSV has its names in quotation marks, but in a shell command they must stay.
-    names = [
-        (k, _unquoted(line) if line not in known and (headed or _unquoted(line) in known) else line)
-        for k, line in lines
-    ]
-    return distinct(name, "line", [(k, job) for k, job in names if job]), said
+    names = []
+    for number, line in lines:
+        bare = clean(unquoted(line))
+        names.append((number, bare if line not in known and (headed or bare in known) else line))
+    return distinct(name, "line", [(k, job) for k, job in names if job]), [Remark(how), comments]
 
 
 def _refuse_stray_lines(
@@ -235,7 +238,7 @@ def _refuse_stray_lines(
     for number, line in lines:
         if line in known:
             continue
-        if _unquoted(line).casefold() == "job":
+        if unquoted(line).casefold() == "job":
             raise InputError(
                 f"{name}, line {number}: {quoted(line)} looks like a header; "
                 "remove the lines above it, or this one."
@@ -246,44 +249,49 @@ def _refuse_stray_lines(
             )
 
 
-def _unquoted(line: str) -> str:
-    found = _QUOTED.fullmatch(line)
-    return clean(found[1].replace('""', '"')) if found else line
+def _from_table(header: Header, history: History, options: Options) -> JobList:
+    roles = steps.roles_in_list(header, TODAYS_LIST, options, history.machine_kinds(options))
+    return steps.read_rows(roles, options, partial(listed_jobs, history=history))
 
 
-def _from_table(name: str, header: Header, history: History, options: Options) -> JobList:
-    if not header.source.top:
-        raise InputError(f"{name}: it lists no job; give at least one.")
-    roles = list_roles(header, machine_kinds(history, options), options)
-    return from_roles(name, roles, history, options)
-
-
-def from_roles(name: str, roles: Roles, history: History, options: Options) -> JobList:
-    machines = machine_kinds(history, options)
-    body = read_body(roles, Options(decimal=options.decimal), needs_machine=False)
+def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:
+    """Read the rows of a table that lists jobs."""
+    name, machines = roles.table.file, history.machine_kinds(options)
+    body, on_rows = read_body(roles, options.for_cells, needs_machine=False)
     jobs = body.labels["job"]
     check_size(name, len(machines), len(jobs.names))
     refuse_repeats(body, pairs_of(body)[0], "remove or rename one")
-    given = _given(body, _in_unit_of(history, body), machines)
-    in_use = np.array(machine_copies(history, options)[1]) > 0
-    if (nowhere := np.isinf(given[in_use]).all(axis=0)).any():
-        job = int(nowhere.argmax())
-        problem = f"no machine may run job {quoted(jobs.names[job])}; allow one, or remove it."
-        raise body.error(jobs.first_row(job), "job", problem)
+    times, on_units = _in_unit_of(history, body)
+    given = _given(body, times, machines)
+    in_use = np.array(history.machine_copies(options)[1]) > 0
+    if len(nowhere := np.flatnonzero(np.isinf(given[in_use]).all(axis=0))):
+        job = quoted(jobs.names[nowhere[0]])
+        problem = f"no machine may run job {job}; allow one, or remove it."
+        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
     weights = weights_of(body)
-    dates, origin = dates_of(replace(body, labels={"job": jobs}, unit=history.runs.unit))
-    said = [*account(roles, name, learns_sizes=True), *roles.header.source.said]
-    kinds, sizes = _kinds(body), _sizes(body)
+    releases, on_dates = releases_of(replace(body, labels={"job": jobs}, unit=history.runs.unit))
+    kinds, on_kinds = _kinds(body, history)
+    notes = [*account(roles, learns_sizes=True), *on_rows, *on_units, *on_kinds]
     return JobList(
-        name, jobs.names, kinds, sizes, weights, dates, given, said, body.assumed, origin
+        name=name,
+        jobs=jobs.names,
+        kinds=kinds,
+        sizes=_sizes(body),
+        weights=np.ones(len(jobs.names)) if weights is None else weights,
+        dates=releases.dates,
+        given=given,
+        notes=[*notes, *[NO_WEIGHTS] * (weights is None), *on_dates],
+        origin=releases.origin,
     )
 
 
-def _in_unit_of(history: History, body: Body) -> Floats:
+def _in_unit_of(history: History, body: Body) -> tuple[Floats, Notes]:
+    """Return the times that the list gives, in the history's unit."""
     problem = "today's jobs have not run yet; give a time, - to forbid the pair, or nothing."
     body.numbers.refuse(body.outcome != Outcome.FINISHED, body.times, 0, problem)
     check_times(body, body.times, 0, "time")
     times, unit = body.times, history.runs.unit
+    notes: Notes = []
     if body.unit and unit:
         times = times * NANOSECONDS[body.unit] / NANOSECONDS[unit]
     elif np.isfinite(times).any():
@@ -293,12 +301,12 @@ def _in_unit_of(history: History, body: Body) -> Floats:
                 f"name one in their header, as in time ({body.unit})."
             )
         if unit:
-            body.numbers.source.said.append(f"Times are in {unit}, like those of the history.")
-    return np.maximum(times, SMALLEST)
+            notes.append(Remark(f"Times are in {unit}, like those of the history."))
+    return np.maximum(times, SMALLEST), notes
 
 
 def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
-    """By machine and job. A time without a machine holds on each that has none of its own."""
+    """Return times by machine and job. One without a machine holds on each that has none."""
     jobs, named = body.labels["job"], body.labels.get("machine")
     row_of = {machine.casefold(): i for i, machine in enumerate(machines)}
     given = np.full((len(machines), len(jobs.names)), np.nan)
@@ -314,7 +322,7 @@ def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
             elif machine.casefold() in row_of:
                 given[row_of[machine.casefold()], jobs.codes[rows]] = times[rows, 0]
             else:
-                raise body.error(rows[0], "machine", _no_such_machine(machine, machines))
+                raise body.bad_rows(rows, "machine", _no_such_machine(machine, machines))
     return given
 
 
@@ -324,18 +332,27 @@ def _no_such_machine(machine: str, machines: list[str]) -> str:
     return f"{quoted(machine)} is no machine; choose from {some(machines)}, or give --machines."
 
 
-def _kinds(body: Body) -> list[str]:
+def _kinds(body: Body, history: History) -> tuple[list[str], Notes]:
+    """Return each job's kind, spelt as in the history if it differs only in case or spaces."""
     if (kinds := body.labels.get("kind")) is None:
-        return [""] * len(body.labels["job"].names)
-    is_given = np.array([bool(name) for name in kinds.names])[kinds.codes]
+        return [""] * len(body.labels["job"].names), []
+    past = history.runs.kind.names if history.runs.kind else []
+    spelling = {folded(name): name for name in reversed(past)} | {name: name for name in past}
+    names = [spelling.get(name) or spelling.get(folded(name), name) for name in kinds.names]
+    notes: Notes = [
+        Remark(f"The kind {quoted(typed)} is the history's {quoted(name)}.")
+        for typed, name in zip(kinds.names, names, strict=True)
+        if typed != name
+    ]
+    is_given = np.array([bool(name) for name in names])[kinds.codes]
     codes = _one_a_job(body, "kind", np.where(is_given, kinds.codes, np.nan))
-    return ["" if np.isnan(code) else kinds.names[int(code)] for code in codes]
+    return ["" if np.isnan(code) else names[int(code)] for code in codes], notes[:5]
 
 
 def _sizes(body: Body) -> Floats:
     if (numbers := body.unread.get("size")) is None:
         return np.full(len(body.labels["job"].names), np.nan)
-    cells = numbers.table()
+    cells = numbers.read()
     sizes = np.where(np.isinf(cells.values), np.nan, cells.values)[:, 0]
     problem = "this is no size; give a plain number from 0, in the history's unit, or nothing."
     numbers.refuse((sizes < 0) | (cells.given[:, 0] != BARE), sizes, 0, problem)
@@ -343,11 +360,11 @@ def _sizes(body: Body) -> Floats:
 
 
 def _one_a_job(body: Body, role: str, values: Floats) -> Floats:
-    """The value may stand in any of a job's rows, or in all of them."""
+    """Return each job's value, which may stand in any of its rows, or in all of them."""
     jobs, rows = body.labels["job"], np.flatnonzero(~np.isnan(values))
     of_job = np.full(len(jobs.names), np.nan)
     of_job[jobs.codes[rows[::-1]]] = values[rows[::-1]]
     if len(odd := rows[of_job[jobs.codes[rows]] != values[rows]]):
         job = quoted(jobs.names[jobs.codes[odd[0]]])
-        raise body.error(odd[0], role, f"job {job} has another {role} above; give it one.")
+        raise body.bad_rows(odd, role, f"job {job} has another {role} above; give it one.")
     return of_job

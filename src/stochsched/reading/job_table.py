@@ -1,39 +1,43 @@
-"""A user's table of jobs, as an instance with names and an account of its reading."""
+"""The way in for a table of jobs with their times."""
 
-import shlex
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stochsched.model.instance import SMALLEST, DateError, Instance
 from stochsched.numerics.arrays import Floats
+from stochsched.reading import steps
+from stochsched.reading.notes import Notes, how_it_was_read, what_was_assumed
 from stochsched.reading.options import Options
+from stochsched.reading.purposes import JOBS_WITH_TIMES, WEIGHTS
 from stochsched.reading.roles.account import account
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.roles.settling import read_or_ask
-from stochsched.reading.runs.body import Body, read_body, refuse_look_alikes
-from stochsched.reading.runs.dates import dates_of
-from stochsched.reading.runs.endings import suspected_limit
-from stochsched.reading.runs.machines import machines_of
-from stochsched.reading.runs.runs import finished
-from stochsched.reading.runs.shapes import times_of
-from stochsched.reading.runs.weights import weights_from_sheet, weights_of
-from stochsched.reading.sources.file_bytes import name_of
-from stochsched.reading.sources.opening import sources_of
-from stochsched.reading.sources.source import Source
+from stochsched.reading.runs import Runs, finished, runs_of
+from stochsched.reading.tables.frame import opened_frame
+from stochsched.reading.tables.opening import opened
+from stochsched.reading.values.body import Body, read_body, refuse_look_alikes
+from stochsched.reading.values.endings import suspected_limit
+from stochsched.reading.values.machines import machines_of
+from stochsched.reading.values.releases import releases_of
+from stochsched.reading.values.shapes import times_of
+from stochsched.reading.values.summaries import refuse_summaries
+from stochsched.reading.values.weights import NO_WEIGHTS, weights_from_sheet, weights_of
 from stochsched.wording import quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
 class JobTable:
-    """`read` says what came from where, and `assumed` what the table leaves open.
+    """An instance, with the names of its jobs and machines and an account of its reading.
 
-    `origin` is the Unix time that counts as 0, if the table has timestamps. If its times are
-    estimates, `scenarios[w]` has the shape of the means, and is one way in which they may turn out.
+    `read` says what came from where, and `assumed` what the table leaves open. `origin` is the Unix
+    time that counts as 0, if the table has timestamps. If its times are estimates, `scenarios[k]`
+    has the shape of the means, and is one way in which they may turn out.
     """
 
     name: str
@@ -45,68 +49,68 @@ class JobTable:
     unit: str | None = None
     origin: float | None = None
     scenarios: Floats | None = None
+    # Those of a log, finished or not. Only `stochsched read` keeps them.
+    runs: Runs | None = None
 
 
-class Reading(NamedTuple):
-    """`body` still has the runs that did not finish."""
+def read_table(given: "Path | pd.DataFrame", options: Options, command: str = "solve") -> JobTable:
+    """Read a file or a DataFrame. A refusal may offer the `command` with the flags that read it.
 
-    table: JobTable
-    body: Body
-
-
-def command_line(command: str, path: Path, options: Options) -> str:
-    file = str(path)
-    if file.startswith("-") and name_of(path) == file:
-        file = f"./{file}"  # or it would be taken for a flag
-    return f"stochsched {command} {shlex.quote(file)} {options.flags()}"
-
-
-def read_table(path: Path, options: Options) -> JobTable:
-    return read_file(path, options).table
+    `next` also reads a log, so that some of its flags may be meant for that.
+    """
+    purpose = JOBS_WITH_TIMES._replace(shares_flags=command == "next")
+    values = partial(_job_table, keeps_runs=command == "read")
+    if isinstance(given, Path):
+        call = partial(Options.command_line, command=command, path=given)
+        return steps.read(opened(given, options.encoding), purpose, options, values, call)
+    content, options = opened_frame(given, options)
+    return steps.read(content, purpose, options, values, lambda o: f"solve(frame, {o.arguments()})")
 
 
-def read_file(path: Path, options: Options, command: str = "solve") -> Reading:
-    sources = sources_of(path, options.encoding)
-    return read_sources(name_of(path), sources, options, partial(command_line, command, path))
-
-
-def read_sources(
-    name: str, sources: list[Source], options: Options, call: Callable[[Options], str]
-) -> Reading:
-    return read_or_ask(name, sources, options, call, partial(_read, name))
-
-
-def _read(name: str, roles: Roles, weight_sheet: Roles | None, options: Options) -> Reading:
-    whole = read_body(roles, options)
-    body, said = finished(whole), roles.header.source.said
+def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
+    whole, on_rows = read_body(roles, options)
+    body, on_runs = finished(whole)
     refuse_look_alikes(body)
-    jobs, times = body.labels["job"], times_of(body, options)
-    if not (placed := np.isfinite(times.mean).any(axis=0)).all():
-        job = int(placed.argmin())
-        problem = f"no machine can run job {quoted(jobs.names[job])}; give it a time, or remove it."
-        raise body.error(jobs.first_row(job), "job", problem)
+    refuse_summaries(body)
+    times, on_times = times_of(body, options)
+    jobs = body.labels["job"]
+    if len(nowhere := np.flatnonzero(np.isinf(times.mean).all(axis=0))):
+        job = quoted(jobs.names[nowhere[0]])
+        problem = f"no machine can run job {job}; give it a time, or remove it."
+        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
     if times.mean.min(axis=0).max() <= SMALLEST:
-        raise body.error(0, "time", "every job has a time of 0; check the column of times.")
+        raise body.error("time", "every job has a time of 0; check the column of times.")
     if options.timeout is None and (roles.measured or roles.machines):
-        body.assumed.extend(suspected_limit(body.times))
-    (machines, copies), (dates, origin) = machines_of(body, times, options), dates_of(body)
+        on_times += suspected_limit(body.times)
+    machines, copies, on_machines = machines_of(body, times, options)
+    (dates, origin), on_dates = releases_of(body)
     if max(copies) > 1:
         times = times.repeated(copies)
         dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)
-    if weight_sheet and "weight" not in roles.of:
-        weights = weights_from_sheet(weight_sheet, jobs.names, options.decimal)
-        sheet = weight_sheet.header.source.name.removeprefix(f"{name}, ")
-        said.append(f"Weights are from {sheet}.")
-    else:
-        weights = weights_of(body)
+    weights, on_weights = _weights(body, options)
     try:
         instance = Instance(times, weights, len(machines), dates)
     except DateError as error:
-        raise body.error(jobs.first_row(error.job), "release", error.problem) from None
-    read = tuple(dict.fromkeys([*account(roles, name), *said]))
-    assumed = list(dict.fromkeys(body.assumed))
-    if body.flattering:
-        reasons = ", and ".join(body.flattering)
-        assumed.append(f"The cost is optimistic, as {reasons}; --history allows for that.")
-    table = JobTable(name, instance, jobs.names, machines, assumed, read, body.unit, origin)
-    return Reading(table, whole)
+        raise body.bad_rows(jobs.rows_of(error.job), "release", error.problem) from None
+    notes = [*account(roles), *on_rows, *on_runs, *on_times, *on_machines, *on_dates, *on_weights]
+    return JobTable(
+        name=roles.table.file,
+        instance=instance,
+        jobs=jobs.names,
+        machines=machines,
+        assumed=what_was_assumed(notes),
+        read=tuple(how_it_was_read(notes)),
+        unit=body.unit,
+        origin=origin,
+        runs=runs_of(whole)[0] if keeps_runs and roles.measured else None,
+    )
+
+
+def _weights(body: Body, options: Options) -> tuple[Floats, Notes]:
+    """Return the jobs' weights: from their rows, or else from a sheet of weights, or else 1."""
+    jobs, sheet = body.labels["job"].names, body.roles.header.weights
+    if sheet and "weight" not in body.roles.of:
+        roles = steps.roles_in_list(sheet, WEIGHTS, Options(), ())
+        return steps.read_rows(roles, options, partial(weights_from_sheet, jobs=jobs))
+    weights = weights_of(body)
+    return (np.ones(len(jobs)), [NO_WEIGHTS]) if weights is None else (weights, [])

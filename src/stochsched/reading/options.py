@@ -2,29 +2,35 @@
 
 import csv
 import math
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from stochsched.errors import InputError
-from stochsched.model.distributions import CODE, cv_problem
+from stochsched.model.distributions import CODE, FIXED_CV, cv_problem, default_cv
 from stochsched.model.instance import LARGEST, SMALLEST
-from stochsched.reading.durations import BARE, NANOSECONDS, SECONDS, duration
+from stochsched.reading.durations import BARE, SECONDS, duration
 from stochsched.reading.vocabulary import ROLES
+from stochsched.units import per_second
 from stochsched.wording import quoted
 
 Columns = Mapping[str, str] | Iterable[str] | str
+NO_HEADER = "none"
 Machines = int | str | Mapping[str, int] | Iterable[str]
 
 
 @dataclass(frozen=True)
 class Options:
-    """`columns` maps a role to a header, or to "" for none.
+    """What the user states about a file. `columns` maps a role to a header, or to "" for none.
 
     `machines` is a number of identical ones, or the copies of each that is to be used. A run of
     `timeout` or more was cut off. `finished` lists the statuses of a success, between commas.
+    `header` is a line, or NO_HEADER. The others are as docs/tables.md describes their flags.
     """
 
     distribution: str | None = None
@@ -48,13 +54,19 @@ class Options:
         columns: Columns | None = None,
         column: Columns | None = None,
         machines: Machines | None = None,
+        header: int | str | None = None,
+        delimiter: str | None = None,
         **others: Any,
     ) -> "Options":
-        """`column` is `columns` under the name of its flag."""
+        """Make options from any form that users give. `column` is the flag's name for `columns`."""
         if columns and column:
             raise InputError("column and columns are the same; give one of them.")
         return cls(
-            columns=_columns(columns or column or {}), machines=_machines(machines), **others
+            columns=_columns(columns or column or {}),
+            machines=_machines(machines),
+            header=_header(header),
+            delimiter=_delimiter(delimiter),
+            **others,
         )
 
     def __post_init__(self) -> None:
@@ -66,6 +78,8 @@ class Options:
             )
         if self.finished is not None and not isinstance(self.finished, str):
             raise InputError('finished must be text, such as "ok,done".')
+        if self.date_format is not None:
+            _check_date_format(self.date_format)
         if self.timeout is not None:
             self.time_limit()
         if self.cv is not None:
@@ -77,22 +91,39 @@ class Options:
                 raise InputError(f"{problem}.")
 
     def time_limit(self) -> tuple[float, bool]:
-        """The timeout, and whether it is in seconds rather than in the unit of the table."""
+        """Return the timeout, and whether it is in seconds rather than in the table's unit."""
         return _span("the timeout", self.timeout, SMALLEST, LARGEST)
 
     @property
+    def structure(self) -> list[str]:
+        """Those flags that are given, of the ones that say where a file's table is."""
+        names = "header", "delimiter", "table"
+        return [f"--{name}" for name in names if getattr(self, name) is not None]
+
+    @property
+    def for_cells(self) -> "Options":
+        """Only the options that say how cells are read."""
+        names = "decimal", "date_format", "skip_bad_rows"
+        return Options(**{name: getattr(self, name) for name in names})
+
+    @property
     def named_machines(self) -> dict[str, int]:
+        """The copies of each machine that is named; empty for identical machines."""
         return self.machines if isinstance(self.machines, dict) else {}
 
     def with_columns(self, **columns: str) -> "Options":
+        """Return these options with further roles given."""
         return replace(self, columns=self.columns | columns)
 
     def flags(self) -> str:
-        words = ["--transpose"] if self.transpose else []
+        """Return the options as they are typed in a command."""
+        words = ["--transpose"] * self.transpose + ["--skip-bad-rows"] * self.skip_bad_rows
         for role, header in self.columns.items():
             words += ["--column", f"{role}={header}"]
-        simple = ("distribution", "cv", "encoding", "decimal", "timeout", "finished")
-        given = {name: getattr(self, name) for name in simple}
+        simple = ("distribution", "cv", "encoding", "decimal", "timeout", "finished", "header")
+        given = {name: getattr(self, name) for name in (*simple, "table")}
+        given["date-format"] = self.date_format
+        given["delimiter"] = {"\t": "tab", " ": "space"}.get(self.delimiter or "", self.delimiter)
         listed = ",".join(map(_entry, self.named_machines.items()))
         for name, value in ({"machines": listed or self.machines} | given).items():
             if value is not None:
@@ -101,13 +132,45 @@ class Options:
                 )
         return shlex.join(words)
 
+    def command_line(self, command: str, path: Path) -> str:
+        """Return the whole command that reads a file with these options."""
+        file = str(path)
+        if file.startswith("-") and file != "-":
+            file = f"./{file}"  # or it would be taken for a flag
+        return f"stochsched {command} {shlex.quote(file)} {self.flags()}"
+
+    def distribution_of_mean(
+        self, name: str | None = None, cv: float | None = None
+    ) -> tuple[str, float, str | None]:
+        """Return a mean's distribution and cv: its own, or else the user's, or else assumed.
+
+        The third part is a sentence on what was assumed, if anything was.
+        """
+        name = name or self.distribution
+        if name == "empirical":
+            raise InputError('empirical needs measurements, in a table "job,machine,time".')
+        if cv is None and name not in FIXED_CV:
+            cv = self.cv
+        if name is None and cv is None:
+            return "exponential", 1, "Times given by their mean alone are taken as exponential."
+        if name is None:
+            assert cv is not None
+            sentence = "Times with a spread but no distribution are taken as gamma."
+            return "exponential" if cv == 1 else "gamma", cv, sentence
+        if cv is None:
+            cv = default_cv(name)
+            sentence = f"Without a cv, {name} times are given cv {cv:.3g}; --cv sets another."
+            return name, cv, None if name in FIXED_CV else sentence
+        return name, cv, None
+
     def arguments(self) -> str:
+        """Return the options as they are typed in Python."""
         given = {k: v for k, v in vars(self).items() if v != getattr(Options(), k)}
         return ", ".join(f"{name}={value!r}" for name, value in given.items())
 
 
 def _span(what: str, given: object, least: float, most: float) -> tuple[float, bool]:
-    """A length of time, and whether it is in seconds rather than a bare number."""
+    """Read a length of time, and say whether it is in seconds rather than a bare number."""
     text = str(given).strip()
     try:
         value, form = duration(text, float) or (float(text), BARE)
@@ -122,16 +185,11 @@ def _span(what: str, given: object, least: float, most: float) -> tuple[float, b
 
 
 def in_unit(what: str, given: object, unit: str | None, least: float = 0) -> float:
-    """A bare number is in this unit already."""
+    """Read a length of time that a flag gives, in this unit. A bare number is in it already."""
     value, in_seconds = _span(what, given, least, math.inf)
     if in_seconds and unit is None:
         raise InputError(f"the table's times have no unit; give {what} as a bare number.")
     return value * per_second(unit) if in_seconds else value
-
-
-def per_second(unit: str | None) -> float:
-    """Where jobs really run, times without a unit count as seconds."""
-    return NANOSECONDS["s"] / NANOSECONDS[unit or "s"]
 
 
 def _entry(machine: tuple[str, int]) -> str:
@@ -172,6 +230,42 @@ def _machines(given: Machines | None) -> int | dict[str, int] | None:
     if not copies or "" in copies or len(copies) < len(pairs):
         raise InputError("machines: name each once, as in cpu=4,gpu.")
     return copies
+
+
+def _header(given: object) -> int | str | None:
+    if given is None:
+        return None
+    text = str(given).strip().casefold()
+    if text == NO_HEADER:
+        return NO_HEADER
+    if not (text.isdecimal() and len(text) < 20 and int(text) > 0):
+        raise InputError(f"header: {given!r:.60} is no line; give a whole number from 1, or none.")
+    return int(text)
+
+
+def _delimiter(given: object) -> str | None:
+    if given is None:
+        return None
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(given).casefold(), str(given))
+    if len(mark) != 1 or mark in '"\r\n\0':
+        raise InputError(
+            f"delimiter: {given!r:.60} cannot split cells; give one character, tab or space."
+        )
+    return mark
+
+
+def _check_date_format(given: object) -> None:
+    """Refuse a format under which a date does not read back."""
+    moment, text = datetime(2026, 3, 4, tzinfo=UTC), str(given)
+    try:
+        datetime.strptime(moment.strftime(text), text)
+    except (ValueError, re.error):
+        text = ""
+    if "%" not in text:
+        raise InputError(
+            f"date format: {given!r:.60} is none that strptime takes; "
+            "write it as in '%d/%m/%Y %H:%M'."
+        )
 
 
 def _count(given: object) -> int:

@@ -4,12 +4,12 @@ import re
 from enum import IntEnum
 from typing import NamedTuple
 
-from stochsched.reading.cell_numbers import is_blank
+from stochsched.reading.cells import is_blank
 from stochsched.reading.vocabulary import folded
 
 
 class Outcome(IntEnum):
-    """Of two signs on one run, the higher holds. FAILED includes a run that has not ended yet."""
+    """How a run ended. Of two signs, the higher holds. FAILED includes a run that goes on."""
 
     FINISHED = 0
     UNKNOWN = 1
@@ -27,6 +27,7 @@ class Sign(NamedTuple):
     otherwise: Outcome = Outcome.UNKNOWN
 
     def outcome(self, cell: str) -> Outcome:
+        """Return what a cell of that column says."""
         word = re.sub(r"^(-?\d+)\.0*$", r"\1", folded(cell))  # a spreadsheet may write 0 as 0.0
         for outcome in (Outcome.FINISHED, Outcome.CUT_OFF, Outcome.FAILED):
             pattern = getattr(self, outcome.name.lower())
@@ -75,7 +76,7 @@ SIGNS = (
 
 
 def in_place_of_time(cell: str) -> tuple[Outcome, str] | None:
-    """For a cell such as timeout or >600: how the run ended, and the time that it reached."""
+    """Read a cell such as timeout or >600: return how the run ended, and the time it reached."""
     word = folded(cell)
     if re.fullmatch(_TIMEOUT, word):
         return Outcome.CUT_OFF, ""

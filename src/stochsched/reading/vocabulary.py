@@ -27,14 +27,18 @@ _SPELLINGS = {
     "likely": "most likely, likely, most probable, realistic",
     "pessimistic": "pessimistic, worst case",
     "unit": "unit, units, time unit",
-    "start": "start, start time, starttime, start date, start timestamp, start ts, started, "
-    "started at, begin, begin time, tstart, t start, time start",
-    "end": "end, end time, endtime, end date, end timestamp, end ts, ended, ended at, finish, "
-    "finish time, finished at, completed at, stop, stop time, tend, t end, time end",
     "kind": "kind, job kind",
     "size": "size, input size, job size",
 }
-ROLES = (*_SPELLINGS, "status")
+# Any form of these verbs, alone or with a word for a moment.
+_MOMENTS = {
+    role: re.compile(rf"(t ?|time )?({verbs})( ?(at|on|time|date|datetime|timestamp|ts))?")
+    for role, verbs in {
+        "start": "start(ed|ing)?|beg[iau]n",
+        "end": "end(ed|ing)?|stop(ped)?|finish(ed)?|completed(?= ?[adot])",
+    }.items()
+}
+ROLES = (*_SPELLINGS, *_MOMENTS, "status")
 THREE_POINT = ("optimistic", "likely", "pessimistic")
 TIMES = ("time", "mean", *THREE_POINT)
 # A header gives these roles only in a table of runs.
@@ -48,6 +52,13 @@ LOOSE_MACHINE_WORDS = ("solver", "processor", "device", "computer", "node name",
 # Beside a column of times these name the jobs, if no better column does.
 COMMAND_WORDS = ("command", "cmd", "command line")
 LOOSE_JOB_WORDS = ("instance", "problem", "benchmark", "test", "test name", "test case", "testcase")
+# In a list, these head the jobs. Earlier ones win.
+LIST_WORDS = (*JOB_WORDS, *COMMAND_WORDS, *LOOSE_JOB_WORDS)
+# What a column of jobs may be called, and no job.
+JOB_COLUMN = re.compile(
+    r"(benchmark|case|circuit|command|config|configuration|dataset|experiment|file|input|instance"
+    r"|model|problem|program|query|sample|scenario|script|test ?case|workload)s?( name| id)?"
+)
 # Side by side, these are repeated runs of each job.
 REPEAT = re.compile(r"((run|trial|rep|repeat|repetition|attempt|sample|time) ?)?\d+")
 # A table with such a column has a row for each run, and so perhaps several for a job.
@@ -105,23 +116,17 @@ _NO_MACHINE = {
 _NO_MACHINE_PATTERNS = {kind: re.compile(pattern) for kind, pattern in _NO_MACHINE.items()}
 
 
-def clean(name: str) -> str:
-    return unicodedata.normalize(
-        "NFC", name.strip().strip("\u200b\ufeff").strip().replace("\xa0", " ")
-    )
-
-
 def folded(name: str) -> str:
-    """Alike for all ways to type one word."""
+    """Return one form for all ways to type a word."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
 
 
 @lru_cache(4096)
 def words_of(header: str) -> str:
-    """Lower case, with camelCase and underscores split, and without a unit."""
+    """Return a header's words: in lower case, split at camelCase and _, and without a unit."""
     text = unicodedata.normalize("NFKC", header)
     text = re.sub(r"[(\[](?!\s*\d+\s*[)\]]).*[)\]]", "", text)
-    if "".join(text.casefold().split()) not in _ROLES:
+    if not role_of("".join(text.casefold().split())):
         text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     words = re.findall(r"[^\W_]+", text.casefold())
     if len(words) > 1 and unit_named(words[-1]):
@@ -131,22 +136,24 @@ def words_of(header: str) -> str:
 
 
 def role_of(words: str) -> str | None:
+    """Return the role that these words of a header give beyond doubt, or None."""
     point = re.sub(r" (time|duration|estimate)$|^(time|duration) ", "", words)
     spread = re.sub(r" (time|duration)$|^(time|duration|runtime) ", "", words)
     for short, roles in ((point, THREE_POINT), (spread, ("sd", "mean"))):
         if _ROLES.get(short) in roles:
             return _ROLES[short]
-    return _ROLES.get(words)
+    moments = (role for role, forms in _MOMENTS.items() if forms.fullmatch(words))
+    return _ROLES.get(words) or next(moments, None)
 
 
 def three_points(words: list[str]) -> int | None:
-    """The first of the three columns."""
+    """Return the first of three columns that hold a three-point estimate, or None."""
     firsts = range(len(words) - 2)
     return next((k for k in firsts if _THREE_POINTS.fullmatch(",".join(words[k : k + 3]))), None)
 
 
 def unit_of(header: str) -> tuple[str | None, bool]:
-    """The unit that a header names, and whether it stands in brackets, which leaves no doubt."""
+    """Return the unit that a header names, and whether it is in brackets, and so beyond doubt."""
     if inside := re.search(r"[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]\s*$", header):
         weak = inside[1].casefold() in _WEAK_UNITS and not role_of(words_of(header))
         # PERT calls the most likely time m.
@@ -160,15 +167,22 @@ def unit_of(header: str) -> tuple[str | None, bool]:
     return unit_named(last[0]), False
 
 
+def bare(header: str) -> str:
+    """Return a header in lower case, and without a unit in brackets."""
+    name, _, _ = header.replace("[", "(").rpartition("(")
+    has_unit = name and unit_of(header)[0]
+    return (name.strip() if has_unit else header).casefold()
+
+
 def heads(headers: tuple[str, ...], name: str) -> bool:
-    """Whether this is one of the headers. One that begins with * may follow any other words."""
+    """Say whether a name is one of the headers. One with a * may follow any other words."""
     words = words_of(name).split()
     endings = {"*" + "".join(words[k:]) for k in range(len(words))}
     return name.casefold() in headers or not endings.isdisjoint(headers)
 
 
 def why_no_machine(header: str, all_words: set[str], lettered: bool) -> NoMachine | None:
-    """`lettered` says that other machines go by single letters."""
+    """Return why a header names no machine, or None. If `lettered`, others go by single letters."""
     words = words_of(header)
     if len(words) == 1 and lettered:
         return None

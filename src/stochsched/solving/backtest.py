@@ -16,12 +16,12 @@ from stochsched.policies.first_come import first_come
 from stochsched.policies.local_search import local_search
 from stochsched.policies.replan import replan
 from stochsched.reading.history import History, read_history
-from stochsched.reading.job_list import listed, machine_copies, machine_kinds
+from stochsched.reading.job_list import JobList
 from stochsched.reading.job_table import JobTable
+from stochsched.reading.labels import Labels
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
-from stochsched.reading.runs.labels import Labels
-from stochsched.reading.runs.runs import Runs
+from stochsched.reading.runs import Runs
 from stochsched.solving.api import SEED, check_whole, solve_table
 from stochsched.solving.backtest_result import Backtest, Forecasts, Replay, Replayed
 from stochsched.wording import count
@@ -112,8 +112,8 @@ class _Split:
     def learnt(self, rows: Ints, machines: int | dict[str, int] | None) -> JobTable:
         """One job for each of these runs. It is told their names, kinds and sizes, but no time."""
         runs, options = self.whole.runs, replace(self.options, machines=machines)
-        kinds = machine_kinds(self.earlier, options)
-        today = listed(self.whole.name, _names(runs.job, rows), len(kinds))
+        kinds = self.earlier.machine_kinds(options)
+        today = JobList.of_names(self.whole.name, _names(runs.job, rows), len(kinds))
         today = replace(today, kinds=_names(runs.kind, rows), sizes=runs.size[rows])
         return learn(self.earlier, today, options, self.seed)
 
@@ -123,7 +123,7 @@ class _Split:
         rows = self.later[np.arange(number) * len(self.later) // number]
         machines = _names(runs.machine, rows)
         # Every machine of the log counts, also one that only the later runs used.
-        kinds = machine_kinds(self.whole, self.options)
+        kinds = self.whole.machine_kinds(self.options)
         table = self.learnt(rows, 1 if kinds == [""] else dict.fromkeys(kinds, 1))
         assert table.scenarios is not None
         row_of = {"": 0} | {name: row for row, name in enumerate(table.machines)}
@@ -171,8 +171,8 @@ class _Split:
 
     def replay(self, say: Callable[[str], None]) -> Replay:
         """The later jobs whose time is known on every machine, planned as one batch."""
-        kinds = machine_kinds(self.whole, self.options)
-        names, copies = machine_copies(self.whole, self.options)
+        kinds = self.whole.machine_kinds(self.options)
+        names, copies = self.whole.machine_copies(self.options)
         used = {kind: number for kind, number in zip(kinds, copies, strict=True) if number}
         later = self.later_jobs(list(used))
         known = [job for job in later if len(job) == len(used)]
@@ -181,7 +181,7 @@ class _Split:
             return Replay(len(later), len(known), 0, len(names), 0, {})
         machines = len(names) if kinds == [""] else used
         # The earlier runs alone decide the order of the machines in the plan.
-        learnt_kinds = machine_kinds(self.earlier, replace(self.options, machines=machines))
+        learnt_kinds = self.earlier.machine_kinds(replace(self.options, machines=machines))
         in_order = [kind for kind in learnt_kinds if kind in used]
         rows = np.array([[job[kind] for job in batch] for kind in in_order])
         table = self.learnt(rows[0], machines)

@@ -11,20 +11,23 @@ from numpy.typing import ArrayLike
 from stochsched.errors import InputError
 from stochsched.learning.forecast import learn
 from stochsched.model.instance import Instance
+from stochsched.model.limits import check_size
+from stochsched.model.machine_names import numbered
 from stochsched.reading.history import History, read_history
 from stochsched.reading.job_list import JobList, read_job_list
-from stochsched.reading.job_table import JobTable, read_sources, read_table
+from stochsched.reading.job_table import JobTable, read_table
 from stochsched.reading.options import Options
-from stochsched.reading.runs.body import check_size
-from stochsched.reading.runs.laws import law_of_mean
-from stochsched.reading.runs.machines import numbered
-from stochsched.reading.sources.frame import frame_source
 
 SEED = 2017
 
 
 def as_job_table(
-    jobs: Any, weights: ArrayLike | None, options: Options, history: Any = None, seed: int = SEED
+    jobs: Any,
+    weights: ArrayLike | None,
+    options: Options,
+    history: Any = None,
+    seed: int = SEED,
+    command: str = "solve",
 ) -> JobTable:
     if hasattr(jobs, "to_frame"):
         jobs = jobs.to_frame()  # a Series, as from groupby
@@ -37,11 +40,10 @@ def as_job_table(
     is_path, is_frame = isinstance(jobs, str | os.PathLike), hasattr(jobs, "itertuples")
     if weights is not None and (is_path or is_frame or isinstance(jobs, Instance)):
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
-    if is_path:
-        return read_table(Path(jobs), options)
-    if is_frame:
-        source, options = frame_source(jobs, options)
-        return read_sources(source.name, [source], options, _call).table
+    if is_path or is_frame:
+        return read_table(Path(jobs) if is_path else jobs, options, command)
+    if options.structure or options.date_format or options.skip_bad_rows:
+        raise InputError("only a table has rows; leave out the options for reading them.")
     if options.columns or options.named_machines:
         raise InputError("only a table has headers; leave out columns and the names of machines.")
     if options.timeout is not None or options.finished is not None:
@@ -89,10 +91,6 @@ def _as_table(given: Any) -> Any:
     return given if hasattr(given, "itertuples") else None
 
 
-def _call(options: Options) -> str:
-    return f"solve(frame, {options.arguments()})"
-
-
 def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTable:
     try:
         means = np.asarray(jobs, dtype=float)
@@ -106,7 +104,7 @@ def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTa
             "or one mean a job and the number of `machines`."
         )
     check_size("array", machines or len(means), means.shape[-1])
-    law, cv, said = law_of_mean(options)
+    law, cv, said = options.distribution_of_mean()
     instance = Instance.from_means(means, weights, machines=machines, distribution=law, cv=cv)
     return _numbered("array", instance, [said] if said else [])
 

@@ -3,8 +3,8 @@
 import math
 
 from stochsched.model.estimate import Estimate
-from stochsched.reading.durations import NANOSECONDS
 from stochsched.solving.result import BASELINE, SIGMAS, PolicyResult, Result
+from stochsched.units import NANOSECONDS
 
 
 def durations(times: list[float], unit: str | None, digits: int = 3) -> list[str]:

@@ -10,17 +10,18 @@ from stochsched.model.instance import SMALLEST
 from stochsched.numerics.arrays import Floats
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.outcomes import Outcome
-from stochsched.reading.runs.runs import Runs
+from stochsched.reading.runs import Runs
 from stochsched.wording import count, printable
+from stochsched.writing.csv_text import PAIR_COLUMNS
 
 JOBS_SHOWN, MACHINES_SHOWN, WIDEST_NAME = 10, 6, 40
 _ENDINGS = {Outcome.FINISHED: "finished", Outcome.FAILED: "failed", Outcome.CUT_OFF: "cut off"}
 
 
-def read_text(table: JobTable, runs: Runs | None, output: str | None) -> str:
+def read_text(table: JobTable, output: str | None) -> str:
     lines = [headline(table)]
-    if runs:
-        lines.append(_runs(runs))
+    if table.runs:
+        lines.append(_runs(table.runs))
     lines += ["", *aligned(_first_jobs(table)), ""]
     if len(table.jobs) > JOBS_SHOWN:
         lines.insert(-1, f"and {count(len(table.jobs) - JOBS_SHOWN, 'more job')}")
@@ -71,7 +72,7 @@ def _number(value: float) -> str:
 
 def pair_rows(table: JobTable) -> Iterator[list[object]]:
     """A law with the same mean and cv stands for a pair's measurements."""
-    instance, header = table.instance, ["job", "machine", "mean", "cv", "distribution", "weight"]
+    instance, header = table.instance, list(PAIR_COLUMNS)
     if table.unit:
         header.append("unit")
     if instance.dated:

@@ -13,15 +13,14 @@ from stochsched.cli.output.gain_text import durations
 from stochsched.cli.progress import progress_line
 from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.dispatching.machines import FAILURES
-from stochsched.dispatching.run_log import Run
 from stochsched.dispatching.runner import Batch
 from stochsched.dispatching.shell import output_name
 from stochsched.dispatching.supply import Supply
 from stochsched.policies.toll import toll
 from stochsched.reading.job_table import JobTable
-from stochsched.reading.options import per_second
-from stochsched.reading.sources.run_log import FAILED, OK, TIMEOUT
+from stochsched.run_log import FAILED, OK, TIMEOUT, Run
 from stochsched.solving.api import solve_table
+from stochsched.units import per_second
 from stochsched.wording import count, printable, quoted, some
 
 FAILURES_SHOWN = 20

@@ -1,1 +1,1 @@
-"""Step 2: what each column means. A role is known, given or asked for, and never guessed."""
+"""Step 2: what each column means. That is known, given or asked for, and never guessed."""

@@ -1,12 +1,17 @@
 """Telling the user which column had which role."""
 
+from collections.abc import Iterator
+
+from stochsched.reading.notes import LeftOut, Notes, Remark
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import STATUS, Outcome
-from stochsched.reading.roles import values
+from stochsched.reading.roles import samples
 from stochsched.reading.roles.roles import Roles
-from stochsched.reading.vocabulary import NOTES, RUN_COUNTER, why_no_machine
+from stochsched.reading.tables.table import Table
+from stochsched.reading.vocabulary import NOTES, RUN_COUNTER, NoMachine, role_of, why_no_machine
 from stochsched.wording import count, printable, quoted, some
 
+MOST_PLACES = 20
 _ROLE_WORDS = {
     "job": "jobs",
     "machine": "machines",
@@ -16,8 +21,9 @@ _ROLE_WORDS = {
 }
 
 
-def account(roles: Roles, name: str, learns_sizes: bool = False) -> list[str]:
-    header, source = roles.header, roles.header.source
+def account(roles: Roles, learns_sizes: bool = False) -> Notes:
+    """Return the notes on the table, on its columns, and on the rows that were skipped."""
+    header, table = roles.header, roles.table
 
     def called(columns: list[int]) -> str:
         return some([header.names[column] or "(no header)" for column in columns], 30)
@@ -36,56 +42,71 @@ def account(roles: Roles, name: str, learns_sizes: bool = False) -> list[str]:
         parts.append(f"repeated runs from {called(roles.repeats)}")
     if signs := sorted(roles.signs.keys() - roles.of.values()):
         parts.append(f"how a run ended from {called(signs)}")
-    said = [f"Layout: {roles.layout.name}."] if roles.layout else []
-    if source.name != name:
-        said.append(f"The table is {source.name.removeprefix(f'{name}, ')}.")
-    said.append(f"{parts[0][0].upper()}{'; '.join(parts)[1:]}.")
-    if left_out := sorted(roles.left_out):
-        said.append(f"Left out: {count(len(left_out), source.across)} ({called(left_out)}).")
-    said += _may_have_a_role(roles)
-    if apart := _telling_apart(roles, learns_sizes):
-        said.append(
-            f"Rows of one job differ in {called(apart)}, but count as its repeated runs; "
+    notes: Notes = [Remark(f"Layout: {roles.tool.name}.")] if roles.tool else []
+    if table.part:
+        notes.append(Remark(f"The table is {table.part}."))
+    notes.append(Remark(f"{parts[0][0].upper()}{'; '.join(parts)[1:]}."))
+    left_out = [header.names[column] or "(no header)" for column in sorted(set(roles.left_out))]
+    notes.append(LeftOut(len(left_out), table.across, left_out))
+    notes += map(Remark, _advice(roles, learns_sizes))
+    notes.append(LeftOut(header.at, "row{} above the header"))
+    return [*notes, *table.notes, *skipped_rows(table)]
+
+
+def skipped_rows(table: Table) -> Notes:
+    """Return a note on the rows that --skip-bad-rows has left out, if it has any."""
+    lines = sorted(table.skipped)
+    places = ", ".join(map(table.place, lines[:MOST_PLACES])) + ", …" * (len(lines) > MOST_PLACES)
+    return [Remark(f"Left out: {count(len(lines), 'bad row')} ({places}).")] if lines else []
+
+
+def _advice(roles: Roles, learns_sizes: bool) -> Iterator[str]:
+    """Yield a sentence on each column that may be meant otherwise than it was read."""
+    header = roles.header
+    if roles.by_tool:
+        return
+    if len(roles.machines) > 1 and not any(map(role_of, header.words)):
+        yield "If those columns are not all machines, --column time=HEADER names the times."
+    for column in roles.left_out:
+        if roles.timed and (role := _suited_role(roles, column)):
+            name = header.names[column]
+            flag = printable(Options(columns={role: name}).flags())
+            what = "names the jobs" if role == "job" else "tells which runs failed"
+            yield f"If {quoted(name)} {what}, give {flag}."
+    if apart := [header.names[column] for column in _telling_apart(roles, learns_sizes)]:
+        yield (
+            f"Rows of one job differ in {some(apart, 30)}, but count as its repeated runs; "
             "--column job=A,B names a job by several columns."
         )
-    if header.at:
-        said.append(f"Left out: {count(header.at, 'row')} above the header.")
-    return said
 
 
-def _may_have_a_role(roles: Roles) -> list[str]:
-    """A sentence on each column that is left out, although its values would suit a role."""
-    header, said = roles.header, []
-    for column in roles.left_out if roles.timed and not roles.by_tool else ():
-        name, cells = header.names[column], header.sample(column)
-        varies, repeats = len(set(cells)) > 1, len(set(cells)) < len(cells)
-        if NOTES.fullmatch(header.words[column]) or not (
-            varies and values.is_words(header, column)
-        ):
-            continue
-        if not roles.signs and Outcome.FINISHED in map(STATUS.outcome, filter(str.isalpha, cells)):
-            role, what = "status", "tells which runs failed"
-        elif "job" not in roles.of and repeats:
-            role, what = "job", "names the jobs"
-        else:
-            continue
-        flag = printable(Options(columns={role: name}).flags())
-        said.append(f"If {quoted(name)} {what}, give {flag}.")
-    return said
+def _suited_role(roles: Roles, column: int) -> str | None:
+    """Return a role that no column has, and that the values of this one would suit."""
+    header, cells = roles.header, roles.header.sample(column)
+    if NOTES.fullmatch(header.words[column]) or len(set(cells)) < 2:
+        return None
+    if not samples.is_words(header, column):
+        return None
+    if not roles.signs and Outcome.FINISHED in map(STATUS.outcome, filter(str.isalpha, cells)):
+        return "status"
+    return "job" if "job" not in roles.of and samples.repeats(header, column) else None
 
 
 def _telling_apart(roles: Roles, learns_sizes: bool) -> list[int]:
-    """The size, or unknown columns, if they differ between runs that are pooled."""
+    """Return the settings, such as the size, that differ between runs that are pooled."""
     header, of = roles.header, roles.of
-    if "job" not in of or not roles.measured or roles.by_tool:
+    if "job" not in of or not roles.measured:
         return []
     columns = [of["size"]] if "size" in of and not learns_sizes else []
     for column in roles.left_out:
         words = header.words[column]
-        of_run = NOTES.fullmatch(words) or RUN_COUNTER.fullmatch(words)
+        if NOTES.fullmatch(words) or RUN_COUNTER.fullmatch(words):
+            continue
         known = why_no_machine(header.names[column], set(), False)
-        if not (of_run or known or values.is_clock(header, column)):
+        # A resource that was set has a few values, and one that was measured has many.
+        was_set = known is NoMachine.RESOURCE and samples.repeats(header, column)
+        if was_set or not (known or samples.is_clock(header, column)):
             columns.append(column)
     pair = [*roles.within, *(of[role] for role in ("job", "machine") if role in of)]
-    pooled = values.distinct(header, *pair)
-    return sorted(k for k in columns if values.distinct(header, *pair, k) > pooled)
+    pooled = samples.distinct(header, *pair)
+    return sorted(k for k in columns if samples.distinct(header, *pair, k) > pooled)

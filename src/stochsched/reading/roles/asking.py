@@ -1,7 +1,5 @@
 """Asking the user for the roles that are in doubt."""
 
-from collections.abc import Callable
-
 from stochsched.errors import InputError
 from stochsched.reading.options import Options
 from stochsched.reading.roles.roles import Roles
@@ -10,36 +8,25 @@ from stochsched.wording import count, printable, quoted
 MOST_DOUBTS, MOST_COLUMNS, VALUES, WIDEST_VALUE = 8, 24, 3, 20
 
 
-class Offer(InputError):
-    """A refusal that leaves nothing to choose, so its message ends in a call with `options`."""
-
-    causes: str
-    options: Options
-
-    def worded(self, call: Callable[[Options], str]) -> "Offer":
-        """For the command or function that the user has called."""
-        self.args = (f"{self.causes} This reads it: {call(self.options)}",)
-        return self
-
-
 def settled_options(roles: Roles) -> Options | None:
-    """The options that end all doubt, if none of them is a guess."""
+    """Return the options that end all doubt, or None if one of them would be a guess."""
     return roles.doubts[0].settled if len(roles.doubts) == 1 else None
 
 
 def causes(roles: Roles) -> str:
-    header, source = roles.header, roles.header.source
-    said = [
-        f"{source.where(header.line, None if k is None else header.names[k])}: {problem}"
+    """Word the doubts, each with its place."""
+    header, table = roles.header, roles.table
+    parts = [
+        f"{table.where(header.line, None if k is None else header.names[k])}: {problem}"
         for k, problem, _, _ in roles.doubts[:MOST_DOUBTS]
     ]
     if more := roles.doubts[MOST_DOUBTS:]:
-        said.append(f"the like holds for {count(len(more), 'more column')}")
-    return f"{source.name}, {'. Also '.join(said)}."
+        parts.append(f"the like holds for {count(len(more), 'more column')}")
+    return f"{table.name}, {'. Also '.join(parts)}."
 
 
 def question(roles: Roles) -> InputError:
-    """Shows the columns with a few values each, and the flags that choose among them."""
+    """Return the refusal that shows a few values of each column, and the flags that choose."""
     choices = list(dict.fromkeys(doubt.choice for doubt in roles.doubts if doubt.choice))
     if not choices:
         return InputError(causes(roles))

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stochsched.reading.layouts import Layout
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Sign
-from stochsched.reading.sources.header import Header
+from stochsched.reading.tables.header import Header
+from stochsched.reading.tables.table import Table
+from stochsched.reading.tools import Tool
 from stochsched.reading.vocabulary import TIMES
 
 
 class Doubt(NamedTuple):
-    """`choice` names the flags that settle it; `settled` are the options, if none is a guess."""
+    """A reason to ask. `choice` names the flags that answer; `settled` does, if none is a guess."""
 
     column: int | None
     problem: str
@@ -21,14 +22,14 @@ class Doubt(NamedTuple):
 
 @dataclass
 class Roles:
-    """All map to column indices.
+    """The column that has each role, by its index. `tool` is the known one that wrote the table.
 
     The times stand under one role, under `start` and `end`, in one column for each of the
     `machines`, or in several `repeats` of each job. A job's name holds `within` other columns.
     """
 
     header: Header
-    layout: Layout | None
+    tool: Tool | None
     of: dict[str, int] = field(default_factory=dict)
     machines: dict[str, int] = field(default_factory=dict)
     repeats: list[int] = field(default_factory=list)
@@ -37,7 +38,13 @@ class Roles:
     left_out: list[int] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
+    @property
+    def table(self) -> Table:
+        """The table whose columns these are."""
+        return self.header.table
+
     def name(self, role: str) -> str | None:
+        """Return the header of the column with this role, or None."""
         return self.header.names[self.of[role]] or None if role in self.of else None
 
     @property
@@ -59,10 +66,12 @@ class Roles:
 
     @property
     def by_tool(self) -> bool:
-        return self.layout is not None or self.header.source.by_tool
+        """Whether a program wrote the table, so that its names hold no typos."""
+        return self.tool is not None or self.table.by_tool
 
     @property
     def free(self) -> list[int]:
+        """The columns with a name that have no role yet, and are not left out."""
         taken = {*self.of.values(), *self.machines.values(), *self.left_out}
         taken |= {*self.repeats, *self.within, *self.signs}
         return [k for k, name in enumerate(self.header.names) if name and k not in taken]
@@ -70,4 +79,5 @@ class Roles:
     def doubt(
         self, column: int | None, problem: str, choice: str = "", settled: Options | None = None
     ) -> None:
+        """Add a reason to ask."""
         self.doubts.append(Doubt(column, problem, choice, settled))

@@ -1,1 +1,0 @@
-"""Step 1: any file, as rows of text under a header."""

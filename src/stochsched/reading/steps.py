@@ -1,0 +1,77 @@
+"""The three steps by which every file is read, and what happens if one of them refuses."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from stochsched.errors import InputError
+from stochsched.reading.errors import BadRowsError, Offer
+from stochsched.reading.options import Options
+from stochsched.reading.purposes import Purpose
+from stochsched.reading.roles.asking import causes, question, settled_options
+from stochsched.reading.roles.choice import assign_roles
+from stochsched.reading.roles.roles import Roles
+from stochsched.reading.tables.choosing import choose_header
+from stochsched.reading.tables.header import Header
+from stochsched.reading.tables.opening import Content
+
+Result = TypeVar("Result")
+
+
+def read(
+    content: Content,
+    purpose: Purpose,
+    options: Options,
+    values: Callable[[Roles, Options], Result],
+    call: Callable[[Options], str] = Options.flags,
+) -> Result:
+    """Find the header, give the columns their roles, and return what `values` makes of the rows.
+
+    If a role is in doubt, ask for it. The refusal offers a whole `call` only if no role in it is a
+    guess, and only after trying it.
+    """
+    header = choose_header(content, purpose, options)
+    roles = assign_roles(header, purpose, options)
+    if not roles.doubts:
+        return read_rows(roles, options, values)
+    instead = settled_options(roles)
+    if instead is None or instead == options:
+        raise question(roles)
+    offer = Offer()
+    offer.causes, offer.options = causes(roles), instead
+    try:
+        read(content, purpose, instead, values, call)
+    except Offer as further:
+        offer.causes += f" Also {further.causes.removeprefix(f'{header.table.file}, ')}"
+        offer.options = further.options
+    except InputError as error:
+        raise InputError(f"{offer.causes} With {instead.flags()}, next comes {error}") from None
+    raise offer.worded(call)
+
+
+def roles_in_list(
+    header: Header, purpose: Purpose, options: Options, machines: Sequence[str]
+) -> Roles:
+    """Give roles to the columns of a list of jobs, in which `machines` may head a column each."""
+    roles = assign_roles(header, purpose, options, machines)
+    if roles.doubts:
+        raise question(roles)
+    return roles
+
+
+def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options], Result]) -> Result:
+    """Return what `values` makes of the rows.
+
+    Under --skip-bad-rows, it starts again without the rows that are refused, until none is.
+    """
+    while True:
+        table = roles.table
+        try:
+            return values(roles, options)
+        except BadRowsError as error:
+            if error.table != table.name or error.lines <= table.skipped:
+                raise
+            if not options.skip_bad_rows:
+                raise InputError(f"{error} --skip-bad-rows leaves out such rows.") from None
+            rest = replace(table, skipped=table.skipped | error.lines)
+        roles = replace(roles, header=replace(roles.header, table=rest))

@@ -1,0 +1,61 @@
+"""The release dates of a table."""
+
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.numerics.arrays import Floats
+from stochsched.reading.durations import BARE, TWO_PARTS, ZONED_STAMP
+from stochsched.reading.notes import Assumption, Notes, Remark
+from stochsched.reading.values.body import Body
+from stochsched.reading.values.moments import moments
+from stochsched.reading.values.shapes import pairs_of
+from stochsched.reading.values.units import declared_units
+from stochsched.wording import count, quoted
+
+
+class Releases(NamedTuple):
+    """One row of release dates, or one a machine. `origin` is the Unix time of date 0, if known."""
+
+    dates: Floats | None = None
+    origin: float | None = None
+
+
+def releases_of(body: Body) -> tuple[Releases, Notes]:
+    """Return the release dates, in the unit of the times."""
+    if "release" not in body.extras:
+        return Releases(), []
+    column, jobs = body.extras["release"], body.labels["job"]
+    [own_unit] = declared_units(body.roles, [body.roles.of["release"]])
+    written = body.given[:, column]
+    given, origin = moments(
+        body.values[:, column], written, body.numbers, column, (own_unit, body.unit), None
+    )
+    rows = np.flatnonzero(~np.isnan(given))
+    notes: Notes = []
+    if origin is not None:
+        start = datetime.fromtimestamp(origin, UTC).strftime("%Y-%m-%d %H:%M:%S")
+        zone = " UTC" if written.max() in (BARE, ZONED_STAMP) else ""
+        notes.append(Remark(f"Time 0 is the first release, {start}{zone}."))
+    elif (written == TWO_PARTS).any():
+        notes.append(Remark("A release at 8:30 is at 8 hours and 30 minutes."))
+    elif not own_unit and len(rows) and body.unit:
+        notes.append(Remark(f"Release dates are in {body.unit} too."))
+    pair, shape = pairs_of(body)
+    dates = np.full(shape, np.nan)
+    dates.put(pair[rows[::-1]], given[rows[::-1]])
+    if len(odd := rows[dates.take(pair[rows]) != given[rows]]):
+        job = quoted(jobs.names[jobs.codes[odd[0]]])
+        cure = "give it one, or name each run by itself with --column job=HEADER"
+        raise body.bad_rows(odd, "release", f"job {job} has another date above; {cure}.")
+    first = np.fmin.reduce(dates)
+    if undated := np.count_nonzero(np.isnan(first)):
+        jobs_without = count(undated, "job")
+        notes.append(Assumption(f"Without a date, a job is there at time 0 ({jobs_without})."))
+    if (dates > first).any():
+        note = "Release dates differ by machine; a pair without one has the job's first."
+        notes.append(Remark(note))
+    first = np.nan_to_num(first)
+    by_row = np.where(np.isnan(dates), first, dates) if (dates > first).any() else first[None]
+    return Releases(by_row, origin), notes
