@@ -37,6 +37,7 @@ __all__ = list(_PUBLIC)
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name on first use."""
     if name not in _PUBLIC:
         raise AttributeError(f"module 'stochsched' has no attribute '{name}'")
     return getattr(import_module(_PUBLIC[name]), name)

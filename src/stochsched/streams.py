@@ -12,6 +12,7 @@ _turn = threading.RLock()
 
 
 def _flush() -> None:
+    """Flush both Python's and the C library's buffer of standard output."""
     with suppress(AttributeError, OSError, ValueError):
         sys.stdout.flush()
     with suppress(OSError, TypeError):
@@ -20,7 +21,7 @@ def _flush() -> None:
 
 @contextmanager
 def stdout_to(descriptor: int) -> Iterator[None]:
-    """For the whole process."""
+    """Send the standard output of the whole process to this file descriptor, in a block."""
     with _turn, ExitStack() as undo:
         _flush()
         with suppress(OSError):  # a service may have closed it

@@ -1,1 +1,1 @@
-"""Compiling, array types and Fenwick trees. Nothing here knows of scheduling."""
+"""Numerical tools that know nothing of scheduling: compiling, arrays, reproducible functions."""

@@ -27,10 +27,14 @@ SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Compiler:
-    """The second process. It adds a byte to the file `lock` for each kernel that it has done."""
+    """The second process, which compiles kernels on request.
+
+    It adds a byte to the file `lock` for each kernel that it has done.
+    """
 
     def __init__(self, lock: BinaryIO) -> None:
-        self._lock, self._requested = lock, set[bytes]()
+        self._lock = lock
+        self._requested = set[bytes]()
         # -P keeps the modules of the current folder out.
         start = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as m; m.serve()"
         self._process = subprocess.Popen(
@@ -42,7 +46,10 @@ class Compiler:
 
     @classmethod
     def start(cls) -> "Compiler | None":
-        """None if nothing can be cached, or if an earlier command's compiler is still at work."""
+        """Start the process.
+
+        Return None if nothing can be cached, or if an earlier command's compiler is still at work.
+        """
         folder = compiled(serve).cache_folder
         if folder is None:
             return None
@@ -86,7 +93,11 @@ class Compiler:
 
 
 def serve() -> None:
-    """Be the second process. The latest request goes first, as the command is waiting for it."""
+    """Compile the kernels that are requested on stdin, until it closes.
+
+    This is the main function of the second process. The latest request goes first, as the command
+    is waiting for it.
+    """
     requests = PriorityQueue[tuple[int, Any]]()
 
     def receive() -> None:
@@ -99,14 +110,17 @@ def serve() -> None:
             requests.put((0, None))
 
     threading.Thread(target=receive, daemon=True).start()
-    while request := requests.get()[1]:
+    while True:
+        _, request = requests.get()
+        if request is None:
+            return
         module, name, signature = request
         getattr(import_module(module), name).dispatcher.compile(signature)
         os.write(sys.stdout.fileno(), b".")
 
 
 class KernelRunner:
-    """Runs each call of a kernel from the cache, or else in the way that is likely quickest."""
+    """A caller of kernels: from the cache, or else in the way that is likely quickest."""
 
     def __init__(self) -> None:
         self.compiler: Compiler | None = None
@@ -143,7 +157,8 @@ class KernelRunner:
         """Ask the second process for the kernel. Return whether it is on its way."""
         with self._turn:
             if not self._has_tried_to_start:
-                self._has_tried_to_start, self.compiler = True, Compiler.start()
+                self._has_tried_to_start = True
+                self.compiler = Compiler.start()
             if not self.compiler:
                 return False
             self.compiler.request(kernel, signature)
@@ -152,7 +167,7 @@ class KernelRunner:
 
 @contextmanager
 def compiling_in_background() -> Iterator[KernelRunner]:
-    """Within this, no small call waits for a kernel to compile. It holds for all threads."""
+    """Interpret small calls while their kernels compile, in all threads, within this block."""
     compiled.runner = runner = KernelRunner()
     try:
         yield runner
@@ -167,6 +182,7 @@ def _is_small(arguments: tuple[Any, ...]) -> bool:
 
 
 def _numbers_in(value: object) -> int:
+    """Count the numbers in a value, through arrays and nested tuples."""
     if isinstance(value, tuple):
         return sum(map(_numbers_in, value))
     return value.size if isinstance(value, np.ndarray) else 1

@@ -15,7 +15,7 @@ from stochsched.numerics.frozen import digest_of
 
 
 class CompileOptions(NamedTuple):
-    """How a kernel is compiled. Without the first two, compiling is quicker."""
+    """How a kernel is compiled. It compiles quicker if the first two fields are false."""
 
     makes_arrays: bool
     from_python: bool
@@ -53,7 +53,10 @@ class compiled:
         return self.dispatcher(*arguments)
 
     def __getstate__(self) -> dict[str, object]:
-        """numba's cache pickles a closure's helpers, and a dispatcher differs in each process."""
+        """Leave the dispatcher out of a pickle.
+
+        numba's cache pickles a closure's helpers, and a dispatcher differs in each process.
+        """
         return {"py_func": self.py_func, "options": self.options}
 
     @cached_property
@@ -68,7 +71,7 @@ class compiled:
         function = _copy(self.py_func, self.py_func.__globals__)
         function.__qualname__ = f"{self.py_func.__qualname__}_{digest_of(self)}"
         dispatcher = tuned(function, public, makes_arrays, from_python)
-        # Plainly means without a cache, as numba's own could be stale.
+        # The fallback has no cache, as numba's own could be stale.
         return dispatcher or numba.njit(**public)(function)
 
     @property
@@ -109,7 +112,7 @@ def inner(function: Callable[..., Any]) -> compiled:
 
 @cache
 def _numba() -> Any:
-    """numba, taught to let one kernel call another."""
+    """Import numba, and teach it to let one kernel call another."""
     import numba
     from numba.extending import typeof_impl
 
@@ -118,8 +121,10 @@ def _numba() -> Any:
 
 
 def _copy(function: Callable[..., Any], names: dict[str, Any]) -> FunctionType:
-    code, defaults, closure = function.__code__, function.__defaults__, function.__closure__
-    return FunctionType(code, names, function.__name__, defaults, closure)
+    """Return a copy of the function whose globals are `names`."""
+    return FunctionType(
+        function.__code__, names, function.__name__, function.__defaults__, function.__closure__
+    )
 
 
 def _as_python(result: Any) -> Any:

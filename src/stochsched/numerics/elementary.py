@@ -27,13 +27,16 @@ _LOWEST, _HIGHEST = -708.0, 709.7
 
 @inner
 def _expm1_near_zero(x: float) -> float:
-    """Taylor's series of exp(x) − 1, for |x| ≤ log(2)/64."""
+    """Return exp(x) − 1 by Taylor's series, for |x| ≤ log(2)/64."""
     return x + x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720)))))
 
 
 @inner
 def _reduced(x: float) -> tuple[float, float]:
-    """Split exp(x) into a power of 2^(1/32), and exp(rest) with a rest near 0."""
+    """Return (power, rest) with exp(x) = power · exp(rest).
+
+    `power` is a whole power of 2^(1/32), and `rest` is near 0.
+    """
     steps = math.floor(x * (32 / _LOG2) + 0.5)
     rest = (x - steps * (_LOG2_HIGH / 32)) - steps * (_LOG2_LOW / 32)
     return _ROOTS_OF_TWO[steps & 31] * _POWERS_OF_TWO[(steps >> 5) + 1022], rest
@@ -41,7 +44,7 @@ def _reduced(x: float) -> tuple[float, float]:
 
 @inner
 def scalar_exp(x: float) -> float:
-    """exp(x), for use in a kernel."""
+    """Return exp(x), within a kernel."""
     if x < _LOWEST:
         return 0.0
     if not x < _HIGHEST:
@@ -52,14 +55,15 @@ def scalar_exp(x: float) -> float:
 
 @inner
 def scalar_log(x: float) -> float:
-    """log(x), for use in a kernel."""
+    """Return log(x), within a kernel."""
     if x <= 0:
         return -math.inf if x == 0 else math.nan
     if not x < math.inf:
         return x
     fraction, exponent = math.frexp(x)
     if fraction < math.sqrt(0.5):
-        fraction, exponent = 2 * fraction, exponent - 1
+        fraction = 2 * fraction
+        exponent = exponent - 1
     # log(fraction) = 2 artanh(s) = 2 (s + s³/3 + s⁵/5 + …), with |s| < 0.172.
     s = (fraction - 1) / (fraction + 1)
     series = 0.0
@@ -91,33 +95,34 @@ def _log_of_each(values: Floats) -> None:
 
 
 def _applied(kernel: compiled, x: ArrayLike) -> Floats:
+    """Return a copy of x after a kernel has changed it in place."""
     values = np.array(x, float, order="C")
     kernel(values.reshape(-1))
     return values
 
 
 def exp(x: ArrayLike) -> Floats:
-    """As `np.exp`, to a relative 3e-16."""
+    """Return exp(x), as `np.exp` does, to a relative 3e-16."""
     return _applied(_exp_of_each, x)
 
 
 def expm1(x: ArrayLike) -> Floats:
-    """As `np.expm1`, to a relative 2e-14."""
+    """Return exp(x) − 1, as `np.expm1` does, to a relative 2e-14."""
     return _applied(_expm1_of_each, x)
 
 
 def log(x: ArrayLike) -> Floats:
-    """As `np.log`, to a relative 5e-16."""
+    """Return log(x), as `np.log` does, to a relative 5e-16."""
     return _applied(_log_of_each, x)
 
 
 def log1p(x: ArrayLike) -> Floats:
-    """As `np.log1p`, for finite x above −1."""
+    """Return log(1 + x), as `np.log1p` does, for finite x above −1."""
     rounded = np.add(x, 1.0)
     # The second term puts back what was lost in adding 1.
     return log(rounded) + (x - (rounded - 1)) / rounded
 
 
 def geomspace(first: float, last: float, number: int) -> Floats:
-    """As `np.geomspace`, for positive ends."""
+    """Return a geometric sequence between two positive ends, as `np.geomspace` does."""
     return exp(np.linspace(log(first), log(last), number))

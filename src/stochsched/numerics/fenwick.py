@@ -1,7 +1,7 @@
-"""Running sums over one machine's jobs in WSEPT order, in logarithmic time.
+"""Fenwick trees: running sums over one machine's jobs in WSEPT order, in logarithmic time.
 
-tree[:, 0] sums work from the front and tree[:, 1] sums weight from the back, so that neither
-needs a difference of two large numbers.
+tree[:, 0] sums work from the front and tree[:, 1] sums weight from the back, so that neither needs
+a difference of two large numbers.
 """
 
 import numpy as np
@@ -11,11 +11,13 @@ from stochsched.numerics.compiled import compiled
 
 
 def empty_trees(machines: int, rank: Ints) -> Floats:
+    """Return an empty tree for each machine, with room for all ranks in `rank`."""
     return np.zeros((machines, rank.max() + 2, 2))
 
 
 @compiled
 def add(tree: Floats, rank: int, work: float, weight: float) -> None:
+    """Add work and weight at this rank. Negative amounts take a job out."""
     node = rank + 1
     while node < len(tree):
         tree[node, 0] += work
@@ -28,8 +30,9 @@ def add(tree: Floats, rank: int, work: float, weight: float) -> None:
 
 @compiled
 def work_up_to(tree: Floats, rank: int) -> float:
-    """The work of the jobs of this rank or a lower one."""
-    total, node = 0.0, rank + 1
+    """Return the work of the jobs of this rank or a lower one."""
+    total = 0.0
+    node = rank + 1
     while node > 0:
         total += tree[node, 0]
         node -= node & -node
@@ -38,8 +41,9 @@ def work_up_to(tree: Floats, rank: int) -> float:
 
 @compiled
 def weight_after(tree: Floats, rank: int) -> float:
-    """The weight of the jobs of a higher rank."""
-    total, node = 0.0, rank + 1
+    """Return the weight of the jobs of a higher rank."""
+    total = 0.0
+    node = rank + 1
     while node < len(tree):
         total += tree[node, 1]
         node += node & -node

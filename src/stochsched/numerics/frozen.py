@@ -19,11 +19,12 @@ _BUILT_IN = {"numba", "numpy", *sys.stdlib_module_names}
 
 
 def digest_of(value: object) -> str:
+    """Return a short hash of a value and of all that it refers to, the same in every process."""
     return hashlib.sha256("\0".join(_describe(value, {})).encode()).hexdigest()[:12]
 
 
 def _describe(value: Any, seen: dict[FunctionType, int]) -> Iterator[str]:
-    """Text that differs if the value does, and is the same in every process."""
+    """Yield text that differs if the value does, and is the same in every process."""
     if isinstance(value, FunctionType):
         yield from _describe_function(value, seen)
     elif isinstance(value, np.ndarray | np.generic):
@@ -42,7 +43,7 @@ def _describe(value: Any, seen: dict[FunctionType, int]) -> Iterator[str]:
 
 
 def _parts(value: Any) -> list[object]:
-    """What a composite value consists of."""
+    """Return the parts of a composite value, or none for a simple one."""
     if isinstance(value, tuple):
         return [type(value), *value]
     if isinstance(value, dict):
@@ -62,6 +63,7 @@ def _parts(value: Any) -> list[object]:
 
 
 def _describe_function(function: FunctionType, seen: dict[FunctionType, int]) -> Iterator[str]:
+    """Yield text for a function's code and all that it names. `seen` ends recursion."""
     if function in seen:
         yield f"function {seen[function]} again"
         return
@@ -69,7 +71,8 @@ def _describe_function(function: FunctionType, seen: dict[FunctionType, int]) ->
     yield f"{function.__module__}.{function.__name__}"
     if _is_built_in(function.__module__):
         return
-    code, names = function.__code__, _names_in(function.__code__)
+    code = function.__code__
+    names = _names_in(function.__code__)
     used = [cell.cell_contents for cell in function.__closure__ or ()]
     used += [function.__globals__[name] for name in names if name in function.__globals__]
     used += _attributes(used, names)
@@ -77,7 +80,7 @@ def _describe_function(function: FunctionType, seen: dict[FunctionType, int]) ->
 
 
 def _names_in(code: CodeType) -> list[str]:
-    """The globals and attributes that it names, also in comprehensions and inner functions."""
+    """Return the globals and attributes that the code names, in nested code too."""
     names = list(code.co_names)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -86,9 +89,10 @@ def _names_in(code: CodeType) -> list[str]:
 
 
 def _attributes(values: list[object], names: list[str]) -> list[object]:
-    """What these names can reach through the modules among the values, as in `package.module.f`."""
+    """Return what these names reach through the modules among the values, as in `a.b.f`."""
     found: list[object] = []
-    visited, todo = set[ModuleType](), list(values)
+    visited = set[ModuleType]()
+    todo = list(values)
     while todo:
         module = todo.pop()
         if isinstance(module, ModuleType) and module not in visited:

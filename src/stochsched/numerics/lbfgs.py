@@ -27,18 +27,22 @@ SETTLED = 1e-14
 Function = Callable[[Floats], tuple[float, Floats]]
 
 
-class Step(NamedTuple):
-    """By how much one step changed the variables, and the gradient."""
+class CorrectionPair(NamedTuple):
+    """The change that one step made in the variables (s) and in the gradient (y)."""
 
     x: Floats
     gradient: Floats
 
 
 def minimise(function: Function, x: Floats, evaluations: int) -> Floats:
-    """The lowest point found from `x`. `function` gives the value and the gradient at a point."""
+    """Return the lowest point found from `x`, within so many further `evaluations`.
+
+    `function` gives the value and the gradient at a point.
+    """
     value, gradient = function(x)
-    steps = deque[Step](maxlen=MEMORY)
-    direction, length = _direction(gradient, (x > 0) | (gradient < 0), steps), 1.0
+    steps = deque[CorrectionPair](maxlen=MEMORY)
+    direction = _direction(gradient, (x > 0) | (gradient < 0), steps)
+    length = 1.0
     for _ in range(evaluations):
         if -length * dot(gradient, direction) <= SETTLED * abs(value):
             break
@@ -46,22 +50,25 @@ def minimise(function: Function, x: Floats, evaluations: int) -> Floats:
         trial_value, trial_gradient = function(trial)
         slope = dot(gradient, trial - x)
         if slope < 0 and trial_value <= value + SUFFICIENT_GAIN * slope:
-            steps.append(Step(trial - x, trial_gradient - gradient))
+            steps.append(CorrectionPair(trial - x, trial_gradient - gradient))
             x, value, gradient = trial, trial_value, trial_gradient
-            direction, length = _direction(gradient, (x > 0) | (gradient < 0), steps), 1.0
+            direction = _direction(gradient, (x > 0) | (gradient < 0), steps)
+            length = 1.0
         else:
             length *= _shortening(slope, trial_value - value)
     return x
 
 
-def _direction(gradient: Floats, free: Bools, steps: Sequence[Step]) -> Floats:
-    """The quasi-Newton step in the `free` variables, by the two-loop recursion."""
+def _direction(gradient: Floats, free: Bools, steps: Sequence[CorrectionPair]) -> Floats:
+    """Return the quasi-Newton step in the `free` variables, by the two-loop recursion."""
     moving = np.flatnonzero(free)
     step = -gradient[moving]
-    scale, corrections = None, []
+    scale = None
+    corrections = []
     for past in reversed(steps):
         s, y = past.x[moving], past.gradient[moving]
-        curvature, square = dot(s, y), dot(y, y)
+        curvature = dot(s, y)
+        square = dot(y, y)
         if curvature > SETTLED * square:
             scale = scale or curvature / square
             weight = dot(s, step) / curvature
@@ -77,7 +84,11 @@ def _direction(gradient: Floats, free: Bools, steps: Sequence[Step]) -> Floats:
 
 
 def _shortening(slope: float, rise: float) -> float:
-    """The share of a failed step to try next: where a parabola with this slope is lowest."""
+    """Return the fraction of a failed step to try next, from 0.1 to 0.5.
+
+    It aims at the lowest point of the parabola that starts with `slope`, and has risen by `rise` at
+    the end of the step.
+    """
     if slope >= 0 or not rise < np.inf:
         return 0.1
     return min(max(slope / (2 * (slope - rise)), 0.1), 0.5)

@@ -10,17 +10,17 @@ from stochsched.numerics.arrays import Floats
 
 
 def dot(a: Floats, b: Floats) -> float:
-    """The inner product of two vectors."""
+    """Return the inner product of two vectors."""
     return float(np.einsum("k,k", a, b))
 
 
 def matmul(a: Floats, b: Floats) -> Floats:
-    """The product of two matrices."""
+    """Return the product of two matrices."""
     return np.einsum("ik,jk->ij", np.ascontiguousarray(a), np.ascontiguousarray(b.T))
 
 
 def inverses(matrices: Floats) -> Floats:
-    """The inverse of each of a stack of small positive definite matrices, by Gauss-Jordan."""
+    """Invert each of a stack of small positive definite matrices, by Gauss-Jordan."""
     work = matrices.transpose(1, 2, 0).copy()
     for k in range(len(work)):
         column = work[:, k].copy()
@@ -33,7 +33,10 @@ def inverses(matrices: Floats) -> Floats:
 
 
 def cholesky_factors(matrices: Floats) -> Floats:
-    """For each of a stack of small positive definite matrices, the lower triangular L of L Lᵀ."""
+    """Return the lower triangular L with A = L Lᵀ, for each A of a stack of matrices.
+
+    They must be positive definite, and should be small.
+    """
     work = matrices.transpose(1, 2, 0).copy()
     factors = np.zeros(work.shape)
     for k in range(len(work)):

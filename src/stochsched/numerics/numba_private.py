@@ -44,7 +44,7 @@ def call_if_cached(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
 def tuned(
     function: Callable[..., Any], options: dict[str, Any], makes_arrays: bool, from_python: bool
 ) -> Any:
-    """A dispatcher that compiles quickly and caches on disk, or None if numba lacks a part."""
+    """Return a dispatcher that compiles quickly and caches on disk; None if numba lacks a part."""
     savings = {"no_cfunc_wrapper": True}
     if not makes_arrays:
         savings["_nrt"] = False
@@ -81,7 +81,9 @@ def _guard(cache: Any) -> None:
 
     A cache that is damaged is begun anew, and one that cannot be written is done without.
     """
-    load, save, flush = cache.load_overload, cache.save_overload, cache.flush
+    load = cache.load_overload
+    save = cache.save_overload
+    flush = cache.flush
 
     def key(signature: Any) -> tuple[Any, str]:
         return signature, digest_of(tuple(_classes_in(signature)))
@@ -101,11 +103,15 @@ def _guard(cache: Any) -> None:
         with suppress(Exception):
             save(key(signature), result)
 
-    cache.load_overload, cache.save_overload = load_or_drop, save_if_possible
+    cache.load_overload = load_or_drop
+    cache.save_overload = save_if_possible
 
 
 def _classes_in(kind: Any) -> Iterator[type]:
-    """The NamedTuples and enums within numba's types, however deep. It knows them only by name."""
+    """Yield the NamedTuples and enums within numba's types, however deep.
+
+    numba itself knows them only by name.
+    """
     if isinstance(kind, type):
         yield kind
     elif isinstance(kind, numba.types.Type):
@@ -121,7 +127,10 @@ def _classes_in(kind: Any) -> Iterator[type]:
 
 
 def _widen_constants(dispatcher: Any) -> None:
-    """One version serves all integers, or both truth values. numba compiles one a constant."""
+    """Make one compiled version serve all integers, or both truth values.
+
+    numba would compile a version for each constant that another kernel passes.
+    """
     template = dispatcher.get_call_template
 
     def widened(arguments: Any, keywords: Any) -> Any:
@@ -132,11 +141,13 @@ def _widen_constants(dispatcher: Any) -> None:
 
 
 def _take_turns(dispatcher: Any, compiler_lock: Any) -> None:
-    """Jobs that start together would all compile the same code, and race to write the cache.
+    """Let one process compile at a time, while the others wait.
 
-    One compiles while the others wait. Helpers compile within the turn of their caller.
+    Jobs that start together would else all compile the same code, and race to write the cache.
+    Helpers compile within the turn of their caller.
     """
-    compile_or_load, folder = dispatcher.compile, dispatcher.stats.cache_path
+    compile_or_load = dispatcher.compile
+    folder = dispatcher.stats.cache_path
 
     def in_turn(signature: Any) -> Any:
         if _state.has_turn or _state.cached_only:
@@ -149,6 +160,7 @@ def _take_turns(dispatcher: Any, compiler_lock: Any) -> None:
 
 @contextmanager
 def _turn(folder: str | None) -> Iterator[None]:
+    """Hold the lock on the cache folder, or go on without it if it cannot be locked."""
     with ExitStack() as stack:
         with suppress(OSError, ImportError):
             import fcntl

@@ -2,6 +2,9 @@
 
 scipy's call the C library's `exp` and `log`; see `elementary.py`. Only its `erfcx` is used here,
 which is a polynomial or a ratio of two for arguments from 0.
+
+Φ is the standard normal distribution function, Γ the gamma function, and DLMF the NIST Digital
+Library of Mathematical Functions.
 """
 
 import math
@@ -18,7 +21,7 @@ _LARGE_SHAPE = 1e5
 
 
 def _scaled_tail(x: Floats) -> Floats:
-    """Φ(−|x|) exp(x²/2), which does not vanish far out."""
+    """Return Φ(−|x|) exp(x²/2), which does not vanish far out."""
     # Imported here, as it would double the start-up of most workflow jobs.
     from scipy.special import erfcx
 
@@ -26,19 +29,19 @@ def _scaled_tail(x: Floats) -> Floats:
 
 
 def normal_cdf(x: Floats) -> Floats:
-    """Φ(x), the chance that a standard normal number is at most x."""
+    """Return Φ(x), the chance that a standard normal number is at most x."""
     tail = _scaled_tail(x) * exp(-x * x / 2)
     return np.where(x < 0, tail, 1 - tail)
 
 
 def normal_log_cdf(x: Floats) -> Floats:
-    """log Φ(x), also where Φ(x) is too small to be stored."""
+    """Return log Φ(x), also where Φ(x) is too small to be stored."""
     scaled = _scaled_tail(x)
     return np.where(x < 0, log(scaled) - x * x / 2, log1p(-scaled * exp(-x * x / 2)))
 
 
 def normal_quantile_of_log(log_chance: Floats) -> Floats:
-    """The x with log Φ(x) = `log_chance`, which must be negative."""
+    """Return the x with log Φ(x) = `log_chance`, which must be negative."""
     log_other_side = log(-expm1(log_chance))
     log_tail = np.minimum(log_chance, log_other_side)
     # Newton's method in the lower tail. It starts below the root and log Φ is concave, so it
@@ -52,7 +55,7 @@ def normal_quantile_of_log(log_chance: Floats) -> Floats:
 
 @inner
 def gamma_factor(shape: float, x: float) -> float:
-    """x^shape exp(−x) / Γ(shape), a factor of both tails of the gamma distribution."""
+    """Return x^shape exp(−x) / Γ(shape), a factor of both tails of the gamma distribution."""
     # Stirling's series needs an argument from 10, and Γ(a + 1) = a Γ(a) gets it there.
     shifts = max(math.ceil(10 - shape), 0)
     shifted = shape + shifts
@@ -69,7 +72,7 @@ def gamma_factor(shape: float, x: float) -> float:
 
 @inner
 def gamma_series(shape: float, x: float) -> float:
-    """The lower tail over `gamma_factor`, for x < shape + 1 (DLMF 8.7.1)."""
+    """Return the lower tail over `gamma_factor`, for x < shape + 1 (DLMF 8.7.1)."""
     term = total = 1 / shape
     n = 1
     while term > 1e-16 * total:
@@ -81,7 +84,7 @@ def gamma_series(shape: float, x: float) -> float:
 
 @inner
 def gamma_excess(shape: float, x: float) -> float:
-    """E[X − x | X > x] for a gamma number X of scale 1, and x ≥ shape + 1.
+    """Return E[X − x | X > x] for a gamma number X of scale 1, and x ≥ shape + 1.
 
     This is Legendre's continued fraction (DLMF 8.9.2), summed from its far end.
     """
@@ -95,8 +98,10 @@ def gamma_excess(shape: float, x: float) -> float:
 
 @lean
 def _fill_gamma_tails(shapes: Floats, points: Floats, lower: Floats, upper: Floats) -> None:
+    """Write both tails at each point to `lower` and `upper`, but skip large shapes."""
     for k in range(len(points)):
-        shape, x = shapes[k], points[k]
+        shape = shapes[k]
+        x = points[k]
         if shape >= _LARGE_SHAPE:
             continue
         if x < shape + 1:
@@ -108,7 +113,7 @@ def _fill_gamma_tails(shapes: Floats, points: Floats, lower: Floats, upper: Floa
 
 
 def gamma_tails(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """P[X < x] and P[X ≥ x], for a gamma number X of scale 1 and a finite x."""
+    """Return P[X < x] and P[X ≥ x], for a gamma number X of scale 1 and a finite x."""
     shape, x = (np.array(each, float, order="C") for each in np.broadcast_arrays(shape, x))
     lower, upper = np.empty(x.shape), np.empty(x.shape)
     _fill_gamma_tails(shape.ravel(), x.ravel(), lower.ravel(), upper.ravel())
@@ -119,7 +124,10 @@ def gamma_tails(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
 
 
 def _nearly_normal_tails(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """The first terms of Temme's uniform expansion (DLMF 8.12), whose η is `eta`."""
+    """Return both tails for a large shape, by Temme's uniform expansion (DLMF 8.12).
+
+    Only its first terms are used. Its η is `eta`.
+    """
     # Both tails are 0 or 1 long before these limits.
     excess = np.clip((x - shape) / shape, -0.5, 0.5)
     eta = np.sign(excess) * np.sqrt(2 * np.maximum(excess - log1p(excess), 0))
