@@ -17,12 +17,12 @@ LATEST = 1e8
 
 @lean
 def last_instant(now: float) -> float:
-    """Events up to this moment coincide with one at `now`. No other code decides that."""
+    """Return the last moment that counts as coinciding with `now`. No other code decides it."""
     return now * (1 + ROUNDING)
 
 
 def from_first(dates: Floats) -> Floats:
-    """The time from the first date to each.
+    """Return the time from the first date to each.
 
     A large date such as 1767261600.1 has lost digits, and less 1767261600 it is 0.0999999. If all
     differences are short decimals but for that loss, they get their digits back.
@@ -30,19 +30,25 @@ def from_first(dates: Floats) -> Floats:
     first = dates.min()
     if first == 0:
         return dates
-    passed, grain = dates - first, np.spacing(dates.max())
-    decimal = np.round(passed, min(math.floor(-math.log10(16 * grain)), 22))  # 1e22 is exact
+    passed = dates - first
+    grain = np.spacing(dates.max())
+    digits = min(math.floor(-math.log10(16 * grain)), 22)  # 1e22 is exact
+    decimal = np.round(passed, digits)
     return decimal if (abs(decimal - passed) <= grain).all() else passed
 
 
 @dataclass(frozen=True)
 class Clock:
-    """`dates` are an instance's distinct release dates as the user gave them, rising."""
+    """The conversion between the library's time, which starts at 0, and the user's.
+
+    `dates` are an instance's distinct release dates as the user gave them, rising.
+    """
 
     dates: Floats
 
     @property
     def origin(self) -> float:
+        """The first release date, as the user counts it. It is time 0 on this clock."""
         return float(self.dates[0])
 
     @cached_property
@@ -51,10 +57,13 @@ class Clock:
         return from_first(self.dates)
 
     def shown(self, time: float | Floats) -> Floats:
-        """As the user counts it. Rounding puts it before no date that has passed."""
+        """Convert a time on this clock to the user's.
+
+        Rounding never puts the result before a date that has passed.
+        """
         passed = self.dates[self.moments.searchsorted(time, "right") - 1]
         return np.maximum(self.origin + time, passed)
 
     def reached(self, date: float) -> float:
-        """`last_instant`, as the user counts it."""
+        """Return `last_instant` of a date, with both counted as the user does."""
         return max(date, self.origin + last_instant(date - self.origin))

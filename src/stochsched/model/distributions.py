@@ -1,4 +1,8 @@
-"""The laws that a processing time can follow, each given by its mean and CV²."""
+"""The laws (families of distributions) that a processing time P can follow.
+
+Each is given by its mean and its CV², the variance over the squared mean. A pair is one job on one
+machine.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,7 +15,7 @@ from stochsched.numerics.elementary import exp, expm1, log, log1p
 from stochsched.numerics.special import gamma_tails, normal_cdf
 
 
-class Pairs(NamedTuple):
+class PairParameters(NamedTuple):
     """Parameters of some pairs of machine and job that follow one law, as flat arrays."""
 
     mean: Floats
@@ -29,134 +33,150 @@ class Law(Protocol):
     processor. A last bit of `quantile` stays a last bit, so it may use numpy's and scipy's code.
     """
 
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
-        """P[P ≥ t] for t > 0. An atom at t counts, whatever the rounding of either."""
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
+        """Return P[P ≥ t] for t > 0. An atom at t counts, whatever the rounding of either."""
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
-        """The inverse distribution function, which turns uniform numbers into times."""
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
+        """Turn uniform numbers u into times, by the inverse distribution function."""
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
-        """E[min(P, t)] for t > 0."""
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
+        """Return E[min(P, t)], the limited expected value, for t > 0."""
 
 
 def _reaches(atom: Floats, t: Floats) -> Floats:
+    """Return 1 where `atom` is at least t but for rounding, and 0 elsewhere."""
     return (atom >= t * (1 - TIE)).astype(float)
 
 
 class Exponential:
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    """The exponential law, whose CV² is 1."""
+
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         return exp(-t / pairs.mean)
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         return -pairs.mean * np.log1p(-u)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         return -pairs.mean * expm1(-t / pairs.mean)
 
 
 class Deterministic:
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    """A time that always equals its mean."""
+
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         return _reaches(pairs.mean, t)
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         return np.broadcast_to(pairs.mean, u.shape)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         return np.minimum(pairs.mean, t)
 
 
 class TwoPoint:
-    """Either `low` or one larger value, which mean and CV² then determine."""
+    """A time that is either `low` or one larger value, which mean and CV² then determine."""
 
     @staticmethod
-    def high_and_chance(pairs: Pairs) -> tuple[Floats, Floats]:
+    def high_and_chance(pairs: PairParameters) -> tuple[Floats, Floats]:
+        """Return the larger value and its probability."""
         above_low = pairs.mean - pairs.low
         high = pairs.mean + pairs.cv2 * pairs.mean**2 / above_low
         return high, above_low / (high - pairs.low)
 
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         high, chance = self.high_and_chance(pairs)
         return np.maximum(_reaches(pairs.low, t), chance * _reaches(high, t))
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         high, chance = self.high_and_chance(pairs)
         return np.where(u < 1 - chance, pairs.low, high)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         high, chance = self.high_and_chance(pairs)
         return (1 - chance) * np.minimum(pairs.low, t) + chance * np.minimum(high, t)
 
 
 class Uniform:
+    """The uniform law on mean · (1 ± √(3 CV²))."""
+
     @staticmethod
-    def _ends(pairs: Pairs) -> tuple[Floats, Floats]:
+    def _ends(pairs: PairParameters) -> tuple[Floats, Floats]:
         half = pairs.mean * np.minimum(np.sqrt(3 * pairs.cv2), 1)
         return pairs.mean - half, pairs.mean + half
 
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         low, high = self._ends(pairs)
         return np.clip((high - t) / (high - low), 0, 1)
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         low, high = self._ends(pairs)
         return low + u * (high - low)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         low, high = self._ends(pairs)
         return np.minimum(t, high) - (np.clip(t, low, high) - low) ** 2 / (2 * (high - low))
 
 
 # scipy.special is imported where it is used: it would double the start-up of most workflow jobs.
 class Lognormal:
+    """The lognormal law: log P is normal, with variance σ² = log(1 + CV²)."""
+
     @staticmethod
-    def _score(pairs: Pairs, t: Floats) -> tuple[Floats, Floats]:
+    def _score(pairs: PairParameters, t: Floats) -> tuple[Floats, Floats]:
+        """Return the z for which P[P ≥ t] is the standard normal Φ(z), and σ."""
         sigma = np.sqrt(log1p(pairs.cv2))
         with np.errstate(divide="ignore"):
             return log(pairs.mean / t) / sigma - sigma / 2, sigma
 
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         return normal_cdf(self._score(pairs, t)[0])
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         from scipy.special import ndtri
 
         variance = np.log1p(pairs.cv2)
         return pairs.mean * np.exp(np.sqrt(variance) * ndtri(u) - variance / 2)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         score, sigma = self._score(pairs, t)
         return pairs.mean * normal_cdf(-score - sigma) + t * normal_cdf(score)
 
 
 class Gamma:
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    """The gamma law with shape 1/CV² and scale mean · CV²."""
+
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         _, above = gamma_tails(1 / pairs.cv2, t / (pairs.mean * pairs.cv2))
         return above
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         from scipy.special import gammaincinv
 
         return pairs.mean * pairs.cv2 * gammaincinv(1 / pairs.cv2, u)
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         below, _ = gamma_tails(1 / pairs.cv2 + 1, t / (pairs.mean * pairs.cv2))
         return pairs.mean * below + t * self.at_least(pairs, t)
 
 
 class Empirical:
-    """Each of a pair's measurements is equally likely."""
+    """A time that is one of the pair's measurements, each equally likely."""
 
-    def at_least(self, pairs: Pairs, t: Floats) -> Floats:
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         return self._average(pairs, t, _reaches)
 
-    def quantile(self, pairs: Pairs, u: Floats) -> Floats:
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
         return pairs.observed[pairs.first + (u * (pairs.stop - pairs.first)).astype(int)]
 
-    def limited(self, pairs: Pairs, t: Floats) -> Floats:
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         return self._average(pairs, t, np.minimum)
 
     @staticmethod
-    def _average(pairs: Pairs, t: Floats, of: Callable[[Floats, Floats], Floats]) -> Floats:
+    def _average(
+        pairs: PairParameters, t: Floats, of: Callable[[Floats, Floats], Floats]
+    ) -> Floats:
+        """Return the average of `of(measurement, t)` over each pair's measurements."""
         counts = pairs.stop - pairs.first
         owner = np.repeat(np.arange(len(counts)), counts)
         seen = pairs.observed[np.arange(len(owner)) + (pairs.stop - counts.cumsum())[owner]]
@@ -181,12 +201,12 @@ WIDEST_UNIFORM_CV = math.sqrt(1 / 3)
 
 
 def default_cv(distribution: str) -> float:
-    """The coefficient of variation that is assumed when none is given."""
+    """Return the coefficient of variation that is assumed when none is given."""
     return WIDEST_UNIFORM_CV if distribution == "uniform" else FIXED_CV.get(distribution, 1.0)
 
 
 def cv_problem(distribution: str, cv: float) -> str | None:
-    """Why this law cannot have this coefficient of variation, if it cannot."""
+    """Say why this law cannot have this coefficient of variation; return None if it can."""
     if not 0 <= cv <= 1e6:
         return f"the cv is {cv:g}; it must lie between 0 and 1e6"
     if FIXED_CV.get(distribution, cv) != cv:

@@ -14,9 +14,10 @@ FEW = 3
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated value is `flagged` if a few runs decide its standard error.
+    """An expected value or a bound on it, with how it was obtained and its standard error.
 
-    A `statistical` bound is a lower confidence limit, and `stderr` that of the mean behind it.
+    A simulated value is `flagged` if a few runs decide its standard error. A `statistical` bound is
+    a lower confidence limit, and `stderr` that of the mean behind it.
     """
 
     value: float
@@ -29,10 +30,10 @@ class Estimate:
     def from_runs(
         cls, values: Floats, weights: Floats | None = None, costs: Floats | None = None
     ) -> "Estimate":
-        """The weighted average of independent runs.
+        """Return the weighted average of independent runs, with its standard error.
 
-        If `values` are `costs` with noise taken out, they may all agree although a run that was
-        not met would not. The error then allows for one run that is off by the costs' usual spread.
+        If `values` are `costs` with noise taken out, they may all agree although a run that was not
+        met would not. The error then allows for one run that is off by the costs' usual spread.
         """
         runs = len(values)
         weights = np.ones(runs) if weights is None else weights / weights.mean()

@@ -1,4 +1,8 @@
-"""Instance families. Each takes a random generator and the parameters of one cell."""
+"""Instance families. Each takes a random generator and the parameters of one cell of a grid.
+
+`instance1` to `instance6` are those of Bontekoe (2017). There are m machines, and Δ (`delta`) is a
+time's variance over its squared mean.
+"""
 
 import math
 from collections.abc import Callable
@@ -21,18 +25,21 @@ Even = Annotated[int, Ge(2), MultipleOf(2)]
 
 
 def dated(family: Callable[..., Instance]) -> Callable[..., Instance]:
-    """Declares that its instances have release dates, although a draw may put them all at 0."""
+    """Declare that a family has release dates, although a draw may put them all at 0."""
     vars(family)["dated"] = True
     return family
 
 
 def instance1(rng: Generator, machines: Count, jobs: Count) -> Instance:
-    """Identical machines; exponential times with one mean a job, uniform on 1..10."""
+    """Draw exponential times on identical machines, with one mean a job, uniform on 1..10."""
     return Instance.from_means(rng.integers(1, 11, jobs), machines=machines)
 
 
 def instance2(rng: Generator, machines: Count, jobs: Count) -> Instance:
-    """The stochastic Kawaguchi-Kyan instance: m·k short jobs, then h long ones; weight = mean."""
+    """Build the stochastic Kawaguchi-Kyan instance: m·k short jobs, then h long ones.
+
+    Each job's weight equals its mean.
+    """
     long = 1 + math.sqrt(2)
     h = math.floor(machines / long)
     k, left_over = divmod(jobs - h, machines)
@@ -48,8 +55,9 @@ def instance2(rng: Generator, machines: Count, jobs: Count) -> Instance:
 def instance3(
     rng: Generator, jobs: Count, delta: Annotated[float, Gt(0)], machines: Count = 10
 ) -> Instance:
-    """Identical machines; each time is 1 with probability Δ/(1 + Δ), else 10¹⁰ + 1."""
-    extra, chance = 1e10, 1 / (1 + delta)
+    """Build equal jobs on identical machines: 1 with probability Δ/(1 + Δ), else 10¹⁰ + 1."""
+    extra = 1e10
+    chance = 1 / (1 + delta)
     mean = 1 + chance * extra
     cv2 = chance * (1 - chance) * (extra / mean) ** 2
     law = np.full((1, 1), CODE["two_point"])
@@ -64,7 +72,7 @@ def instance4(
     distribution: Literal["exponential", "two_point", "lognormal", "gamma"] = "exponential",
     delta: Annotated[float, Ge(0)] = 1,
 ) -> Instance:
-    """Unrelated machines; one mean a job and machine, uniform on 1..10, and CV² = Δ."""
+    """Draw unrelated machines: one mean a job and machine, uniform on 1..10, and CV² = Δ."""
     mean = rng.integers(1, 11, (machines, jobs))
     return Instance.from_means(mean, distribution=distribution, cv=math.sqrt(delta))
 
@@ -78,7 +86,7 @@ def arrivals(
     distribution: Literal["exponential", "two_point", "lognormal", "gamma"] = "exponential",
     delta: Annotated[float, Ge(0)] = 1,
 ) -> Instance:
-    """Instance 4 with Poisson arrivals from time 0, rounded down to whole numbers.
+    """Draw `instance4` with Poisson arrivals from time 0, rounded down to whole numbers.
 
     `load` is the share of the machines' time that the jobs need on their fastest machines.
     """
@@ -94,17 +102,17 @@ def _slow_on_second_half(machines: int, jobs: int, usual: float, slow: float) ->
 
 
 def instance5(rng: Generator, machines: Even, jobs: Count) -> Instance:
-    """Mean 4, but all jobs after the first m/2 need 1000 on the second half of the machines."""
+    """Build jobs of mean 4; those after the first m/2 need 1000 on the last m/2 machines."""
     return _slow_on_second_half(machines, jobs, 4, 1000)
 
 
 def instance6(rng: Generator, machines: Even, k: Count) -> Instance:
-    """m jobs of mean k, but the later half need 2k − 1 on the second half of the machines."""
+    """Build m jobs of mean k; the later half need 2k − 1 on the last m/2 machines."""
     return _slow_on_second_half(machines, machines, k, 2 * k - 1)
 
 
 def nested(rng: Generator, levels: Count) -> Instance:
-    """Unit jobs (h, l) for h ≤ levels and l ≤ m/h², allowed on machines 1..l, by falling l.
+    """Build unit jobs (h, l) for h ≤ levels and l ≤ m/h², allowed on machines 1..l, by falling l.
 
     m is the least number that every h² divides. The family follows Correa and Queyranne.
     """
@@ -121,12 +129,15 @@ def staircase(
     machines: Annotated[Count, Le(10**9)],
     delta: Annotated[float, Gt(0), Le(1000)],
 ) -> Instance:
-    """Levels of ever fewer jobs on ever fewer machines, shaped to be worst for Greedy."""
+    """Build levels of ever fewer jobs on ever fewer machines, shaped to be worst for Greedy."""
     return worst_staircase(machines, delta).instance()
 
 
 def with_weights(rng: Generator, instance: Instance, law: str, low: float, high: float) -> Instance:
-    """The same times, and weights uniform on (low, high] or on the whole numbers low..high."""
+    """Return the instance with random weights.
+
+    They are uniform on the whole numbers low..high if `law` is "integers", and else on (low, high].
+    """
     if law == "integers":
         weights = rng.integers(int(low), int(high) + 1, instance.jobs).astype(float)
     else:

@@ -18,11 +18,12 @@ MAX_PAIRS = 50_000_000
 
 
 class DateError(InputError):
-    """A reader can say where this job stands in the user's file."""
+    """A job's release date is unusable. With `job`, a reader can say where it is in the file."""
 
     def __init__(self, job: int, problem: str) -> None:
         super().__init__(job, problem)
-        self.job, self.problem = job, problem
+        self.job = job
+        self.problem = problem
 
     def __str__(self) -> str:
         return f"job {self.job}: {self.problem}"
@@ -30,12 +31,20 @@ class DateError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """An immutable instance of R | r_ij | E[Σ wC]. Jobs arrive by date, and then by index.
+    """An immutable instance of R | r_ij | E[Σ wC]: weighted jobs with random times on machines.
+
+    Job j has weight w_j, release date r_ij on machine i, and completion time C_j. Jobs arrive by
+    date, and then by index. Identical machines share one stored row of `times`.
 
     `given_dates` are the release dates: None if all are 0, one row if they are the same on all
     machines, and else one row a machine, as the times then have too. Users see them as `release`
-    and `arrival`. The library counts time from the first of them: it works with `dates`, `ready`
-    and `known`, and its costs lack `before_origin` until they are shown.
+    and `arrival`. The library counts time from the first of them, which is called "on the clock",
+    and its costs lack `before_origin` until they are shown.
+
+                             as the user gave them    on the clock
+        as stored, or None   given_dates              dates
+        by machine and job   release                  ready
+        first of each job    arrival                  known
     """
 
     times: Times
@@ -54,11 +63,12 @@ class Instance:
         cv: ArrayLike | None = None,
         release: ArrayLike | None = None,
     ) -> "Instance":
-        """`mean[i, j]` is the mean time of job j on machine i, or inf if it cannot run there.
+        """Build an instance from mean times that all follow one `distribution`.
 
-        For identical machines, give one mean a job and the number of `machines`. `cv` is the
-        standard deviation over the mean: one number, or an array that broadcasts to `mean`.
-        `release` is a date for each job, or `release[i, j]` for each machine and job.
+        `mean[i, j]` is the mean time of job j on machine i, or inf if it cannot run there. For
+        identical machines, give one mean a job and the number of `machines`. `cv` is the standard
+        deviation over the mean: one number, or an array that broadcasts to `mean`. `release` is a
+        date for each job, or `release[i, j]` for each machine and job.
         """
         if distribution not in CODE or distribution == "empirical":
             known = ", ".join(name for name in CODE if name != "empirical")
@@ -74,9 +84,10 @@ class Instance:
                 raise InputError(
                     f"cv has shape {spread.shape}; it must be {means.shape}."
                 ) from None
-        for extreme in (spread.min(), spread.max()) if spread.size else ():
-            if problem := cv_problem(distribution, float(extreme)):
-                raise InputError(f"{problem}.")
+        if spread.size:
+            for extreme in (spread.min(), spread.max()):
+                if problem := cv_problem(distribution, float(extreme)):
+                    raise InputError(f"{problem}.")
         return cls(
             Times(means, np.full((1, 1), CODE[distribution]), spread**2),
             np.ones(means.shape[1]) if weights is None else _numbers("weights", weights, 1),
@@ -85,7 +96,9 @@ class Instance:
         )
 
     def __post_init__(self) -> None:
-        mean, weights = self.times.mean, self.weights
+        """Check the fields, and store times and dates in as few rows as will do."""
+        mean = self.times.mean
+        weights = self.weights
         if mean.ndim != 2 or mean.size == 0:
             raise InputError(f"the means have shape {mean.shape}; give one row a machine.")
         if not isinstance(self.machines, int | np.integer) or self.machines < 1:
@@ -97,32 +110,39 @@ class Instance:
                 f"there are {weights.size} weights for {self.jobs} jobs; give one each."
             )
         usable = (mean >= SMALLEST) & (mean <= LARGEST)
-        if (bad := ~usable & (mean != np.inf)).any():
+        bad = ~usable & (mean != np.inf)
+        if bad.any():
             i, j = np.argwhere(bad)[0]
             raise InputError(
                 f"job {j}, machine {i}: the mean time is {mean[i, j]:g}; it must be positive "
                 f"({SMALLEST:g} to {LARGEST:g}), or inf if the job cannot run there."
             )
-        if not (placed := usable.any(axis=0)).all():
+        placed = usable.any(axis=0)
+        if not placed.all():
             raise InputError(
                 f"job {placed.argmin()}: no machine can run it; give it a finite mean."
             )
-        if not (good := (weights >= SMALLEST) & (weights <= LARGEST)).all():
+        good = (weights >= SMALLEST) & (weights <= LARGEST)
+        if not good.all():
             raise InputError(
                 f"job {good.argmin()}: the weight is {weights[good.argmin()]:g}; "
                 f"it must be positive ({SMALLEST:g} to {LARGEST:g})."
             )
         weights.flags.writeable = False
-        dates = None if self.given_dates is None else self._checked(self.given_dates)
+        dates = None if self.given_dates is None else self._checked_dates(self.given_dates)
         if dates is None or len(dates) == 1:
             times = self.times.first_row_if_all_agree()
+        elif len(mean) > 1:
+            times = self.times
         else:
-            times = self.times if len(mean) > 1 else self.times.repeated([self.machines])
+            times = self.times.repeated([self.machines])
         object.__setattr__(self, "times", times)
         object.__setattr__(self, "given_dates", dates)
 
-    def _checked(self, dates: Floats) -> Floats | None:
-        shape = self.machines if len(dates) > 1 else len(self.times.mean), self.jobs
+    def _checked_dates(self, dates: Floats) -> Floats | None:
+        """Return release dates in the form of `given_dates`, or raise an InputError."""
+        rows = self.machines if len(dates) > 1 else len(self.times.mean)
+        shape = rows, self.jobs
         try:
             dates, mean = (np.broadcast_to(table, shape) for table in (dates, self.times.mean))
         except ValueError:
@@ -131,7 +151,8 @@ class Instance:
                 f"or dates of shape {(self.machines, self.jobs)}."
             ) from None
         allowed = np.isfinite(mean)
-        if (bad := allowed & ~((dates >= 0) & (dates <= LARGEST))).any():
+        bad = allowed & ~((dates >= 0) & (dates <= LARGEST))
+        if bad.any():
             i, j = np.argwhere(bad)[0]
             problem = f"the release date is {dates[i, j]:g}; it must lie from 0 to {LARGEST:g}."
             raise DateError(int(j), problem)
@@ -143,34 +164,39 @@ class Instance:
                 f"after the first, {first.min():g}, which rounding would swallow; check both "
                 "dates and their unit.",
             )
-        dates = first if (dates == first).all(where=allowed) else np.where(allowed, dates, first)
+        same_on_all_machines = (dates == first).all(where=allowed)
+        dates = first if same_on_all_machines else np.where(allowed, dates, first)
         dates.flags.writeable = False
         return dates if dates.any() else None
 
     @property
     def jobs(self) -> int:
+        """The number of jobs."""
         return self.times.mean.shape[1]
 
     @cached_property
     def mean(self) -> Floats:
-        """mean[i, j] of job j on machine i; inf where the job cannot run."""
+        """The mean time [i, j] of job j on machine i; inf where the job cannot run."""
         return self.per_machine(self.times.mean)
 
     @cached_property
     def cv2(self) -> Floats:
-        """cv2[i, j]: variance over squared mean."""
+        """The variance over the squared mean [i, j] of job j's time on machine i."""
         return self.per_machine(self.times.cv2)
 
     @property
     def identical(self) -> bool:
+        """Whether all machines are the same, in their times and their release dates."""
         return len(self.times.mean) == 1
 
     @property
     def exponential(self) -> bool:
+        """Whether all times are exponential."""
         return self.times.laws == ("exponential",)
 
     @property
     def deterministic(self) -> bool:
+        """Whether all times are fixed."""
         return self.times.laws == ("deterministic",)
 
     @property
@@ -180,16 +206,17 @@ class Instance:
 
     @cached_property
     def release(self) -> Floats:
-        """release[i, j]: job j cannot start on machine i before this."""
+        """The release date [i, j], before which job j cannot start on machine i."""
         return self.per_machine(np.zeros(1) if self.given_dates is None else self.given_dates)
 
     @cached_property
     def arrival(self) -> Floats:
-        """When each job becomes known: its first release."""
+        """The date on which each job becomes known: its first release."""
         return self.release[0] if self.given_dates is None else self.given_dates.min(axis=0)
 
     @cached_property
     def clock(self) -> Clock:
+        """The conversion between the user's dates and the time since the first release."""
         return Clock(np.zeros(1) if self.given_dates is None else np.unique(self.given_dates))
 
     @cached_property
@@ -203,12 +230,12 @@ class Instance:
 
     @cached_property
     def ready(self) -> Floats:
-        """`release` on the clock."""
+        """The release date [i, j] of job j on machine i, on the clock."""
         return self.per_machine(np.zeros(1) if self.dates is None else self.dates)
 
     @cached_property
     def known(self) -> Floats:
-        """`arrival` on the clock."""
+        """The first release date of each job, on the clock."""
         return self.ready[0] if self.dates is None else self.dates.min(axis=0)
 
     @property
@@ -218,22 +245,30 @@ class Instance:
 
     @property
     def before_arrival(self) -> float:
-        """Σ w r on the clock, the part of a cost that is not flow time."""
+        """The part of a cost on the clock that is not flow time: Σ_j w_j known[j]."""
         return 0.0 if self.dates is None else float(self.weights @ self.known)
 
     def refuse_dates(self, method: str, cure: str) -> None:
+        """Raise an InputError if jobs come at different times. `cure` says what to do."""
         if self.dates is not None:
             raise InputError(f"{method} cannot handle release dates; {cure}.")
 
     def per_machine(self, table: np.ndarray) -> np.ndarray:
-        """A read-only view of a table with a row for each machine, also if they are identical."""
+        """Return a read-only view of a table with a row for each machine.
+
+        A single row, as identical machines have, is repeated.
+        """
         if table.shape == (self.machines, self.jobs) and not table.flags.writeable:
             return table
         return np.broadcast_to(table, (self.machines, self.jobs))
 
     @cached_property
     def rank(self) -> Ints:
-        """rank[i, j]: the number of distinct ratios weight/mean above job j's, by stored row."""
+        """The WSEPT rank [i, j] of job j, with a row for each stored row of the times.
+
+        It is the number of distinct ratios weight/mean above the job's own, so tied jobs share a
+        rank.
+        """
         ranks = np.empty(self.times.mean.shape, np.int32)
         for row, mean in zip(ranks, self.times.mean, strict=True):
             row[:] = dense_rank(mean / self.weights)
@@ -242,14 +277,14 @@ class Instance:
 
     @cached_property
     def wsept_order(self) -> Ints:
-        """The jobs by falling weight/mean and then by index, by stored row."""
+        """The jobs by falling weight/mean and then by index, for each stored row."""
         order = np.argsort(self.rank, axis=1, kind="stable")
         order.flags.writeable = False
         return order
 
 
 def dense_rank(values: Floats) -> Ints:
-    """Ranks from 0 by rising positive value, equal for values that differ by rounding only."""
+    """Rank positive values from 0 up. Those that differ by rounding only share a rank."""
     order = values.argsort()
     rising = values[order]
     ranks = np.zeros(len(values), np.int32)
@@ -258,6 +293,7 @@ def dense_rank(values: Floats) -> Ints:
 
 
 def _numbers(name: str, values: ArrayLike, dimensions: int) -> Floats:
+    """Return the argument `name` as a new array of floats, or raise an InputError."""
     try:
         return np.array(values, dtype=float, ndmin=dimensions, order="C")
     except (TypeError, ValueError) as error:

@@ -8,12 +8,16 @@ from stochsched.numerics.arrays import TIE, Floats, Ints
 from stochsched.numerics.compiled import compiled, inner
 from stochsched.numerics.special import gamma_excess, gamma_factor, gamma_series
 
-EXPONENTIAL, TWO_POINT, UNIFORM = CODE["exponential"], CODE["two_point"], CODE["uniform"]
-LOGNORMAL, GAMMA, EMPIRICAL = CODE["lognormal"], CODE["gamma"], CODE["empirical"]
+EXPONENTIAL = CODE["exponential"]
+TWO_POINT = CODE["two_point"]
+UNIFORM = CODE["uniform"]
+LOGNORMAL = CODE["lognormal"]
+GAMMA = CODE["gamma"]
+EMPIRICAL = CODE["empirical"]
 
 
 class Laws(NamedTuple):
-    """The arrays of `Times`, row by row. One of length 1 serves all pairs."""
+    """The arrays of `Times` for kernels, flattened row by row. One of length 1 serves all pairs."""
 
     mean: Floats
     law: Ints
@@ -25,6 +29,7 @@ class Laws(NamedTuple):
 
 @inner
 def _lognormal(mean: float, cv2: float, age: float) -> float:
+    """Return the expected time left of a lognormal time that has lasted `age`."""
     sigma = math.sqrt(math.log1p(cv2))
     score = math.log(age / mean) / sigma + sigma / 2
     if score > 30:  # both tails would vanish
@@ -34,7 +39,10 @@ def _lognormal(mean: float, cv2: float, age: float) -> float:
 
 @inner
 def _gamma(shape: float, x: float) -> float:
-    """At scale 1 this is shape − x + x^shape e^(−x) / Γ(shape, x)."""
+    """Return the expected time left of a gamma time of scale 1 that has lasted x.
+
+    It is shape − x + x^shape e^(−x) / Γ(shape, x), with Γ the upper incomplete gamma function.
+    """
     if x >= shape + 1:
         return gamma_excess(shape, x)
     factor = gamma_factor(shape, x)
@@ -43,9 +51,14 @@ def _gamma(shape: float, x: float) -> float:
 
 @inner
 def time_left(laws: Laws, pair: int, age: float) -> float:
-    """E[P − age | P > age]. A job past its longest time is given its overrun once more."""
-    mean, law = laws.mean[pair], laws.law[min(pair, len(laws.law) - 1)]
-    cv2, low = laws.cv2[min(pair, len(laws.cv2) - 1)], laws.low[min(pair, len(laws.low) - 1)]
+    """Return E[P − age | P > age] for the time P of this pair, numbered row by row.
+
+    A job that has run past its longest possible time is expected to need its overrun once more.
+    """
+    mean = laws.mean[pair]
+    law = laws.law[min(pair, len(laws.law) - 1)]
+    cv2 = laws.cv2[min(pair, len(laws.cv2) - 1)]
+    low = laws.low[min(pair, len(laws.low) - 1)]
     if law == EXPONENTIAL or (age <= 0 and law in (GAMMA, LOGNORMAL)):
         return mean
     if law == GAMMA and cv2 > 1e-6:
@@ -60,7 +73,8 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
         end = (min(max(mean - half, age), mean + half) + mean + half) / 2
     elif law == EMPIRICAL:
         first, last = laws.offsets[pair], laws.offsets[pair + 1] - 1
-        total, k = laws.observed[last], last
+        total = laws.observed[last]
+        k = last
         while k > first and laws.observed[k - 1] > age * (1 + TIE):
             k -= 1
             total += laws.observed[k]
@@ -70,6 +84,7 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
 
 @compiled
 def times_left(laws: Laws, pairs: Ints, ages: Floats) -> Floats:
+    """Return `time_left` for each of these pairs, at its age."""
     left = ages.copy()
     for k in range(len(pairs)):
         left[k] = time_left(laws, pairs[k], ages[k])

@@ -1,7 +1,8 @@
 """The staircase, on which Greedy's ratio grows like 2Δ: its closed forms, and its worst shape.
 
-Level g has reach[g] jobs, which may use the first reach[g] machines. Each has mean and weight
-size[g], and takes (1 + Δ)·size[g] with chance 1/(1 + Δ), or else no time.
+Level g has n_g = reach[g] jobs, which may use the first n_g machines. Each has mean and weight s_g
+= size[g], and takes (1 + Δ)·s_g with chance 1/(1 + Δ), or else no time. So Δ is each time's
+variance over its squared mean. See "The staircase" in docs/methods.md.
 """
 
 import math
@@ -25,13 +26,14 @@ Reach = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Staircase:
-    """`reach` falls strictly."""
+    """The levels of one staircase, and its Δ. `reach` falls strictly."""
 
     reach: Reach
     size: tuple[float, ...]
     delta: float
 
     def instance(self) -> Instance:
+        """Build the instance, or raise an InputError if it is too large."""
         machines, jobs = self.reach[0], sum(self.reach)
         if machines * jobs > MAX_PAIRS:
             raise InputError(
@@ -43,10 +45,12 @@ class Staircase:
         return Instance.from_means(mean, size, distribution="two_point", cv=math.sqrt(self.delta))
 
     def greedy_cost(self) -> float:
+        """Return the expected cost of the policy `greedy`, by its closed form."""
         size = np.array(self.size)
         return float(size @ _greedy_form(self.reach) @ size)
 
     def reserve_cost(self) -> float:
+        """Return the expected cost of the policy `reserve`, by its closed form."""
         return float(_reserve_form(self.reach, self.delta) @ np.square(self.size))
 
 
@@ -55,29 +59,38 @@ CLOSED_FORMS = {"greedy": Staircase.greedy_cost, "reserve": Staircase.reserve_co
 
 
 def limit_ratio(delta: float) -> float:
-    """What the ratio of the two costs tends to if the reach falls by the factor Δ/(1 + Δ)."""
+    """Return the limit of Greedy's cost over that of `reserve`.
+
+    It holds for a reach that falls by the factor Δ/(1 + Δ) from level to level.
+    """
     return 1 + delta + math.sqrt(delta * (1 + delta))
 
 
 def _greedy_form(reach: Reach) -> Floats:
-    """Greedy puts one job of a level on each of its machines: Σ_g n_g s_g Σ_{h ≤ g} s_h."""
+    """Return the matrix of Greedy's cost, as a quadratic form in the sizes.
+
+    Greedy puts one job of a level on each of its machines, which costs Σ_g n_g s_g Σ_{h ≤ g} s_h.
+    """
     n = np.array(reach, float)
     return (np.minimum.outer(n, n) + np.diag(n)) / 2
 
 
 def _reserve_form(reach: Reach, delta: float) -> Floats:
-    """The cost of each level at size 1, listed on the machines that no later level may use."""
+    """Return the cost of each level at size 1 under `reserve`.
+
+    A level runs as a list on the machines that no later level may use.
+    """
     blocks = np.subtract(reach, (*reach[1:], 0)).tolist()
     waited = [rounds_waited(n, b, 1 / (1 + delta)) for n, b in zip(reach, blocks, strict=True)]
     return np.array(reach) + (1 + delta) * np.array(waited)
 
 
 def rounds_waited(jobs: int, machines: int, chance: float) -> float:
-    """Σ E⌊Bin(k, chance)/machines⌋ over k < jobs, with no term left out.
+    """Return Σ E⌊Bin(k, chance)/machines⌋ over k < jobs, with no term left out.
 
-    Let T be the place in the list of long job r. For each multiple r of `machines`, the
-    (jobs − T)⁺ jobs behind it wait one more round. T is negative binomial, so
-    E[(jobs − T)⁺] = jobs·P[Bin(jobs) ≥ r] − (r/chance)·P[Bin(jobs + 1) ≥ r + 1].
+    Let T be the place in the list of long job r. For each multiple r of `machines`, the (jobs − T)⁺
+    jobs behind it wait one more round. T is negative binomial, so E[(jobs − T)⁺] = jobs·P[Bin(jobs)
+    ≥ r] − (r/chance)·P[Bin(jobs + 1) ≥ r + 1].
     """
     r = np.arange(machines, jobs, machines)
     reached, passed = betainc(r, jobs - r + 1, chance), betainc(r + 1, jobs - r + 1, chance)
@@ -85,7 +98,10 @@ def rounds_waited(jobs: int, machines: int, chance: float) -> float:
 
 
 def _worst_sizes(reach: Reach, delta: float) -> tuple[float, Floats]:
-    """The largest ratio of the two quadratic forms, and its sizes: a generalised eigenvector."""
+    """Return the largest ratio of the two costs, and the sizes that reach it.
+
+    Both costs are quadratic forms, so the sizes are a generalised eigenvector.
+    """
     scale = np.sqrt(_reserve_form(reach, delta))
     ratios, vectors = np.linalg.eigh(_greedy_form(reach) / np.outer(scale, scale))
     # The matrix is positive, so this vector has one sign.
@@ -94,7 +110,10 @@ def _worst_sizes(reach: Reach, delta: float) -> tuple[float, Floats]:
 
 
 def _falling(machines: int, fall: float, extra: float) -> Reach:
-    """Each level has the share `fall` and `extra` machines to itself, rounded down, or one."""
+    """Return the reach of each level, from `machines` down.
+
+    A level keeps ⌊fall · reach + extra⌋ machines to itself, and at least one.
+    """
     reach = [machines]
     while len(reach) < MAX_LEVELS:
         left = reach[-1] - max(1, math.floor(fall * reach[-1] + extra))
@@ -106,7 +125,11 @@ def _falling(machines: int, fall: float, extra: float) -> Reach:
 
 @cache
 def worst_staircase(machines: int, delta: float) -> Staircase:
-    """The worst for Greedy on a coarse grid of falls, and then on a fine one around the best."""
+    """Search for the staircase that is worst for Greedy.
+
+    The rate at which the reach falls is tried on a coarse grid, and then on a fine one around the
+    best.
+    """
 
     @cache
     def ratio(reach: Reach) -> float:

@@ -6,17 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.model.distributions import CODE, LAWS, Pairs
+from stochsched.model.distributions import CODE, LAWS, PairParameters
 from stochsched.model.remaining import Laws, times_left
 from stochsched.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """One row a machine, or a single row for identical machines; one column a job.
+    """The distribution of the time P of each pair, that is, of each job on each machine.
 
-    `law`, `cv2` and `low` have the shape of `mean`, or shape (1, 1) where all pairs agree. The
-    sorted measurements of pair k, counted row by row, are observed[offsets[k]:offsets[k + 1]].
+    There is one row a machine, or a single row for identical machines, and one column a job. `law`,
+    `cv2` and `low` have the shape of `mean`, or shape (1, 1) where all pairs agree.
+
+    Attributes:
+        mean: The mean time, or inf where the pair is not allowed.
+        law: The code of the law, as in `distributions.CODE`.
+        cv2: The variance over the squared mean.
+        low: The smaller value of a two-point time.
+        offsets, observed: The sorted measurements of pair k, counted row by row, are
+            observed[offsets[k]:offsets[k + 1]].
     """
 
     mean: Floats
@@ -28,12 +36,14 @@ class Times:
 
     def __post_init__(self) -> None:
         # The formulas of the other laws divide by the spread.
-        if (constant := self.cv2 < 1e-24).any():
+        constant = self.cv2 < 1e-24
+        if constant.any():
             object.__setattr__(self, "law", np.where(constant, CODE["deterministic"], self.law))
         for array in self.arrays().values():
             array.flags.writeable = False
 
     def arrays(self) -> dict[str, np.ndarray]:
+        """Return the fields by name."""
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     @cached_property
@@ -50,33 +60,37 @@ class Times:
         return bool(same) and self.laws != ("empirical",)
 
     def first_row_if_all_agree(self) -> "Times":
-        """The same times in a single row, if every machine has the same."""
+        """Return the times in a single row if every machine has the same, and else as they are."""
         tables: tuple[np.ndarray, ...] = (self.mean, self.law, self.cv2, self.low)
         if len(self.mean) == 1 or not all((table == table[0]).all() for table in tables):
             return self
-        offsets, observed = self.offsets[: self.mean.shape[1] + 1], self.observed
+        offsets = self.offsets[: self.mean.shape[1] + 1]
+        observed = self.observed
         if len(offsets):
             counts = np.diff(self.offsets).reshape(self.mean.shape)
             observed = observed[: offsets[-1]]
-            if (counts != counts[0]).any() or (
-                self.observed.reshape(len(counts), -1) != observed
-            ).any():
+            if (counts != counts[0]).any():
+                return self
+            if (self.observed.reshape(len(counts), -1) != observed).any():
                 return self
         mean, law, cv2, low = (table[:1].copy() for table in tables)
         return Times(mean, law, cv2, low, offsets, observed)
 
-    def pairs(self, index: Ints) -> Pairs:
-        """The parameters of the pairs with these row-by-row numbers."""
+    def pairs(self, index: Ints) -> PairParameters:
+        """Return the parameters of the pairs with these row-by-row numbers."""
         first = stop = index
         if len(self.offsets):
             first, stop = self.offsets[index], self.offsets[index + 1]
         mean, cv2, low = (
             table.take(index, mode="clip") for table in (self.mean, self.cv2, self.low)
         )
-        return Pairs(mean, cv2, low, first, stop, self.observed)
+        return PairParameters(mean, cv2, low, first, stop, self.observed)
 
     def apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
-        """A method of `Law`, with one column of the argument for each of these allowed pairs."""
+        """Call the method of `Law` named `function` for the allowed pairs (machine[k], job[k]).
+
+        The argument and the result have one column for each pair.
+        """
         index = job if len(self.mean) == 1 else machine * self.mean.shape[1] + job
         if len(self.laws) == 1:
             return getattr(LAWS[self.laws[0]], function)(self.pairs(index), argument)
@@ -89,38 +103,42 @@ class Times:
         return result
 
     def at_least(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
-        """P[P ≥ t]: one row for each t of the grid, one column for each of the allowed pairs."""
+        """Return P[P ≥ t], with a row for each t of the grid and a column for each pair."""
         t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
         return self.apply("at_least", machine, job, t)
 
     def quantile(self, machine: Ints, job: Ints, u: Floats) -> Floats:
-        """Times of the allowed pairs, from uniform numbers with one row a run."""
+        """Turn uniform numbers into times, with a row for each run and a column for each pair."""
         return self.apply("quantile", machine, job, u)
 
     def limited(self, machine: Ints, job: Ints, grid: Floats) -> Floats:
-        """E[min(P, t)], in the shape of `at_least`."""
+        """Return E[min(P, t)], with a row for each t of the grid and a column for each pair."""
         t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
         return self.apply("limited", machine, job, t)
 
     @cached_property
     def flat(self) -> Laws:
-        """For compiled code, which has one version for arrays that are all alike."""
+        """The arrays in flat form, for kernels.
+
+        Their types are the same for every instance, so that one compiled version serves all.
+        """
         arrays: dict[str, Any] = {
             name: np.array(array, order="C").ravel() for name, array in self.arrays().items()
         }
         return Laws(**arrays)._replace(law=arrays["law"].astype(np.int64))
 
     def remaining(self, machine: Ints, job: Ints, age: Floats) -> Floats:
-        """The expected time left of jobs that have run for `age` and have not ended."""
+        """Return the expected time left of jobs that have run for `age` and have not ended."""
         index = job if len(self.mean) == 1 else machine * self.mean.shape[1] + job
         return times_left(self.flat, np.array(index, np.int64), np.array(age, float))
 
     def repeated(self, copies: list[int]) -> "Times":
-        """With so many copies of each machine."""
+        """Return the times with copies[i] copies of machine i."""
         tables = {name: getattr(self, name) for name in ("mean", "law", "cv2", "low")}
         shape = self.mean.shape
         tables = {
-            k: np.repeat(v, copies, axis=0) if v.shape == shape else v for k, v in tables.items()
+            name: np.repeat(table, copies, axis=0) if table.shape == shape else table
+            for name, table in tables.items()
         }
         if len(self.offsets):
             counts = np.repeat(np.diff(self.offsets).reshape(shape), copies, axis=0)
