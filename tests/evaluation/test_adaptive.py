@@ -46,7 +46,7 @@ def test_simulation_agrees_with_the_chain_and_its_controls_take_out_noise(rng):
     plan = AdaptivePlan(instance, in_order)
     runs = plan.simulate(Sampling(runs=3000))
     assert within_error(controlled(runs), plan.evaluate(Sampling()).value)
-    assert controlled(runs).stderr < 0.6 * runs[0].std() / np.sqrt(3000)
+    assert controlled(runs).stderr < 0.6 * runs.cost.std() / np.sqrt(3000)
 
 
 def test_policies_share_their_random_numbers(rng):

@@ -29,7 +29,7 @@ def test_every_method_agrees_with_the_papers_simulation(instance):
 def test_the_low_variance_estimator_agrees_with_the_chain(instance):
     order = np.arange(instance.jobs)
     starts = list_chain.expected_starts(instance.mean[0], instance.machines)
-    _, smooth, _, _ = simulate(instance, order, Sampling(runs=20_000))
+    smooth = simulate(instance, order, Sampling(runs=20_000)).smooth
     assert within_error(Estimate.from_runs(smooth), instance.weights @ (starts + instance.mean[0]))
 
 

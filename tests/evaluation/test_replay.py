@@ -39,7 +39,8 @@ def test_replays_cost_what_the_simulated_runs_do(case):
         (times,) = drawn_times(instance.times, next(sampling.uniforms(instance.jobs)))
         for table in (times, instance.per_machine(times)):
             ends = plan.replay(table, sampling.choices())
-            cost, *_, last_end, _ = plan.simulate(sampling)[:, 0]
+            runs = plan.simulate(sampling)
+            cost, last_end = runs.cost[0], runs.makespan[0]
             assert (instance.weights @ ends, ends.max()) == pytest.approx((cost, last_end))
 
 
@@ -75,4 +76,5 @@ def test_first_come_agrees_with_the_same_rule_in_python():
     instance = Instance.from_means(MEANS, WEIGHTS)
     ours, theirs = first_come.plan(instance), AdaptivePlan(instance, in_order)
     assert ours.exact_cost() == pytest.approx(theirs.exact_cost())
-    assert ours.simulate(Sampling(runs=20)) == pytest.approx(theirs.simulate(Sampling(runs=20)))
+    expected = np.array(theirs.simulate(Sampling(runs=20)))
+    assert np.array(ours.simulate(Sampling(runs=20))) == pytest.approx(expected)

@@ -36,14 +36,15 @@ def test_its_chain_its_estimator_and_plain_runs_agree(rng):
     exact, runs = plan.evaluate(Sampling()), plan.simulate(Sampling(runs=20_000))
     assert exact.kind == "exact"
     assert within_error(controlled(runs), exact.value)
-    assert abs(runs[0].mean() - exact.value) < 4 * runs[0].std() / np.sqrt(20_000)
+    assert abs(runs.cost.mean() - exact.value) < 4 * runs.cost.std() / np.sqrt(20_000)
 
 
 @pytest.mark.parametrize("law", LAWS[2:])
 def test_what_the_estimator_takes_out_has_mean_zero(rng, law):
     means = rng.uniform(1, 10, (4, 40))
     instance = Instance.from_means(means, distribution=law, cv=None if law == "uniform" else 1.2)
-    for part in replan.plan(instance).simulate(Sampling(runs=3000, plain=True))[1:3]:
+    runs = replan.plan(instance).simulate(Sampling(runs=3000, plain=True))
+    for part in (runs.cost - runs.smooth, runs.control):
         assert abs(part.mean()) < 4 * part.std() / np.sqrt(3000)
 
 

@@ -9,35 +9,44 @@ import numpy as np
 from stochsched.evaluation.event_loop import IDLE, Shop, next_event, open_shop, start
 from stochsched.evaluation.event_plan import EventPlan, Play
 from stochsched.evaluation.markov import chain_cost
+from stochsched.evaluation.plan import Runs
 from stochsched.evaluation.sampling import Sampling
-from stochsched.evaluation.state import Decide, History, NeedsHistory, State, checked_starts
+from stochsched.evaluation.state import Decide, NeedsHistory, RunHistory, State, checked_starts
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import Floats, Ints
 
+# In the k-th state of a Markov chain, a policy is asked PROBES // k more times.
 PROBES = 30
 
 
 @dataclass
-class Coins:
-    """Whether a policy was handed a generator, or has reached for that of the state."""
+class RandomUse:
+    """A note of whether a policy was handed a generator, or has used that of the state."""
 
     used: bool = False
 
 
 @dataclass(frozen=True)
 class AdaptivePlan(EventPlan):
-    """An exact value needs the same decision in the same state, which is checked."""
+    """The plan of a policy whose function `decide` is asked at each event.
+
+    An exact value needs the same decision in the same state, which is checked.
+    """
 
     decide: Decide
-    coins: Coins = field(default_factory=Coins)
+    randomness: RandomUse = field(default_factory=RandomUse)
 
     @property
     def may_draw(self) -> bool:
         return True
 
     def exact_cost(self) -> float | None:
+        """Return the cost by Markov chain if times are exponential and no job comes later.
+
+        Return None if the chain is too large, or if the policy draws or looks at the past.
+        """
         instance = self.instance
-        if not instance.exponential or instance.dates is not None or self.coins.used:
+        if not instance.exponential or instance.dates is not None or self.randomness.used:
             return super().exact_cost()
         decide = self._probing()
         try:
@@ -46,10 +55,10 @@ class AdaptivePlan(EventPlan):
         except NeedsHistory:
             return None
 
-    def estimate(self, runs: Floats) -> Estimate:
-        # Only the runs show whether it keeps to one course.
-        if self.instance.deterministic and not self.coins.used and np.ptp(runs[0]) == 0:
-            return Estimate(float(runs[0, 0]))
+    def estimate(self, runs: Runs) -> Estimate:
+        # Only the runs show whether it always decides the same on fixed times.
+        if self.instance.deterministic and not self.randomness.used and np.ptp(runs.cost) == 0:
+            return Estimate(float(runs.cost[0]))
         return super().estimate(runs)
 
     def affordable_runs(self) -> float:
@@ -58,39 +67,46 @@ class AdaptivePlan(EventPlan):
         return min(3 / (jobs * seconds_a_job), 500)
 
     def player(self, shop: Shop, choices: np.random.Generator | None) -> Play:
-        instance, generator = self.instance, choices or Sampling().choices()
+        instance = self.instance
+        generator = choices or Sampling().choices()
         last_date = float(instance.clock.moments[-1])
 
         def rng() -> np.random.Generator:
-            self.coins.used = True
+            self.randomness.used = True
             return generator
 
         def play(factors: Floats) -> float:
-            unstarted, others = np.ones(instance.jobs, bool), 0.0
+            unstarted = np.ones(instance.jobs, bool)
+            control = 0.0
             open_shop(shop)
             while next_event(shop):
-                now, running = shop.now.item(), shop.running.copy()
+                now = shop.now.item()
+                running = shop.running.copy()
                 more_to_come = now < last_date
                 waits = unstarted & (instance.known <= now) if more_to_come else unstarted
-                history = History(now, shop.starts.take(running), rng)
+                history = RunHistory(now, shop.starts.take(running), rng)
                 state = State(instance, waits.nonzero()[0], running, history)
                 if not (len(state.waiting) and len(state.idle)):
                     continue
-                answer, busy = self.decide(state), shop.running.tolist()
+                answer = self.decide(state)
+                busy = shop.running.tolist()
                 starts = checked_starts(instance, answer, unstarted.item, busy, now, more_to_come)
                 surprise = 0.0
                 for machine, job in starts:
                     surprise += start(shop, machine, job, factors)
                     unstarted[job] = waits[job] = False
-                others += surprise * instance.weights.dot(waits)
-            return others
+                control += surprise * instance.weights.dot(waits)
+            return control
 
         return play
 
     def _decide_in(self, states: Ints, decide: Decide) -> None:
-        instance, machines = self.instance, self.instance.machines
+        """Start the policy's jobs in each state of the Markov chain, in place."""
+        instance = self.instance
+        machines = self.instance.machines
         for state, places in zip(states, states.tolist(), strict=True):
-            waiting, running = [], [IDLE] * machines
+            waiting = []
+            running = [IDLE] * machines
             for job, place in enumerate(places):
                 if place >= machines:
                     running[place - machines] = job
@@ -101,7 +117,11 @@ class AdaptivePlan(EventPlan):
                 state[job] = machines + machine
 
     def _probing(self) -> Decide:
-        """Asks again in every state, and often in the first few, where a coin could hide."""
+        """Return `decide`, made to raise NeedsHistory if its answer in a state varies.
+
+        It asks at least twice in every state, and often in the first few, to find hidden random
+        choices.
+        """
         asked = count(1)
 
         def decide(state: State) -> Mapping[int, int]:

@@ -9,35 +9,40 @@ from stochsched.numerics.arrays import Floats, Ints
 
 
 def is_random(assignment: Floats | Ints) -> bool:
+    """Return whether the assignment splits some job's shares over several machines."""
     return assignment.ndim == 2 and np.count_nonzero(assignment) > assignment.shape[1]
 
 
 def likeliest(assignment: Floats | Ints) -> Ints:
+    """Return each job's machine, or the one on which its share is largest."""
     return assignment.argmax(axis=0) if assignment.ndim == 2 else np.asarray(assignment, np.int64)
 
 
 def drawn_machines(shares: Floats | Ints, rng: np.random.Generator) -> Ints:
-    reach = shares.cumsum(axis=0)
-    return (reach <= rng.random(shares.shape[1]) * reach[-1]).sum(axis=0)
+    """Draw a machine for each job, with its shares as the probabilities."""
+    cumulative = shares.cumsum(axis=0)
+    return (cumulative <= rng.random(shares.shape[1]) * cumulative[-1]).sum(axis=0)
 
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> np.ndarray:
-    """The assignment as an array, or a PolicyError that says why it is infeasible."""
+    """Return the assignment as an array, or raise a PolicyError if it is infeasible."""
     machines, jobs = instance.machines, instance.jobs
     try:
         given = np.asarray(assignment, dtype=float)
     except (TypeError, ValueError):
         given = np.asarray(np.nan)
     if given.shape == (jobs,):
-        if not (known := (given >= 0) & (given < machines) & (given == np.floor(given))).all():
-            job = known.argmin()
+        is_machine = (given >= 0) & (given < machines) & (given == np.floor(given))
+        if not is_machine.all():
+            job = is_machine.argmin()
             raise PolicyError(
                 f"job {job} is put on machine {given[job]:g}; machines are 0 to {machines - 1}."
             )
         given = given.astype(np.int64)
         used = given, np.arange(jobs)
     elif given.shape == (machines, jobs):
-        if not (whole := (given >= 0).all(axis=0) & (abs(given.sum(axis=0) - 1) < 1e-9)).all():
+        whole = (given >= 0).all(axis=0) & (abs(given.sum(axis=0) - 1) < 1e-9)
+        if not whole.all():
             raise PolicyError(f"the shares of job {whole.argmin()} must be ≥ 0 and add up to 1.")
         used = np.nonzero(given)  # type: ignore[assignment]
     else:
@@ -46,7 +51,8 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> np.ndarray:
             f"the assignment {found}; give a machine for each of the {jobs} jobs, "
             f"or shares of shape {(machines, jobs)}."
         )
-    if (forbidden := np.isinf(instance.mean[used])).any():
+    forbidden = np.isinf(instance.mean[used])
+    if forbidden.any():
         machine, job = (index[forbidden.argmax()] for index in used)
         raise PolicyError(f"job {job} is put on machine {machine}, where it cannot run.")
     return given

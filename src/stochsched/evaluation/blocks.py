@@ -10,7 +10,10 @@ from stochsched.numerics.arrays import Ints
 
 
 class BlockPlan(PriorityPlan):
-    """Exact if each block has identical machines, and one list that is exact on them."""
+    """A priority plan that is scored block by block where it can be.
+
+    Its cost is exact if each block has identical machines, and one list that is exact on them.
+    """
 
     def exact_cost(self) -> float | None:
         instance = self.instance
@@ -22,13 +25,16 @@ class BlockPlan(PriorityPlan):
         for first in np.unique(first_machine):
             jobs = np.flatnonzero(first_machine == first)
             machines = np.flatnonzero(allowed[:, jobs].any(axis=1))
-            if (cost := self._cost_of_block(machines, jobs)) is None:
+            cost = self._cost_of_block(machines, jobs)
+            if cost is None:
                 return None
             total += cost
         return total
 
     def _cost_of_block(self, machines: Ints, jobs: Ints) -> float | None:
-        instance, times = self.instance, self.instance.times
+        """Return the exact cost of these jobs on these machines, or None if there is none."""
+        instance = self.instance
+        times = self.instance.times
         if np.isfinite(instance.mean[machines]).sum() != len(machines) * len(jobs):
             return None
         mean, law, cv2, low, rank = (

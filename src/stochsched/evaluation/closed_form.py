@@ -9,17 +9,17 @@ from stochsched.numerics.arrays import Ints
 
 
 def expected_cost(instance: Instance, assignment: ArrayLike) -> float:
-    """Expected total weighted completion time when each machine runs its jobs in WSEPT order.
+    """Return the expected total weighted completion time, with each machine in WSEPT order.
 
-    `assignment[j]` is the machine of job j, or `assignment[i, j]` the probability that job j
-    goes to machine i, independently of the other jobs (Bontekoe 2017, Theorem 1).
+    `assignment[j]` is the machine of job j, or `assignment[i, j]` the probability that job j goes
+    to machine i, independently of the other jobs (Bontekoe 2017, Theorem 1).
     """
     instance.refuse_dates("expected_cost", "score the assignment as a policy, with solve")
     return static_cost(instance, checked_assignment(instance, assignment)) + instance.before_origin
 
 
 def static_cost(instance: Instance, share: np.ndarray) -> float:
-    """The same on the instance's clock, for an assignment that is known to be feasible."""
+    """Return `expected_cost` on the instance's clock, for an assignment known to be feasible."""
     if share.ndim == 1:
         jobs, counts = _by_machine(instance, share)
         # One row a machine: a running sum across machines would lose small times to large ones.
@@ -39,11 +39,12 @@ def static_cost(instance: Instance, share: np.ndarray) -> float:
 
 
 def sequences(instance: Instance, machine_of: Ints) -> list[Ints]:
-    """The jobs of each machine in WSEPT order, ties by index."""
+    """Return the jobs of each machine in WSEPT order, ties by index."""
     jobs, counts = _by_machine(instance, machine_of)
     return np.split(jobs, np.cumsum(counts)[:-1])
 
 
 def _by_machine(instance: Instance, machine_of: Ints) -> tuple[Ints, Ints]:
+    """Return the jobs by machine and then in WSEPT order, and the count on each machine."""
     rank = instance.per_machine(instance.rank)[machine_of, np.arange(instance.jobs)]
     return np.lexsort((rank, machine_of)), np.bincount(machine_of, minlength=instance.machines)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Schedule
+from stochsched.evaluation.plan import Plan, Runs, Schedule
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.sequences import SequencePlan, starts_in_order
 from stochsched.model.times import Times
@@ -12,7 +12,10 @@ from stochsched.numerics.arrays import Floats, Ints
 
 
 def stationary_ages(times: Times, machine: Ints, job: Ints, u: Floats) -> Floats:
-    """Draws from the density P[P > s]/μ, by bisection on its distribution function."""
+    """Turn uniform numbers u into draws from the density P[P > s]/μ.
+
+    P is a pair's time, and μ its mean. The distribution function is inverted by bisection.
+    """
     mean = times.mean[machine % len(times.mean), job]
     if times.laws == ("exponential",):
         return -mean * np.log1p(-u)
@@ -26,7 +29,10 @@ def stationary_ages(times: Times, machine: Ints, job: Ints, u: Floats) -> Floats
 
 @dataclass(frozen=True)
 class DrawnSequences(Plan):
-    """`starts` has rows of machine, job, time and probability."""
+    """A plan that draws each job's machine and start from a solution of the LP.
+
+    Each row of `starts` holds a machine, a job, a start time and its probability.
+    """
 
     starts: Floats
 
@@ -41,24 +47,29 @@ class DrawnSequences(Plan):
         return self._drawn_plan(choices).replay(times, choices)
 
     def _drawn_plan(self, rng: np.random.Generator) -> SequencePlan:
+        """Draw the fixed sequences of one run."""
         machine_of, turn = (table[0] for table in self._draw(rng, 1))
         holds = self.instance.ready[machine_of, np.arange(self.instance.jobs)]
         return SequencePlan(self.instance, Schedule(machine_of, turn, holds))
 
     def _draw(self, rng: np.random.Generator, runs: int) -> tuple[Ints, Floats]:
+        """Draw each job's machine, and the key by which it is ordered there, by run and job."""
         machine, job, time, chance = self.starts[np.argsort(self.starts[:, 1], kind="stable")].T
-        jobs, u = np.arange(self.instance.jobs), rng.random((runs, 2, self.instance.jobs))
-        reach = (chance / np.bincount(job.astype(int), chance)[job.astype(int)]).cumsum()
+        jobs = np.arange(self.instance.jobs)
+        u = rng.random((runs, 2, self.instance.jobs))
+        cumulative = (chance / np.bincount(job.astype(int), chance)[job.astype(int)]).cumsum()
         ends = job.searchsorted(jobs), job.searchsorted(jobs, "right") - 1
-        row = np.clip(reach.searchsorted(jobs + u[:, 0]), *ends)
+        row = np.clip(cumulative.searchsorted(jobs + u[:, 0]), *ends)
         drawn = machine[row].astype(np.int64)
         ages = stationary_ages(
             self.instance.times, drawn.ravel(), np.tile(jobs, runs), u[:, 1].ravel()
         )
         return drawn, time[row] + ages.reshape(runs, -1)
 
-    def simulate(self, sampling: Sampling) -> Floats:
-        instance, choices, jobs = self.instance, sampling.choices(), np.arange(self.instance.jobs)
+    def simulate(self, sampling: Sampling) -> Runs:
+        instance = self.instance
+        choices = sampling.choices()
+        jobs = np.arange(self.instance.jobs)
 
         def run(u: Floats) -> Floats:
             machines, turns = self._draw(choices, len(u))
@@ -73,4 +84,7 @@ class DrawnSequences(Plan):
             ends = starts.reshape(u.shape) + np.stack([times, instance.mean[machines, jobs]])
             return np.vstack([(ends * instance.weights).sum(axis=2), ends[0].max(axis=1)])
 
-        return replace(sampling, cores=1).simulate(instance.times, run, 20_000 // instance.jobs)
+        serial = replace(sampling, cores=1)  # its choices must come in one order
+        block = 20_000 // instance.jobs
+        cost, smooth, makespan, weight = serial.simulate(instance.times, run, block)
+        return Runs(cost, smooth, makespan, weight)

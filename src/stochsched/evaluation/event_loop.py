@@ -18,11 +18,22 @@ IDLE = -1
 
 
 class Shop(NamedTuple):
-    """The machines and the clock during one run. An array of one entry holds a number that moves.
+    """The machines and the clock during one run.
 
-    `moments` are the release dates, rising, and then infinity; the first `passed` have come. Job
-    `running[i]` ends at `ends[i]`, which no policy may see. `mean` has one row a machine, or one
-    for all. `surprise` is the part of the `cost` by which jobs took longer than their means.
+    An array of one entry holds a number that changes, since a tuple's fields cannot.
+
+    Attributes:
+        moments: The release dates, rising, and then infinity.
+        mean: The mean times, with one row a machine, or one for all.
+        weights: The weight of each job.
+        running: The job on each machine, or IDLE.
+        ends: When each machine's job ends, which no policy may see.
+        machine_of, starts: Where and when each job started. Until then its machine is IDLE.
+        now: The present.
+        passed: How many of the `moments` have come.
+        unstarted: How many jobs have not started.
+        cost: The weighted completion time of the jobs that have started.
+        surprise: The part of the `cost` by which jobs took longer than their means.
     """
 
     moments: Floats
@@ -40,6 +51,7 @@ class Shop(NamedTuple):
 
 
 def new_shop(instance: Instance) -> Shop:
+    """Allocate a shop for the instance. Each run in it begins with `open_shop`."""
     machines, jobs = instance.machines, instance.jobs
     return Shop(
         moments=np.append(instance.clock.moments, np.inf),
@@ -59,7 +71,7 @@ def new_shop(instance: Instance) -> Shop:
 
 @lean
 def open_shop(shop: Shop) -> None:
-    """Begin a run."""
+    """Begin a run: all machines are idle, and no job has started."""
     for i in range(len(shop.running)):
         shop.running[i], shop.ends[i] = IDLE, np.inf
     for job in range(len(shop.weights)):
@@ -70,9 +82,10 @@ def open_shop(shop: Shop) -> None:
 
 @inlined
 def next_event(shop: Shop) -> bool:
-    """Move to the next end or release, and take in all that coincide. False once all have started.
+    """Move to the next end or release, and take in all events that coincide with it.
 
-    The clock stops at the last of them, so that no job starts before its machine is free.
+    The clock stops at the last of them, so that no job starts before its machine is free. Return
+    False once all jobs have started, or no event is left.
     """
     moments, ends = shop.moments, shop.ends
     now = moments[shop.passed[0]]
@@ -94,7 +107,10 @@ def next_event(shop: Shop) -> bool:
 
 @inlined
 def start(shop: Shop, machine: int, job: int, factors: Floats) -> float:
-    """The job takes its mean times its factor. Gives the time by which that exceeds the mean."""
+    """Start a job on an idle machine now. Return by how much its time exceeds its mean.
+
+    It takes its mean times factors[machine, job]. One row of factors serves all machines.
+    """
     mean = shop.mean[min(machine, len(shop.mean) - 1), job]
     time = mean * factors[min(machine, len(factors) - 1), job]
     shop.running[machine], shop.ends[machine] = job, shop.now[0] + time

@@ -7,20 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from stochsched.evaluation.event_loop import IDLE, Shop, new_shop
-from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.plan import Plan, Runs
 from stochsched.evaluation.sampling import Sampling, drawn_factors
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import TIE, Floats, Ints
 
-# Plays one run in its shop, with these times over the means. It gives what the jobs' surprises
-# cost the jobs that wait behind them, which has mean zero.
+# Plays one run in its shop, given each time over its mean. It returns the control variate: what
+# the jobs' times beyond their means cost the jobs that wait behind them, which has mean zero.
 Play = Callable[[Floats], float]
 
 
 class EventPlan(Plan):
+    """A plan that starts jobs between the steps of the event loop. Subclasses give `player`."""
+
     @property
     def runs_at_once(self) -> int:
-        """So many are drawn together, and go to one thread."""
+        """The number of runs that are drawn together, and go to one thread."""
         return 2**18 // self.instance.times.mean.size
 
     def quick_runs(self) -> float:
@@ -28,7 +30,10 @@ class EventPlan(Plan):
 
     @abstractmethod
     def player(self, shop: Shop, choices: np.random.Generator | None) -> Play:
-        """With memory of its own. `choices` is None for the run at the means."""
+        """Return a function that plays runs in this shop, with working memory of its own.
+
+        `choices` serves the policy's own random choices. It is None for the run at the means.
+        """
 
     def run_at_means(self) -> tuple[Ints, Floats]:
         shop = new_shop(self.instance)
@@ -36,30 +41,37 @@ class EventPlan(Plan):
         return shop.machine_of, shop.starts
 
     def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        shop, mean = new_shop(self.instance), self.instance.times.mean
+        shop = new_shop(self.instance)
+        mean = self.instance.times.mean
         factors = times / np.where(np.isfinite(mean), mean, 1)
         self.player(shop, choices)(np.ascontiguousarray(factors))
         return shop.starts + self._taken(times, shop.machine_of)
 
-    def simulate(self, sampling: Sampling) -> Floats:
-        """The rows for `estimate` are the two parts of the cost that surprises make."""
-        instance, choices = self.instance, sampling.choices()
+    def simulate(self, sampling: Sampling) -> Runs:
+        """Simulate runs, in which `smooth` is the cost less the shop's `surprise`."""
+        instance = self.instance
+        choices = sampling.choices()
 
         def run(u: Floats) -> Floats:
             shop = new_shop(instance)
-            play, rows = self.player(shop, choices), np.empty((4, len(u)))
+            play = self.player(shop, choices)
+            rows = np.empty((4, len(u)))
             for k, factors in enumerate(drawn_factors(instance.times, u)):
-                others = play(factors)
+                control = play(factors)
                 # The run stops at the last start, so the job that ends last is still running.
                 last_end = shop.ends[shop.running != IDLE].max()
-                rows[:, k] = shop.cost[0], shop.surprise[0], others, last_end
+                rows[:, k] = shop.cost[0], shop.surprise[0], control, last_end
             return rows
 
         if self.may_draw:  # its choices must come in one order
             sampling = replace(sampling, cores=1)
-        return sampling.simulate(instance.times, run, self.runs_at_once)
+        cost, surprise, control, makespan, weight = sampling.simulate(
+            instance.times, run, self.runs_at_once
+        )
+        return Runs(cost, cost - surprise, makespan, weight, control)
 
-    def estimate(self, runs: Floats) -> Estimate:
+    def estimate(self, runs: Runs) -> Estimate:
+        """Estimate the expected cost with the control variate; see `controlled`."""
         found = controlled(runs)
         if self.instance.deterministic and found.stderr == 0:
             # No run met the rare choice, so allow for one that doubles the flow time.
@@ -68,19 +80,24 @@ class EventPlan(Plan):
         return found
 
 
-def controlled(runs: Floats) -> Estimate:
-    """The mean cost with the two zero-mean parts taken out as control variates.
+def controlled(runs: Runs) -> Estimate:
+    """Estimate the expected cost as the mean of `smooth`, with `control` as control variate.
 
     Each half of the runs uses the slope fitted on the other half, which keeps it unbiased.
     """
-    cost, own, others, _, weights = runs
-    smooth = cost - own
-    halves = np.arange(len(cost)) % 2 == 0
-    adjusted = smooth.copy()
-    for half in (halves, ~halves):
-        x, y, w = others[~half], smooth[~half], weights[~half] ** 2
-        dx, dy = x - np.average(x, weights=w), y - np.average(y, weights=w)
-        if (spread := w @ dx**2) > TIE * (w @ x**2):
+    assert runs.control is not None
+    even = np.arange(len(runs.cost)) % 2 == 0
+    adjusted = runs.smooth.copy()
+    for half in (even, ~even):
+        # Least squares of y on x, with weights w.
+        x = runs.control[~half]
+        y = runs.smooth[~half]
+        w = runs.weight[~half] ** 2
+        dx = x - np.average(x, weights=w)
+        dy = y - np.average(y, weights=w)
+        spread = w @ dx**2
+        if spread > TIE * (w @ x**2):
             # No job delays those behind it by less than nothing, or by more than its own time.
-            adjusted[half] -= np.clip((w * dx) @ dy / spread, 0, 1) * others[half]
-    return Estimate.from_runs(adjusted, weights, cost)
+            slope = np.clip((w * dx) @ dy / spread, 0, 1)
+            adjusted[half] -= slope * runs.control[half]
+    return Estimate.from_runs(adjusted, runs.weight, runs.cost)

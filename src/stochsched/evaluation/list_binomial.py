@@ -8,12 +8,12 @@ MAX_JOBS = 250
 
 
 def expected_starts(jobs: int, machines: int, low: float, high: float, chance: float) -> Floats:
-    """E[start] of each job when a time is `high` with this chance, and else `low`.
+    """Return E[start] of each job when a time is `high` with this chance, and else `low`.
 
-    Each machine is an independent renewal process, and waiting job k has started by time t if
-    the machines have ended k jobs between them. One machine has ended r jobs by t if
-    r·low + (high − low)·Bin(r, chance) ≤ t. This changes at finitely many t, so
-    E[start] = ∫ P[fewer than k ended by t] dt is a finite sum.
+    Each machine is an independent renewal process, and waiting job k has started by time t if the
+    machines have ended k jobs between them. One machine has ended r jobs by t if r·low + (high −
+    low)·Bin(r, chance) ≤ t. This changes at finitely many t, so E[start] = ∫ P[fewer than k ended
+    by t] dt is a finite sum.
     """
     waiting = max(jobs - machines, 0)
     starts = np.zeros(jobs)
@@ -36,7 +36,10 @@ def expected_starts(jobs: int, machines: int, low: float, high: float, chance: f
 
 
 def _sum_of_copies(mass: Floats, copies: int) -> Floats:
-    """The first entries of the distribution of a sum of independent counts."""
+    """Return the distribution of a sum of independent counts, each distributed as `mass`.
+
+    Only its first len(mass) entries are computed.
+    """
     if copies == 1:
         return mass
     half = _sum_of_copies(mass, copies // 2)

@@ -10,7 +10,7 @@ MAX_STATES = 500
 
 
 def is_small(mean: Floats, machines: int) -> bool:
-    """Whether the multisets of m running means are few enough to go through."""
+    """Return whether the chain is small enough: the running means form few enough multisets."""
     if len(mean) <= machines:
         return True
     ways = np.ones(1)
@@ -20,7 +20,10 @@ def is_small(mean: Floats, machines: int) -> bool:
 
 
 def expected_starts(mean: Floats, machines: int) -> Floats:
-    """E[start] of each job of the list. The state is the multiset of running means."""
+    """Return E[start] of each job of the list, given their means in its order.
+
+    The state of the chain is the multiset of the running jobs' means.
+    """
     means = mean.tolist()
     starts = np.zeros(len(means))
     states = {tuple(sorted(means[:machines])): 1.0}
@@ -34,5 +37,6 @@ def expected_starts(mean: Floats, machines: int) -> Floats:
                 after = list(running)
                 after[after.index(ending)] = means[position]
                 following[tuple(sorted(after))] += chance * wait * running.count(ending) / ending
-        starts[position], states = now, following
+        starts[position] = now
+        states = following
     return starts

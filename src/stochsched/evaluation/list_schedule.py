@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation import list_binomial, list_chain, list_simulation
 from stochsched.evaluation.machine_lists import MachineLists
-from stochsched.evaluation.plan import Plan
+from stochsched.evaluation.plan import Plan, Runs
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.distributions import TwoPoint
 from stochsched.model.estimate import Estimate
@@ -16,7 +16,7 @@ from stochsched.numerics.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class ListPlan(Plan):
-    """Whenever a machine is free, it takes the next job of `order`."""
+    """A list on identical machines: whenever one is free, it takes the next job of `order`."""
 
     order: Ints
 
@@ -24,22 +24,23 @@ class ListPlan(Plan):
         instance, order = self.instance, self.order
         if instance.deterministic:
             return float(self.realised_costs(Sampling(runs=1))[0])
-        if (starts := self._exact_starts()) is None:
+        starts = self._exact_starts()
+        if starts is None:
             return None
         return float(instance.weights[order] @ (starts + instance.mean[0, order]))
 
-    def simulate(self, sampling: Sampling) -> Floats:
+    def simulate(self, sampling: Sampling) -> Runs:
         return list_simulation.simulate(self.instance, self.order, sampling)
 
-    def estimate(self, runs: Floats) -> Estimate:
-        if self.instance.exponential:  # this stand-in hides no rare run
-            _, smooth, _, weights = runs
-            return Estimate.from_runs(smooth, weights)
+    def estimate(self, runs: Runs) -> Estimate:
+        if self.instance.exponential:  # here `smooth` hides no rare run
+            return Estimate.from_runs(runs.smooth, runs.weight)
         return super().estimate(runs)
 
     def run_at_means(self) -> tuple[Ints, Floats]:
         free = np.zeros(self.instance.machines)
-        machine_of, starts = np.empty(len(self.order), np.int64), np.empty(len(self.order))
+        machine_of = np.empty(len(self.order), np.int64)
+        starts = np.empty(len(self.order))
         for job in self.order.tolist():
             machine = machine_of[job] = free.argmin()
             starts[job] = free[machine]
@@ -51,9 +52,11 @@ class ListPlan(Plan):
 
     @cached_property
     def _by_events(self) -> MachineLists:
+        """The same list as a plan for the event loop."""
         return MachineLists(self.instance, self.order[None])
 
     def _exact_starts(self) -> Floats | None:
+        """Return E[start] of each job of the list, or None if no exact method applies."""
         times, machines, jobs = self.instance.times, self.instance.machines, self.instance.jobs
         mean = times.mean[0, self.order]
         if machines >= jobs:

@@ -15,7 +15,7 @@ DONE = -1
 
 
 class Layer(NamedTuple):
-    """States and their chances, one row each."""
+    """The states after some number of completions, one a row, and the chance of each."""
 
     states: Ints
     chances: Floats
@@ -23,13 +23,18 @@ class Layer(NamedTuple):
 
 @lean
 def _until_next_end(layer: Layer, mean: Floats, weights: Floats, after: Layer) -> tuple[float, int]:
-    """What these states cost until a job ends, and how many that follow are written to `after`.
+    """Return the expected cost of these states until a job ends, and how many follow.
+
+    The states that follow are written to `after`.
 
     Once no job waits, all run to their own ends and nothing follows.
     """
-    machines, cost, count = len(mean), 0.0, 0
+    machines = len(mean)
+    cost = 0.0
+    count = 0
     for k in range(len(layer.states)):
-        state, chance = layer.states[k], layer.chances[k]
+        state = layer.states[k]
+        chance = layer.chances[k]
         rate = waiting = running = to_own_ends = 0.0
         for job in range(len(state)):
             if state[job] >= machines:
@@ -54,18 +59,23 @@ def _until_next_end(layer: Layer, mean: Floats, weights: Floats, after: Layer) -
 def chain_cost(
     instance: Instance, first: Ints, decide: Callable[[Ints], None], limit: int = MAX_STATES
 ) -> float | None:
-    """None if the chain has more than about `limit` states.
+    """Return a policy's exact cost, or None if its chain has more than about `limit` states.
 
-    A state has a number for each job: DONE, or m + i while it runs on machine i. While it waits,
-    the number is below m and is the policy's to use. `decide` starts jobs in each of the states
-    that it is given, in place. Layer k holds the chance of each state after the k-th completion.
+    A state has a number for each job: DONE, or m + i while it runs on machine i of m. While it
+    waits, the number is below m and is the policy's to use. The chain begins in the state `first`.
+    `decide` starts jobs in each of the states that it is given, in place. Layer k holds the chance
+    of each state after the k-th completion.
     """
     machines, jobs = instance.machines, instance.jobs
     if jobs > limit:
         return None
-    mean, weights = instance.mean.copy(), instance.weights.copy()
-    layer, cost, visited = Layer(np.array([first], np.int32), np.ones(1)), 0.0, 0
-    while count := len(layer.states):
+    mean = instance.mean.copy()
+    weights = instance.weights.copy()
+    layer = Layer(np.array([first], np.int32), np.ones(1))
+    cost = 0.0
+    visited = 0
+    while len(layer.states):
+        count = len(layer.states)
         # Later layers are seldom smaller, so give up as soon as the total is out of reach.
         waiting = np.count_nonzero((layer.states > DONE) & (layer.states < machines))
         room = count * min(machines, jobs)
@@ -75,7 +85,9 @@ def chain_cost(
         decide(layer.states)
         after = Layer(np.empty((room, jobs), np.int32), np.empty(room))
         paid, count = _until_next_end(layer, mean, weights, after)
+        # Merge equal states, by viewing each row as one string of bytes.
         rows, same = np.unique(after.states[:count].view(f"V{4 * jobs}"), return_inverse=True)
         chances = np.bincount(same.ravel(), after.chances[:count]).astype(float)
-        layer, cost = Layer(rows.view(np.int32).reshape(-1, jobs), chances), cost + paid
+        layer = Layer(rows.view(np.int32).reshape(-1, jobs), chances)
+        cost += paid
     return float(cost)

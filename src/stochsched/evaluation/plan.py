@@ -1,4 +1,4 @@
-"""What a policy leaves to be scored, and the steps of scoring that all plans share."""
+"""Plans: policies applied to an instance, and the steps of scoring that they all share."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -21,7 +21,10 @@ Timeline = list[tuple[int, int, float, float]]
 
 
 class Schedule(NamedTuple):
-    """Job j runs on machine_of[j], by rising `turn`, and starts no earlier than holds[j]."""
+    """A fixed machine and order for the jobs.
+
+    Job j runs on machine_of[j], by rising `turn`, and starts no earlier than holds[j].
+    """
 
     machine_of: Ints
     turn: Floats | Ints
@@ -29,39 +32,60 @@ class Schedule(NamedTuple):
 
     @property
     def order(self) -> Ints:
-        """The jobs, machine by machine."""
+        """The jobs, machine by machine, each machine's in the order in which they run."""
         return np.lexsort((self.turn, self.machine_of))
 
     def queues(self, machines: int) -> list[Ints]:
+        """Return the jobs of each machine, in the order in which they run."""
         counts = np.bincount(self.machine_of, minlength=machines)
         return np.split(self.order, counts.cumsum()[:-1])
 
 
+class Runs(NamedTuple):
+    """The results of a simulation. Each field has one entry a run.
+
+    Attributes:
+        cost: The total weighted completion time.
+        smooth: A stand-in for the cost, with the same expected value and less noise.
+        makespan: The end of the last job.
+        weight: The run's weight in an average. It is 1 unless rare long times were favoured.
+        control: A control variate with mean zero, if the plan has one.
+    """
+
+    cost: Floats
+    smooth: Floats
+    makespan: Floats
+    weight: Floats
+    control: Floats | None = None
+
+
 @dataclass(frozen=True)
 class Plan(ABC):
-    """A policy applied to one instance. Its times and costs are on the instance's clock."""
+    """A policy applied to one instance. Its times and costs are on the instance's clock.
+
+    In its "run at the means", each job takes its mean time, and goes to its likeliest machine.
+    """
 
     instance: Instance
 
     @abstractmethod
     def run_at_means(self) -> tuple[Ints, Floats]:
-        """Each job's machine and start, if it takes its mean time and its likeliest machine."""
+        """Return each job's machine and start in the run at the means."""
 
     @abstractmethod
     def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        """Each job's end in one run, if job j takes times[i, j] on machine i.
+        """Return each job's end in one run, if job j takes times[i, j] on machine i.
 
         One row stands for all machines. The policy still sees only the instance's laws.
         """
 
     @abstractmethod
-    def simulate(self, sampling: Sampling) -> Floats:
-        """One column a run: its cost, rows for `estimate`, the last job's end, and its weight."""
+    def simulate(self, sampling: Sampling) -> Runs:
+        """Simulate the runs that `sampling` asks for."""
 
-    def estimate(self, runs: Floats) -> Estimate:
-        """By default the second row is a stand-in for the cost with less noise."""
-        cost, smooth, _, weights = runs
-        return Estimate.from_runs(smooth, weights, cost)
+    def estimate(self, runs: Runs) -> Estimate:
+        """Estimate the expected cost from simulated runs; by default, as the mean of `smooth`."""
+        return Estimate.from_runs(runs.smooth, runs.weight, runs.cost)
 
     @property
     def may_draw(self) -> bool:
@@ -69,52 +93,58 @@ class Plan(ABC):
         return False
 
     def exact_cost(self) -> float | None:
-        """The expected cost, if it can be computed."""
+        """Return the expected cost, or None if no exact method applies."""
         if self.instance.deterministic and not self.may_draw:
             return self.cost_at_means()
         return None
 
     def evaluate(self, sampling: Sampling) -> Estimate:
-        """The expected cost: exact where possible, else simulated with its standard error."""
+        """Return the expected cost: exact where possible, else simulated."""
         if sampling.plain:
             return Estimate.from_runs(self.plain_runs(sampling))
-        if (cost := self.exact_cost()) is not None:
+        cost = self.exact_cost()
+        if cost is not None:
             return Estimate(cost)
         return self.estimate(self.simulate(sampling))
 
     def cost_and_makespan(self, sampling: Sampling) -> tuple[Estimate, Estimate]:
-        """The expected cost and end of the last job, from the same runs if the cost needs any."""
-        instance, exact = self.instance, self.exact_cost()
+        """Return the expected cost and the expected end of the last job.
+
+        If the cost is simulated, both come from the same runs.
+        """
+        instance = self.instance
+        exact = self.exact_cost()
         if exact is not None:
             if instance.deterministic and not self.may_draw:
-                return Estimate(exact), Estimate(float(self._spans()[2].max()))
+                _, _, ends = self._spans()
+                return Estimate(exact), Estimate(float(ends.max()))
             few = min(sampling.runs, int(np.clip(self.quick_runs(), *QUICK_RUNS)))
             sampling = replace(sampling, runs=few, plain=instance.jobs > QUICK_RARE_JOBS)
         runs = self.simulate(sampling)
         cost = self.estimate(runs) if exact is None else Estimate(exact)
-        return cost, Estimate.from_runs(runs[-2], runs[-1])
+        return cost, Estimate.from_runs(runs.makespan, runs.weight)
 
     def quick_runs(self) -> float:
-        """How many runs go unnoticed."""
+        """Return how many runs take no noticeable time."""
         return 100_000 / self.instance.jobs
 
     def affordable_runs(self) -> float:
-        """How many runs take a few seconds."""
+        """Return how many runs take a few seconds."""
         instance = self.instance
         if instance.dates is None:
             return 20_000_000 / instance.jobs
         return 2_000_000 / instance.jobs / (1 + instance.machines / 20)
 
     def realised_costs(self, sampling: Sampling) -> Floats:
-        """The cost in each run, with all times drawn as they come."""
-        return self.simulate(replace(sampling, plain=True))[0]
+        """Return the cost in each run, with no favour for rare long times."""
+        return self.simulate(replace(sampling, plain=True)).cost
 
     def plain_runs(self, sampling: Sampling) -> Floats:
-        """The cost in each run of the paper's way to simulate it."""
+        """Return the cost in each run, simulated as Bontekoe (2017) does."""
         return self.realised_costs(sampling)
 
     def schedule(self, exact: bool = False) -> Schedule | None:
-        """The machine and the order of the jobs, if no run differs in them.
+        """Return the machine and the order of the jobs, or None if runs may differ in them.
 
         `exact` says that its cost came out exact, so that fixed times leave it only one run.
         """
@@ -123,26 +153,29 @@ class Plan(ABC):
         return None
 
     def schedule_at_means(self) -> Schedule:
-        """The order of the run at the means, and no job earlier than there."""
+        """Return the run at the means as a schedule that starts no job earlier than there."""
         machine_of, starts, ends = self._spans()
         return Schedule(machine_of, np.lexsort((ends, starts)).argsort(), starts)
 
     def machines(self) -> Ints:
-        """The machine of each job in the run at the means."""
+        """Return the machine of each job in the run at the means."""
         return self.run_at_means()[0]
 
     def cost_at_means(self) -> float:
-        return float(self.instance.weights @ self._spans()[2])
+        """Return the cost of the run at the means."""
+        _, _, ends = self._spans()
+        return float(self.instance.weights @ ends)
 
     def timeline(self) -> Timeline:
-        """The run at the means, by job."""
+        """Return the job, machine, start and end of each job in the run at the means."""
         machine_of, starts, ends = (column.tolist() for column in self._spans())
         return list(zip(range(len(starts)), machine_of, starts, ends, strict=True))
 
     def _taken(self, times: Floats, machine_of: Ints) -> Floats:
-        """The time of each job on its machine."""
+        """Return the time of each job on its machine. One row of `times` serves all machines."""
         return times[machine_of % len(times), np.arange(self.instance.jobs)]
 
     def _spans(self) -> tuple[Ints, Floats, Floats]:
+        """Return each job's machine, start and end in the run at the means."""
         machine_of, starts = self.run_at_means()
         return machine_of, starts, starts + self._taken(self.instance.mean, machine_of)

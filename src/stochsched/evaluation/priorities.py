@@ -1,4 +1,4 @@
-"""Release dates: a free machine takes the first job of its list that is released on it."""
+"""List scheduling with release dates: a free machine takes the first released job of its list."""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -14,9 +14,16 @@ from stochsched.numerics.compiled import inner, lean
 
 
 class Offers(NamedTuple):
-    """By date, which ends in infinity. Each puts job `key % jobs` in a queue, least key first.
+    """The releases of jobs to queues, by date, and the queues that they fill during a run.
 
-    Queue q is a heap of `size[q]` keys from heaps[first[q]] on, whose jobs have `weight[q]`.
+    Each machine has a queue, or all share one.
+
+    Attributes:
+        date: The date of each offer, rising, and then infinity.
+        queue: The queue that each offer goes to.
+        key: The job's rank times the number of jobs, plus the job. The least key starts first.
+        first, heaps, size: Queue q is a heap of size[q] keys, from heaps[first[q]] on.
+        weight: The total weight of the jobs in each queue.
     """
 
     date: Floats
@@ -30,57 +37,72 @@ class Offers(NamedTuple):
 
 @inner
 def _push(heap: Ints, size: int, key: int) -> None:
+    """Add a key to a binary heap that holds `size` keys before the call."""
     while size and heap[(size - 1) // 2] > key:
-        heap[size], size = heap[(size - 1) // 2], (size - 1) // 2
+        parent = (size - 1) // 2
+        heap[size] = heap[parent]
+        size = parent
     heap[size] = key
 
 
 @inner
 def _pop(heap: Ints, size: int) -> int:
-    """`size` is that after it."""
-    least, node, child = heap[0], 0, 1
+    """Remove and return the least key of a binary heap that holds `size` keys after the call."""
+    least = heap[0]
+    node = 0
+    child = 1
     while child < size:
         child += child + 1 < size and heap[child + 1] < heap[child]
         if heap[child] >= heap[size]:
             break
-        heap[node], node, child = heap[child], child, 2 * child + 1
+        heap[node] = heap[child]
+        node = child
+        child = 2 * child + 1
     heap[node] = heap[size]
     return least
 
 
 @lean
 def _play(shop: Shop, offers: Offers, factors: Floats) -> float:
-    """The shop's moments are the dates of the offers."""
-    jobs, first, heaps, size = len(shop.weights), offers.first, offers.heaps, offers.size
-    for q in range(len(size)):
-        size[q], offers.weight[q] = 0, 0.0
-    others, offered = 0.0, 0
+    """Play one run, and return its control variate, as `Play` describes.
+
+    The shop's moments must be the dates of the offers.
+    """
+    jobs = len(shop.weights)
+    first, heaps, size = offers.first, offers.heaps, offers.size
+    for queue in range(len(size)):
+        size[queue] = 0
+        offers.weight[queue] = 0.0
+    control = 0.0
+    offered = 0
     open_shop(shop)
     while next_event(shop):
         while offered < shop.passed[0]:
-            q, key = offers.queue[offered], offers.key[offered]
-            _push(heaps[first[q] :], size[q], key)
-            size[q] += 1
-            offers.weight[q] += shop.weights[key % jobs]
+            queue = offers.queue[offered]
+            key = offers.key[offered]
+            _push(heaps[first[queue] :], size[queue], key)
+            size[queue] += 1
+            offers.weight[queue] += shop.weights[key % jobs]
             offered += 1
         for i in range(len(shop.running)):
-            q = min(i, len(size) - 1)
+            queue = min(i, len(size) - 1)
             if len(size) == 1 and size[0] == 0:
                 break
-            while shop.running[i] == IDLE and size[q]:
-                size[q] -= 1
-                job = _pop(heaps[first[q] :], size[q]) % jobs
-                offers.weight[q] -= shop.weights[job]
+            while shop.running[i] == IDLE and size[queue]:
+                size[queue] -= 1
+                job = _pop(heaps[first[queue] :], size[queue]) % jobs
+                offers.weight[queue] -= shop.weights[job]
                 if shop.machine_of[job] == IDLE:  # else another machine has taken it
-                    others += offers.weight[q] * start(shop, i, job, factors)
-    return others
+                    control += offers.weight[queue] * start(shop, i, job, factors)
+    return control
 
 
 @dataclass(frozen=True)
 class PriorityPlan(EventPlan):
-    """`rank[i, j]` orders the jobs for machine i; a single row is one list for all.
+    """A plan in which a free machine takes its released job of lowest rank.
 
-    With an `assignment`, a job is offered only to its machine, or to one drawn from its shares.
+    `rank[i, j]` orders the jobs for machine i; a single row is one list for all. With an
+    `assignment`, a job is offered only to its machine, or to one drawn from its shares.
     """
 
     rank: Ints
@@ -102,18 +124,23 @@ class PriorityPlan(EventPlan):
 
     @cached_property
     def _usual_offers(self) -> Offers:
+        """The offers of every run that draws no machines."""
         return self._offers(None if self.assignment is None else likeliest(self.assignment))
 
     def _offers(self, machine_of: Ints | None) -> Offers:
+        """Return offers of each job to its machine, or with None to all that can run it."""
         instance = self.instance
         machine: Ints
         if machine_of is None:
             machine, job = np.nonzero(np.isfinite(instance.times.mean))
             queues = len(instance.times.mean)
         else:
-            machine, job, queues = machine_of, np.arange(instance.jobs), instance.machines
+            machine = machine_of
+            job = np.arange(instance.jobs)
+            queues = instance.machines
         order = np.argsort(instance.ready[machine, job], kind="stable")
-        machine, job = machine[order].astype(np.int64), job[order]
+        machine = machine[order].astype(np.int64)
+        job = job[order]
         rank = instance.per_machine(self.rank)[machine, job].astype(np.int64)
         return Offers(
             date=np.append(instance.ready[machine, job], np.inf),

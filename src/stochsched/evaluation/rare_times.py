@@ -1,4 +1,4 @@
-"""Drawing rare long times more often, with a weight for each run that undoes the favour.
+"""Importance sampling: drawing rare long times more often, with run weights that undo the bias.
 
 A run is plain, or sends about one or about three jobs into their upper tails. Its weight is the
 plain density over that of this mixture, so it is never above 3.
@@ -11,12 +11,16 @@ from stochsched.numerics.arrays import Floats, Ints
 
 # The chances of the tails. The last is below that of any two-point time that is allowed.
 TAILS = 4.0 ** -np.arange(1, 22)
-SENT = np.array([0, 1, 3])
+JOBS_IN_TAILS = np.array([0, 1, 3])
 _BODY = (np.arange(64) + 0.5) / 64
 
 
 class RareTimes:
-    """`mix[k]` says how job `jobs[k]` chooses among the tails: by what each adds to its mean."""
+    """The jobs that have rare long times, and how to draw those more often.
+
+    `mix[k]` holds the chances with which job `jobs[k]` chooses among the `TAILS`. They go by what
+    each tail adds to its mean.
+    """
 
     def __init__(self, times: Times) -> None:
         count = times.mean.shape[1]
@@ -30,14 +34,19 @@ class RareTimes:
         self.mix = mix[self.jobs] / mix[self.jobs].sum(axis=1, keepdims=True)
 
     def favour(self, u: Floats, rng: np.random.Generator) -> Floats:
-        """Change these uniform numbers, one row a run, and give each run's weight."""
-        if not (count := len(self.jobs)):
+        """Move some uniform numbers into their tails, in place. Return each run's weight.
+
+        `u` has one row a run, and one column a job.
+        """
+        count = len(self.jobs)
+        if not count:
             return np.ones(len(u))
-        rates = np.minimum(SENT / count, 0.6)
+        rates = np.minimum(JOBS_IN_TAILS / count, 0.6)
         # Drawn run by run, so that the size of a block changes nothing.
-        coins = rng.random((len(u), 2 * count + 1))
-        run, k = np.nonzero(coins[:, :count] < rates[(3 * coins[:, -1:]).astype(int)])
-        tail = (self.mix[k].cumsum(axis=1)[:, :-1] < coins[run, count + k, None]).sum(axis=1)
+        draws = rng.random((len(u), 2 * count + 1))
+        rate_of_run = rates[(3 * draws[:, -1:]).astype(int)]
+        run, k = np.nonzero(draws[:, :count] < rate_of_run)
+        tail = (self.mix[k].cumsum(axis=1)[:, :-1] < draws[run, count + k, None]).sum(axis=1)
         u[run, self.jobs[k]] = 1 - np.maximum(TAILS[tail] * (1 - u[run, self.jobs[k]]), 2.0**-50)
         within = np.searchsorted(-TAILS, u[:, self.jobs] - 1, "right")
         density = np.pad((self.mix / TAILS).cumsum(axis=1), ((0, 0), (1, 0)))
@@ -47,12 +56,18 @@ class RareTimes:
 
 
 def _tails(times: Times, machine: Ints, job: Ints) -> Floats:
-    """Zero unless the top 1/16 holds 40 % of the mean, or the top 1/64 half of the variance."""
+    """Return the share that each tail adds to a pair's mean, with one row a pair.
+
+    A row is zero unless the time is rare: its top 1/16 holds 40 % of the mean, or its top 1/64 half
+    of the variance.
+    """
     # A tail counts by its time at the start of the next, or a jump between the two would be missed.
     u = np.repeat(np.append(_BODY, 1 - TAILS / 4)[:, None], len(job), axis=1)
     relative = times.quantile(machine, job, u) / times.mean[machine, job]
     body, tail = relative[: len(_BODY)], relative[len(_BODY) :]
     cv2 = np.broadcast_to(times.cv2, times.mean.shape)[machine, job]
-    rare = (body[:-4].sum(axis=0) < 0.6 * 64) | (((body[:-1] - 1) ** 2).sum(axis=0) < 32 * cv2)
+    mean_in_tail = body[:-4].sum(axis=0) < 0.6 * 64
+    variance_in_tail = ((body[:-1] - 1) ** 2).sum(axis=0) < 32 * cv2
+    rare = mean_in_tail | variance_in_tail
     adds = TAILS[:, None] * np.maximum(tail - body[32], 0) * (rare & (cv2 > 1e-12))
     return (adds / np.maximum(adds.sum(axis=0), 1e-300)).T

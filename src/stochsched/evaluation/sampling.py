@@ -17,9 +17,10 @@ _BLOCK = 2**20
 
 @dataclass(frozen=True)
 class Sampling:
-    """`plain` asks for the paper's simulation even where a better method exists.
+    """The settings of a simulation, and the source of its random numbers.
 
-    No result depends on the number of `cores`.
+    `plain` asks for the simulation of Bontekoe (2017), even where a better method exists. No result
+    depends on the number of `cores`.
     """
 
     seed: int = 0
@@ -28,7 +29,10 @@ class Sampling:
     cores: int = 1
 
     def uniforms(self, jobs: int, block: int = _BLOCK) -> Iterator[Floats]:
-        """One number a run and job, in blocks of runs. Every policy gets the same numbers."""
+        """Yield a uniform number for each run and job, in blocks of runs.
+
+        Every policy gets the same numbers.
+        """
         rng = np.random.default_rng([self.seed, 0])
         block = max(1, min(block, _BLOCK // jobs))
         for done in range(0, self.runs, block):
@@ -37,11 +41,14 @@ class Sampling:
     def simulate(
         self, times: Times, run: Callable[[Floats], Floats], block: int = _BLOCK
     ) -> Floats:
-        """The rows that `run` gives for each block of numbers, and below them each run's weight.
+        """Call `run` on each block of uniform numbers, and join the results.
 
-        Unless the sampling is plain, rare long times come more often and weigh less.
+        `run` returns one row a quantity, and one column a run. The result has one more row, with
+        each run's weight. Unless the sampling is plain, rare long times come more often and weigh
+        less.
         """
-        rare, rng = None if self.plain else RareTimes(times), np.random.default_rng([self.seed, 2])
+        rare = None if self.plain else RareTimes(times)
+        rng = np.random.default_rng([self.seed, 2])
 
         def work(u: Floats, weights: Floats) -> Floats:
             return np.vstack([run(u), weights])
@@ -50,7 +57,8 @@ class Sampling:
         blocks = ((u, rare.favour(u, rng) if rare else np.ones(len(u))) for u in numbers)
         if self.cores == 1:
             return np.hstack([work(*each) for each in blocks])
-        done, under_way = [], deque[Future[Floats]]()
+        done = []
+        under_way = deque[Future[Floats]]()
         with ThreadPoolExecutor(self.cores) as pool:
             for each in blocks:
                 under_way.append(pool.submit(work, *each))
@@ -59,12 +67,15 @@ class Sampling:
             return np.hstack([*done, *(future.result() for future in under_way)])
 
     def choices(self) -> np.random.Generator:
-        """A stream for a policy's own random choices, which tells nothing of the times."""
+        """Return a generator for a policy's own choices, which tells nothing of the times."""
         return np.random.default_rng([self.seed, 1])
 
 
 def drawn_times(times: Times, u: Floats) -> Floats:
-    """By run, stored row and job. A job is as lucky on one machine as on another."""
+    """Turn uniform numbers into times, by run, stored row and job.
+
+    A job has one number a run, so it is as lucky on one machine as on another.
+    """
     machine, job = np.nonzero(np.isfinite(times.mean))
     drawn = np.full((len(u), *times.mean.shape), np.inf)
     drawn[:, machine, job] = times.quantile(machine, job, u[:, job])
@@ -72,8 +83,9 @@ def drawn_times(times: Times, u: Floats) -> Floats:
 
 
 def drawn_factors(times: Times, u: Floats) -> Floats:
-    """The same over the means, with one row for all machines if that will do."""
+    """Return `drawn_times` over the means, with one row for all machines if that will do."""
     if not times.alike:
         return drawn_times(times, u) / np.where(np.isfinite(times.mean), times.mean, 1)
-    machine, job = times.mean.argmin(axis=0), np.arange(u.shape[1])
+    machine = times.mean.argmin(axis=0)
+    job = np.arange(u.shape[1])
     return np.array(times.quantile(machine, job, u) / times.mean[machine, job], order="C")[:, None]

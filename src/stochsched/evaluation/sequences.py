@@ -1,59 +1,73 @@
-"""Each machine runs its jobs in a fixed order, none before its own moment."""
+"""Fixed sequences: each machine runs its jobs in a fixed order, each held until a given time."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Schedule
+from stochsched.evaluation.plan import Plan, Runs, Schedule
 from stochsched.evaluation.sampling import Sampling
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import compiled
 
 # For exponential times the value is exact up to so many jobs, and a spread of means up to this.
-EXACT_JOBS, EXACT_QUEUE, EXACT_SPREAD = 400, 60, 1e8
+EXACT_JOBS = 400
+EXACT_QUEUE = 60
+EXACT_SPREAD = 1e8
 
 
 @compiled
 def starts_in_order(order: Ints, machine_of: Ints, holds: Floats, times: Floats) -> Floats:
-    """By run and job. `order` lists the jobs machine by machine."""
+    """Return the start of each job, by run and job, for `times` of the same shape.
+
+    `order` lists the jobs machine by machine. Job j starts no earlier than holds[j].
+    """
     starts = np.empty(times.shape)
     for run in range(len(times)):
-        machine, free = -1, 0.0
+        machine = -1
+        free = 0.0
         for job in order:
             start = holds[job] if machine_of[job] != machine else max(holds[job], free)
-            starts[run, job], machine, free = start, machine_of[job], start + times[run, job]
+            starts[run, job] = start
+            machine = machine_of[job]
+            free = start + times[run, job]
     return starts
 
 
 @dataclass(frozen=True)
 class SequencePlan(Plan):
+    """A plan that follows the schedule `fixed` in every run."""
+
     fixed: Schedule
 
     @cached_property
     def order(self) -> Ints:
+        """The jobs, machine by machine."""
         return self.fixed.order
 
     @cached_property
     def mean(self) -> Floats:
+        """The mean time of each job on its machine."""
         return self.instance.mean[self.fixed.machine_of, np.arange(self.instance.jobs)]
 
     def schedule(self, exact: bool = False) -> Schedule:
         return self.fixed
 
     def exact_cost(self) -> float | None:
-        if (starts := self._exact_starts()) is None:
+        starts = self._exact_starts()
+        if starts is None:
             return None
         return float(self.instance.weights @ (starts + self.mean))
 
-    def simulate(self, sampling: Sampling) -> Floats:
+    def simulate(self, sampling: Sampling) -> Runs:
         def run(u: Floats) -> Floats:
             times = self._times(u)
             starts = self._starts(times)
             ends = np.stack([starts + times, starts + self.mean])
             return np.vstack([(ends * self.instance.weights).sum(axis=2), ends[0].max(axis=1)])
 
-        return sampling.simulate(self.instance.times, run)
+        cost, smooth, makespan, weight = sampling.simulate(self.instance.times, run)
+        return Runs(cost, smooth, makespan, weight)
 
     def run_at_means(self) -> tuple[Ints, Floats]:
         return self.fixed.machine_of, self._starts(self.mean[None])[0]
@@ -63,11 +77,14 @@ class SequencePlan(Plan):
         return self._starts(taken[None])[0] + taken
 
     def expected_starts(self, sampling: Sampling) -> Floats:
-        if (starts := self._exact_starts()) is not None:
-            return starts
+        """Return each job's expected start: exact where possible, else simulated."""
+        exact = self._exact_starts()
+        if exact is not None:
+            return exact
         few = replace(sampling, runs=min(sampling.runs, max(10**7 // self.instance.jobs, 10)))
-        runs = few.simulate(self.instance.times, lambda u: self._starts(self._times(u)).T)
-        starts = np.maximum(np.average(runs[:-1], axis=1, weights=runs[-1]), self.fixed.holds)
+        rows = few.simulate(self.instance.times, lambda u: self._starts(self._times(u)).T)
+        average = np.average(rows[:-1], axis=1, weights=rows[-1])
+        starts = np.maximum(average, self.fixed.holds)
         # Noise must not put a start before the end that precedes it.
         return starts_in_order(self.order, self.fixed.machine_of, starts, self.mean[None])[0]
 
@@ -75,11 +92,14 @@ class SequencePlan(Plan):
         return starts_in_order(self.order, self.fixed.machine_of, self.fixed.holds, times)
 
     def _times(self, u: Floats) -> Floats:
+        """Turn uniform numbers into the time of each job on its machine, by run and job."""
         jobs = np.arange(self.instance.jobs)
         return np.array(self.instance.times.quantile(self.fixed.machine_of, jobs, u), order="C")
 
     def _exact_starts(self) -> Floats | None:
-        instance, holds = self.instance, self.fixed.holds
+        """Return each job's expected start, or None if no exact method applies."""
+        instance = self.instance
+        holds = self.fixed.holds
         queues = self.fixed.queues(instance.machines)
         longest = max(map(len, queues))
         # Without holds a start is a sum of times, whose mean is the sum of their means.
@@ -96,16 +116,20 @@ class SequencePlan(Plan):
 
 
 def _exponential_starts(mean: Floats, holds: Floats) -> Floats:
-    """At its moment, job k waits for the whole means of the jobs before it that have not ended.
+    """Return the expected starts of one machine's jobs, for exponential times.
 
-    `ended[c]` is the chance that c jobs have ended by then, which is a pure birth process.
+    The `holds` must not fall. At holds[k], job k waits for the whole means of the jobs before it
+    that have not ended. `ended[c]` is the chance that c jobs have ended by then, which is a pure
+    birth process.
     """
     from scipy.linalg import expm
 
-    ended, starts = np.ones(1), holds.copy()
+    ended = np.ones(1)
+    starts = holds.copy()
     for k in range(1, len(mean)):
         ended = np.append(ended, 0)
-        if passed := holds[k] - holds[k - 1]:
+        passed = holds[k] - holds[k - 1]
+        if passed:
             rates = np.minimum(passed / mean[:k], 1e12)
             ended = ended @ expm(np.diag(rates, 1) - np.diag(np.append(rates, 0)))
         starts[k] += ended[:k] @ mean[:k][::-1].cumsum()[::-1]

@@ -20,8 +20,11 @@ class NeedsHistory(BaseException):
     """
 
 
-class History(NamedTuple):
-    """On the instance's clock. The job of a busy machine i began at `since[i]`."""
+class RunHistory(NamedTuple):
+    """What a simulated run knows of its past, and a Markov chain does not.
+
+    Times are on the instance's clock. The job of a busy machine i began at `since[i]`.
+    """
 
     now: float
     since: Floats
@@ -36,7 +39,7 @@ class State:
     """
 
     def __init__(
-        self, instance: Instance, waiting: Ints, running: Ints, history: History | None = None
+        self, instance: Instance, waiting: Ints, running: Ints, history: RunHistory | None = None
     ) -> None:
         self.waiting = waiting
         self.running = running
@@ -47,7 +50,8 @@ class State:
             allowed = np.isfinite(instance.mean[:, waiting])
             opens = instance.dates[:, waiting].min(axis=1, where=allowed, initial=np.inf)
             closed_for = np.where(opens < np.inf, np.maximum(opens - history.now, 0), 0)
-            self.idle, self._closed_for = self.idle[closed_for[self.idle] == 0], closed_for
+            self.idle = self.idle[closed_for[self.idle] == 0]
+            self._closed_for = closed_for
         self._instance = instance
         self._history = history
 
@@ -81,7 +85,8 @@ class State:
         """A seeded generator for random decisions."""
         return self._past().rng()
 
-    def _past(self) -> History:
+    def _past(self) -> RunHistory:
+        """Return the history, or raise NeedsHistory in a Markov chain, which has none."""
         if self._history is None:
             raise NeedsHistory
         return self._history
@@ -98,7 +103,10 @@ def checked_starts(
     now: float = 0.0,
     more_to_come: bool = False,
 ) -> list[tuple[int, int]]:
-    """A decision as (machine, job) pairs, or a PolicyError that says why it is infeasible."""
+    """Return a policy's answer as (machine, job) pairs; raise a PolicyError if infeasible.
+
+    `waiting` tells whether a job has yet to start, and `more_to_come` whether a release lies ahead.
+    """
     try:
         starts = [(index(machine), index(job)) for machine, job in answer.items()]
     except (AttributeError, TypeError):

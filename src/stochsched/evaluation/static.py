@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation.assignments import drawn_machines, is_random, likeliest
 from stochsched.evaluation.closed_form import sequences, static_cost
-from stochsched.evaluation.plan import Plan, Schedule
+from stochsched.evaluation.plan import Plan, Runs, Schedule
 from stochsched.evaluation.priorities import PriorityPlan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
@@ -17,7 +17,10 @@ from stochsched.numerics.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class StaticPlan(Plan):
-    """`assignment` is a machine for each job, or shares by machine and job."""
+    """A plan in which each machine runs the jobs assigned to it in WSEPT order.
+
+    `assignment` is a machine for each job, or shares by machine and job.
+    """
 
     assignment: Ints | Floats
 
@@ -26,6 +29,7 @@ class StaticPlan(Plan):
         return is_random(self.assignment)
 
     def exact_cost(self) -> float:
+        """Return the expected cost by its closed form, which holds under every law."""
         return static_cost(self.instance, self.assignment)
 
     def evaluate(self, sampling: Sampling) -> Estimate:
@@ -39,29 +43,32 @@ class StaticPlan(Plan):
         instance = self.instance
         if self.assignment.ndim == 1:
             return np.full(sampling.runs, self.exact_cost())
-        reach = np.cumsum(self.assignment, axis=0)
-        reach = reach / reach[-1]
+        cumulative = np.cumsum(self.assignment, axis=0)
+        cumulative = cumulative / cumulative[-1]
         orders = instance.per_machine(instance.wsept_order)
         costs = []
         for u in sampling.uniforms(instance.jobs):
             cost = np.zeros(len(u))
             for i, order in enumerate(orders):
-                here = ((u < reach[i]) & (u >= (reach[i - 1] if i else 0)))[:, order]
+                below = cumulative[i - 1] if i else 0
+                here = ((u < cumulative[i]) & (u >= below))[:, order]
                 ends = np.cumsum(np.where(here, instance.mean[i, order], 0), axis=1)
                 cost += (ends * here) @ instance.weights[order]
             costs.append(cost)
         return np.concatenate(costs)
 
-    def simulate(self, sampling: Sampling) -> Floats:
-        """The cost is exact, so no row serves `estimate`."""
-        instance, choices = self.instance, sampling.choices()
+    def simulate(self, sampling: Sampling) -> Runs:
+        """Simulate runs. The expected cost is exact, so `smooth` is just the cost."""
+        instance = self.instance
+        choices = sampling.choices()
 
         def run(u: Floats) -> Floats:
             if not self.may_draw:
                 return self._realised(u)
             return np.hstack([self._drawn_plan(choices)._realised(row[None]) for row in u])
 
-        return replace(sampling, cores=1).simulate(instance.times, run)
+        cost, makespan, weight = replace(sampling, cores=1).simulate(instance.times, run)
+        return Runs(cost, cost, makespan, weight)
 
     def quick_runs(self) -> float:
         if self.may_draw:
@@ -84,7 +91,8 @@ class StaticPlan(Plan):
     def schedule(self, exact: bool = False) -> Schedule | None:
         if self.may_draw:
             return None
-        instance, machine_of = self.instance, self.machines()
+        instance = self.instance
+        machine_of = self.machines()
         turn = instance.per_machine(instance.rank)[machine_of, np.arange(instance.jobs)]
         return Schedule(machine_of, turn, np.zeros(instance.jobs))
 
@@ -96,8 +104,9 @@ class StaticPlan(Plan):
         return StaticPlan(self.instance, drawn_machines(self.assignment, choices))
 
     def _realised(self, u: Floats) -> Floats:
-        """The cost and the last end of each run."""
-        instance, rows = self.instance, np.zeros((2, len(u)))
+        """Return two rows by run: the cost and the last end."""
+        instance = self.instance
+        rows = np.zeros((2, len(u)))
         times = instance.times.quantile(self.machines(), np.arange(instance.jobs), u)
         for jobs in filter(len, self._queues):
             ends = times[:, jobs].cumsum(axis=1)
@@ -107,13 +116,17 @@ class StaticPlan(Plan):
 
 
 def assignment_plan(instance: Instance, assignment: Ints | Floats) -> Plan:
-    """With release dates, a free machine takes its released job of highest w/μ."""
+    """Return the plan that follows an assignment.
+
+    With release dates, a free machine takes its released job of highest weight over mean.
+    """
     if instance.dates is None:
         return StaticPlan(instance, assignment)
     return PriorityPlan(instance, instance.rank, assignment)
 
 
 def _starts(queues: list[Ints], taken: Floats) -> Floats:
+    """Return each job's start, if the queues run without a pause and job j takes taken[j]."""
     starts = np.zeros(len(taken))
     for jobs in queues:
         starts[jobs[1:]] = taken[jobs[:-1]].cumsum()

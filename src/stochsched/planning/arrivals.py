@@ -9,9 +9,10 @@ from stochsched.numerics.arrays import Floats, Ints
 
 
 class Arrivals(NamedTuple):
-    """The jobs come in `order`, job j at known[j].
+    """The jobs of an instance in the form that online kernels read, on the instance's clock.
 
-    `mean` and `ready` have one row a job, with one entry a machine or one for all.
+    They come in `order`, job j at known[j]. `mean` and `ready`, the release dates, have one row a
+    job, with one entry a machine or one for all.
     """
 
     order: Ints
@@ -22,6 +23,7 @@ class Arrivals(NamedTuple):
 
 
 def arrivals(instance: Instance) -> Arrivals:
+    """Return the jobs of an instance, to arrive by date and then by index."""
     dates = np.zeros((1, instance.jobs)) if instance.dates is None else instance.dates
     return Arrivals(
         order=np.argsort(instance.known, kind="stable"),

@@ -1,7 +1,8 @@
 """Improving an assignment by moving one job, or swapping it with one that then moves on.
 
-On one machine in WSEPT order, two jobs cost each other min(w_j μ_k, w_k μ_j). `price[i, j]` is
-what job j adds on machine i with all others where they are, so a move or swap is priced at once.
+On one machine in WSEPT order, jobs j and k with weights w and means μ cost each other min(w_j μ_k,
+w_k μ_j). `price[i, j]` is what job j adds on machine i with all others where they are, so a move or
+swap is priced at once.
 """
 
 from typing import NamedTuple
@@ -18,19 +19,27 @@ GAIN = 1e-9
 # Twice as many gain less than a relative 1e-6 there.
 WORK = 1.5e9
 # A change wakes a job elsewhere if moving there would cost it less than this of its own w·μ.
-TEMPTED = 0.3
+WAKE_BELOW = 0.3
 # Jobs further back than this will be looked at again before they start.
 FRONT = 3
-# Jobs that are alike are all tempted at once. After this many, only a more tempted one wakes.
-CROWD = 16
+# Jobs that are alike would all wake at once. After this many, only one with a cheaper move does.
+MANY_WOKEN = 16
 
 
-class Layout(NamedTuple):
-    """The first `size[0]` columns are jobs. Machine i is busy for `delay[i]`, on top of `price`.
+class JobLayout(NamedTuple):
+    """An assignment of jobs to machines, with the price of each job on each machine.
 
-    The price includes `toll[i]` for each unit of the machine's time that a job takes.
-    It holds the jobs members[i, :held[i]], and job j stands at `slot[j]` in its row. A job is
-    `awake` while it may have a move that gains, and `next_best` was its next choice of machine.
+    Attributes:
+        mean, weights: The mean times [i, j] and the weights [j].
+        price: What job j adds to the cost on machine i, with the toll but without the delay.
+        delay: How long each machine is still busy before it can start one of these jobs.
+        toll: What a job pays for each unit of a machine's time that it takes.
+        size: One number: how many of the columns are jobs. The rest is spare room.
+        machine_of: The machine of each job, or -1.
+        members, held: Machine i holds the jobs members[i, :held[i]], in no order.
+        slot: Where each job stands in its row of `members`.
+        next_best: Each job's best other machine, when it was last looked at.
+        awake: Whether each job may have a move that gains.
     """
 
     mean: Floats
@@ -47,8 +56,9 @@ class Layout(NamedTuple):
     awake: Bools
 
 
-def empty_layout(machines: int, room: int) -> Layout:
-    return Layout(
+def empty_layout(machines: int, room: int) -> JobLayout:
+    """Return a layout without jobs that has room for so many."""
+    return JobLayout(
         mean=np.zeros((machines, room)),
         weights=np.zeros(room),
         price=np.zeros((machines, room)),
@@ -64,7 +74,8 @@ def empty_layout(machines: int, room: int) -> Layout:
     )
 
 
-def layout_of(instance: Instance, machine_of: Ints) -> Layout:
+def layout_of(instance: Instance, machine_of: Ints) -> JobLayout:
+    """Return the layout of an instance's jobs under this assignment."""
     layout = empty_layout(instance.machines, instance.jobs)
     layout.mean[:] = instance.mean
     layout.weights[:] = instance.weights
@@ -76,7 +87,7 @@ def layout_of(instance: Instance, machine_of: Ints) -> Layout:
 
 
 @lean
-def clear(layout: Layout) -> None:
+def clear(layout: JobLayout) -> None:
     """Take every job off its machine."""
     for i in range(len(layout.held)):
         layout.held[i] = 0
@@ -87,50 +98,65 @@ def clear(layout: Layout) -> None:
 
 
 @inner
-def set_toll(layout: Layout, i: int, toll: float) -> None:
-    change, layout.toll[i] = toll - layout.toll[i], toll
+def set_toll(layout: JobLayout, i: int, toll: float) -> None:
+    """Set machine i's toll, and update the prices on it."""
+    change = toll - layout.toll[i]
+    layout.toll[i] = toll
     if change != 0:
-        mean, price = layout.mean[i], layout.price[i]
+        mean = layout.mean[i]
+        price = layout.price[i]
         for k in range(layout.size[0]):
             price[k] += change * mean[k] if mean[k] < np.inf else 0.0
 
 
 @inner
 def pair_cost(mean: Floats, weights: Floats, i: int, j: int, k: int) -> float:
+    """Return what jobs j and k cost each other if both are on machine i."""
     return min(weights[j] * mean[i, k], weights[k] * mean[i, j])
 
 
 @inner
-def _charge(layout: Layout, i: int, job: int, sign: float) -> None:
-    mean, weights, price = layout.mean[i], layout.weights, layout.price[i]
-    own, mu, weight = price[job], mean[job], weights[job]
+def _add_pair_costs(layout: JobLayout, i: int, job: int, sign: float) -> None:
+    """Update the others' prices on machine i, as a job joins (`sign` 1) or leaves it (-1)."""
+    mean = layout.mean[i]
+    weights = layout.weights
+    price = layout.price[i]
+    own = price[job]
+    mu = mean[job]
+    weight = weights[job]
     for k in range(layout.size[0]):
         price[k] += sign * min(weights[k] * mu, weight * mean[k])
     price[job] = own
 
 
 @lean
-def place(layout: Layout, job: int, machine: int) -> None:
-    """Machine -1 is none."""
+def place(layout: JobLayout, job: int, machine: int) -> None:
+    """Move a job to a machine, or with -1 take it off its own, and update the prices."""
     members, held, slot = layout.members, layout.held, layout.slot
     old = layout.machine_of[job]
     if old >= 0:
-        _charge(layout, old, job, -1.0)
+        _add_pair_costs(layout, old, job, -1.0)
         held[old] -= 1
         last = members[old, held[old]]
         members[old, slot[job]] = last
         slot[last] = slot[job]
     if machine >= 0:
-        _charge(layout, machine, job, 1.0)
-        members[machine, held[machine]], slot[job] = job, held[machine]
+        _add_pair_costs(layout, machine, job, 1.0)
+        members[machine, held[machine]] = job
+        slot[job] = held[machine]
         held[machine] += 1
     layout.machine_of[job] = machine
 
 
 @inner
-def cheapest_machine(layout: Layout, job: int, barred: int) -> int:
-    """Any machine but `barred`, unless that is the only one."""
-    price, delay, weight = layout.price, layout.delay, layout.weights[job]
+def cheapest_machine(layout: JobLayout, job: int, barred: int) -> int:
+    """Return the machine on which a job adds least, other than `barred`.
+
+    With -1 none is barred. If the job can run on no other machine, return `barred`.
+    """
+    price = layout.price
+    delay = layout.delay
+    weight = layout.weights[job]
     best, least = max(barred, 0), np.inf
     for i in range(len(price)):
         cost = price[i, job] + weight * delay[i]
@@ -140,79 +166,105 @@ def cheapest_machine(layout: Layout, job: int, barred: int) -> int:
 
 
 @inner
-def wake(layout: Layout, i: int) -> None:
-    """The first few jobs on machine i, and those that it tempts to join them."""
-    mean, weights, price, delay = layout.mean[i], layout.weights, layout.price, layout.delay
+def wake(layout: JobLayout, i: int) -> None:
+    """Mark as awake the first few jobs on machine i, and those that may gain by joining them."""
+    mean = layout.mean[i]
+    weights = layout.weights
+    price = layout.price
+    delay = layout.delay
     machine_of, awake = layout.machine_of, layout.awake
+    # Find the ratio of mean to weight up to which a job is among the first few.
     front = 0.0
     for _ in range(FRONT):
-        passed, front = front, np.inf
+        passed = front
+        front = np.inf
         for slot in range(layout.held[i]):
             k = layout.members[i, slot]
             if mean[k] > passed * weights[k]:
                 front = min(front, mean[k] / weights[k] * (1 + GAIN))
-    woken, keenest = 0, np.inf
+    woken = 0
+    cheapest_move = np.inf
     for k in range(layout.size[0]):
         if mean[k] > front * weights[k]:
             continue
-        a = machine_of[k]
-        moving = price[i, k] - price[a, k] + weights[k] * (delay[i] - delay[a])
+        source = machine_of[k]
+        moving = price[i, k] - price[source, k] + weights[k] * (delay[i] - delay[source])
         moving /= weights[k] * mean[k]
-        if a == i:
+        limit = (
+            WAKE_BELOW * (1 + 1000 * GAIN) if woken < MANY_WOKEN else cheapest_move - 1000 * GAIN
+        )
+        if source == i:
             awake[k] = True
-        elif moving < (TEMPTED * (1 + 1000 * GAIN) if woken < CROWD else keenest - 1000 * GAIN):
-            awake[k], woken, keenest = True, woken + 1, min(keenest, moving)
+        elif moving < limit:
+            awake[k] = True
+            woken += 1
+            cheapest_move = min(cheapest_move, moving)
 
 
 @lean
-def descend(layout: Layout, everywhere: bool) -> None:
-    """Make every move or swap that gains, until none does; if not `everywhere`, of jobs that wake.
+def descend(layout: JobLayout, everywhere: bool) -> None:
+    """Make moves and swaps that lower the cost, until none does or `WORK` is spent.
 
-    The job that a swap displaces may take the other's machine, or its own next best.
+    Unless `everywhere`, only the jobs that are awake are tried. The job that a swap displaces may
+    take the other's machine, or its own next best.
     """
-    mean, weights, price, delay, _, size, machine_of, members, held, _, next_best, awake = layout
-    machines, jobs = len(mean), size[0]
+    mean, weights, price, delay = layout.mean, layout.weights, layout.price, layout.delay
+    machine_of, members, held = layout.machine_of, layout.members, layout.held
+    next_best, awake = layout.next_best, layout.awake
+    machines, jobs = len(mean), layout.size[0]
     # A loop, since `weights.max()` alone takes half a second to compile.
     heaviest = 0.0
     for k in range(jobs):
         heaviest = max(heaviest, weights[k])
         if everywhere:
             next_best[k] = cheapest_machine(layout, k, machine_of[k])
-    work, job, settled = 0, -1, 0
+    work = 0
+    job = -1
+    settled = 0
     while settled < jobs and work < WORK:
-        job, settled = job + 1 if job + 1 < jobs else 0, settled + 1
+        job = job + 1 if job + 1 < jobs else 0
+        settled += 1
         if not (everywhere or awake[job]):
             continue
-        a, awake[job], work = machine_of[job], False, work + 4 * machines
-        here = price[a, job] + weights[job] * delay[a]
-        target = next_best[job] = cheapest_machine(layout, job, a)
-        partner, onward, best = -1, -1, 0.0
+        source = machine_of[job]
+        awake[job] = False
+        work += 4 * machines
+        here = price[source, job] + weights[job] * delay[source]
+        target = next_best[job] = cheapest_machine(layout, job, source)
+        partner = onward = -1
+        best = 0.0
         if price[target, job] + weights[job] * delay[target] >= here * (1 - GAIN):
+            # No move gains, so try swaps: the job goes to machine i, and job k there goes on.
             target = -1
-            for b in range(machines):
+            for i in range(machines):
                 # A swap gains only if one of the two would gain by moving, but for the other.
-                moving = price[b, job] + weights[job] * delay[b] - here
-                if b == a or moving > heaviest * mean[b, job] + GAIN * here:
+                moving = price[i, job] + weights[job] * delay[i] - here
+                if i == source or moving > heaviest * mean[i, job] + GAIN * here:
                     continue
-                work += 4 * held[b]
-                for place_in_row in range(held[b]):
-                    k = members[b, place_in_row]
-                    c, weight = next_best[k], weights[k]
-                    there, landing = (
-                        price[b, k] + weight * delay[b],
-                        price[c, k] + weight * delay[c],
-                    )
-                    back = price[a, k] + weight * delay[a] - pair_cost(mean, weights, a, job, k)
-                    if c == b or not landing < back * (1 - GAIN):
-                        c, landing = a, back
-                    change = moving - pair_cost(mean, weights, b, job, k) + landing - there
+                work += 4 * held[i]
+                for slot in range(held[i]):
+                    k = members[i, slot]
+                    third = next_best[k]
+                    weight = weights[k]
+                    there = price[i, k] + weight * delay[i]
+                    landing = price[third, k] + weight * delay[third]
+                    back = price[source, k] + weight * delay[source]
+                    back -= pair_cost(mean, weights, source, job, k)
+                    if third == i or not landing < back * (1 - GAIN):
+                        third = source
+                        landing = back
+                    change = moving - pair_cost(mean, weights, i, job, k) + landing - there
                     if change < best - GAIN * (here + there):
-                        best, target, partner, onward = change, b, k, c
+                        best = change
+                        target = i
+                        partner = k
+                        onward = third
         if target >= 0:
             place(layout, job, target)
             if partner >= 0:
                 place(layout, partner, onward)
             if not everywhere:
-                wake(layout, a)
+                wake(layout, source)
                 awake[job] = awake[max(partner, 0)] = True
-            settled, work = 0, work + jobs
+            settled = 0
+            work += jobs

@@ -10,8 +10,11 @@ from stochsched.numerics.compiled import compiled
 from stochsched.numerics.fenwick import add, empty_trees, weight_after, work_up_to
 
 
-class Jobs(NamedTuple):
-    """`share` has no rows if the jobs still to come do not count."""
+class JobsToPlace(NamedTuple):
+    """The arrays of the instance, and the shares with which the jobs still to come count.
+
+    `share` has no rows if they do not count.
+    """
 
     mean: Floats
     weights: Floats
@@ -20,7 +23,12 @@ class Jobs(NamedTuple):
 
 
 @compiled
-def _place(jobs: Jobs, trees: Floats, tie: float) -> Ints:
+def _place(jobs: JobsToPlace, trees: Floats, tie: float) -> Ints:
+    """Return the machine of each job, as `place_in_turn` describes.
+
+    `trees` holds an empty Fenwick tree for each machine. On a machine, a job of weight w and mean μ
+    adds w μ, plus μ times the weight after it, plus w times the work before it.
+    """
     mean, weights, rank, share = jobs
     last_row = len(mean) - 1
     for i in range(len(share)):
@@ -32,7 +40,9 @@ def _place(jobs: Jobs, trees: Floats, tie: float) -> Ints:
     for j, weight in enumerate(weights):
         least, best = np.inf, 0
         for i in range(len(trees)):
-            mu, place = mean[min(i, last_row), j], rank[min(i, last_row), j]
+            row = min(i, last_row)
+            mu = mean[row, j]
+            place = rank[row, j]
             if len(share) and share[i, j] > 0:
                 add(trees[i], place, -share[i, j] * mu, -share[i, j] * weight)
             increase = weight * mu + mu * weight_after(trees[i], place)
@@ -41,16 +51,19 @@ def _place(jobs: Jobs, trees: Floats, tie: float) -> Ints:
                 if increase < least * (1 - tie):
                     least, best = increase, i
         machine_of[j] = best
-        add(trees[best], rank[min(best, last_row), j], mean[min(best, last_row), j], weight)
+        row = min(best, last_row)
+        add(trees[best], rank[row, j], mean[row, j], weight)
     return machine_of
 
 
 def place_in_turn(instance: Instance, tie: float, share: Floats | None = None) -> Ints:
     """Give each job in turn the machine that minimises equation (6) of Bontekoe (2017).
 
-    Jobs that are still to come count with their `share`, or not at all. Increases within the
+    JobsToPlace that are still to come count with their `share`, or not at all. Increases within the
     relative distance `tie` go to the lowest machine. Takes O(nm log n) time.
     """
     later = np.zeros((0, 0)) if share is None else np.array(share, float, order="C")
     trees = empty_trees(instance.machines, instance.rank)
-    return _place(Jobs(instance.times.mean, instance.weights, instance.rank, later), trees, tie)
+    return _place(
+        JobsToPlace(instance.times.mean, instance.weights, instance.rank, later), trees, tie
+    )

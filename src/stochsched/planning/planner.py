@@ -12,7 +12,7 @@ from stochsched.numerics.arrays import TIE, Floats, Ints
 from stochsched.numerics.compiled import inner, lean
 from stochsched.planning.descent import (
     GAIN,
-    Layout,
+    JobLayout,
     cheapest_machine,
     clear,
     descend,
@@ -22,35 +22,42 @@ from stochsched.planning.descent import (
     set_toll,
     wake,
 )
-from stochsched.planning.tolls import FORGIVEN, RATE, Stream, new_stream, observe, strength
+from stochsched.planning.tolls import DELAY_DISCOUNT, RATE, Stream, new_stream, observe, strength
 
 # With this few jobs all prices are found afresh, and a plan from nothing is tried too. The
 # decision then follows from the plan and the delays alone.
 FEW = 24
 # In a tie a job waits for the busy machine, since it can still change its mind. The number is
 # irrational, so that round times never put it level with GAIN.
-PATIENCE = 1 - np.pi * 1e-8
+TIE_DISCOUNT = 1 - np.pi * 1e-8
 
 
 class Planner(NamedTuple):
-    """Column k of the layout is job `ids[k]`.
+    """The waiting jobs, each planned on a machine, and what is needed to mend that plan.
 
-    If dates differ by machine, it may start on machine i at release[i, k], and `late` is what that
-    adds to its price. Otherwise these two have no rows. `serving` is the weight of the job that
-    each machine started last. `plans` and `burden` are room to work in.
+    Attributes:
+        layout: The plan. Its column k is job ids[k].
+        stream: The past arrivals, from which the tolls follow.
+        ids: The job in each column.
+        release: When column k may start on machine i. It has no rows unless dates differ by
+            machine.
+        late: What waiting for that release adds to the price, in the same shape.
+        serving: The weight of the job that each machine started last.
+        plans, weight_held: Room to work in, for `mend` and `charge`.
     """
 
-    layout: Layout
+    layout: JobLayout
     stream: Stream
     ids: Ints
     release: Floats
     late: Floats
     serving: Floats
     plans: Ints
-    burden: Floats
+    weight_held: Floats
 
 
 def new_planner(machines: int, room: int, dates_by_machine: bool) -> Planner:
+    """Return a planner without jobs that has room for so many."""
     release, late = np.zeros((2, machines if dates_by_machine else 0, room))
     return Planner(
         layout=empty_layout(machines, room),
@@ -60,12 +67,12 @@ def new_planner(machines: int, room: int, dates_by_machine: bool) -> Planner:
         late=late,
         serving=np.zeros(machines),
         plans=np.zeros((2, FEW), np.int64),
-        burden=np.zeros(machines),
+        weight_held=np.zeros(machines),
     )
 
 
 def enlarged(planner: Planner, machines: int, room: int) -> Planner:
-    """The same plan with more room. The prices of a new machine are not set."""
+    """Return a copy with more machines or more room. The prices of a new machine are not set."""
     larger = new_planner(machines, room, len(planner.release) > 0)
     for old, new in zip(_arrays(planner), _arrays(larger), strict=True):
         new[tuple(map(slice, old.shape))] = old
@@ -81,11 +88,17 @@ def _arrays(planner: Planner) -> list[np.ndarray]:
 def admit(
     planner: Planner, job: int, mean: Floats, weight: float, release: Floats, machine: int
 ) -> None:
-    """Put a job on this machine, or with -1 where it adds least. One entry serves all machines."""
+    """Add a job to the plan: on this machine, or with -1 where it adds least.
+
+    `mean` and `release` have one entry a machine, or one for all.
+    """
     layout = planner.layout
     k = layout.size[0]
     layout.size[0] += 1
-    planner.ids[k], layout.weights[k], layout.machine_of[k], layout.awake[k] = job, weight, -1, True
+    planner.ids[k] = job
+    layout.weights[k] = weight
+    layout.machine_of[k] = -1
+    layout.awake[k] = True
     for i in range(len(layout.mean)):
         layout.mean[i, k] = mean[min(i, len(mean) - 1)]
         layout.price[i, k] = (weight + layout.toll[i]) * layout.mean[i, k]
@@ -94,21 +107,22 @@ def admit(
                 layout.mean, layout.weights, i, k, layout.members[i, slot]
             )
     for i in range(len(planner.release)):
-        planner.release[i, k], planner.late[i, k] = release[min(i, len(release) - 1)], 0.0
+        planner.release[i, k] = release[min(i, len(release) - 1)]
+        planner.late[i, k] = 0.0
     layout.next_best[k] = cheapest_machine(layout, k, machine)
     place(layout, k, machine if machine >= 0 else layout.next_best[k])
 
 
 @lean
 def charge(planner: Planner, now: float, arrived: int, left: Floats) -> None:
-    """Bring the tolls up to date, after so many jobs were admitted. `left` is as for `mend`."""
-    layout, stream, burden = planner.layout, planner.stream, planner.burden
+    """Bring the tolls up to date, after `arrived` jobs were admitted. `left` is as for `mend`."""
+    layout, stream, weight_held = planner.layout, planner.stream, planner.weight_held
     if arrived:
         for i in range(len(left)):
-            burden[i] = planner.serving[i] if left[i] >= 0 else 0.0
+            weight_held[i] = planner.serving[i] if left[i] >= 0 else 0.0
         for k in range(layout.size[0]):
-            burden[layout.machine_of[k]] += layout.weights[k]
-        observe(stream, now, arrived, burden)
+            weight_held[layout.machine_of[k]] += layout.weights[k]
+        observe(stream, now, arrived, weight_held)
     factor = RATE * strength(stream, now)
     for i in range(len(left)):
         set_toll(layout, i, factor * stream.held[i])
@@ -116,6 +130,7 @@ def charge(planner: Planner, now: float, arrived: int, left: Floats) -> None:
 
 @inner
 def _exchange(planner: Planner, j: int, k: int) -> None:
+    """Exchange columns j and k. Both jobs keep their machines."""
     layout = planner.layout
     for table in (layout.mean, layout.price, planner.release, planner.late):
         for i in range(len(table)):
@@ -132,6 +147,7 @@ def _exchange(planner: Planner, j: int, k: int) -> None:
 
 @lean
 def dismiss(planner: Planner, column: int) -> None:
+    """Take the job in this column out of the plan. The last column takes its place."""
     place(planner.layout, column, -1)
     planner.layout.size[0] -= 1
     _exchange(planner, column, planner.layout.size[0])
@@ -139,14 +155,20 @@ def dismiss(planner: Planner, column: int) -> None:
 
 @inner
 def _lay_out(planner: Planner, plan: Ints, improve: bool) -> float:
-    """Place the jobs afresh by this plan, improve it in place, and give its cost."""
-    layout, total = planner.layout, 0.0
+    """Place the jobs afresh on the machines in `plan`, and return the cost.
+
+    A job with -1 goes where it adds least. If `improve`, a descent follows. The resulting machines
+    are written to `plan`.
+    """
+    layout = planner.layout
+    total = 0.0
     clear(layout)
     for i in range(len(planner.late)):
         for k in range(len(plan)):
             layout.price[i, k] += planner.late[i, k]
     for k in range(len(plan)):
-        place(layout, k, plan[k] if plan[k] >= 0 else cheapest_machine(layout, k, -1))
+        machine = plan[k] if plan[k] >= 0 else cheapest_machine(layout, k, -1)
+        place(layout, k, machine)
     if improve:
         descend(layout, True)
     for k in range(len(plan)):
@@ -154,19 +176,24 @@ def _lay_out(planner: Planner, plan: Ints, improve: bool) -> float:
         total += layout.price[i, k] + layout.weights[k] * (layout.mean[i, k] + 2 * layout.delay[i])
         total += layout.toll[i] * layout.mean[i, k]
         total += planner.late[i, k] if len(planner.late) else 0.0
+    # The prices count each pair of jobs twice, so all else was counted twice too.
     return total / 2
 
 
 @lean
 def delay_counted(planner: Planner, now: float) -> float:
-    """The part of a running job's time left that the plan counts as its machine's delay."""
-    return PATIENCE * (1 - FORGIVEN * strength(planner.stream, now))
+    """Return the part of a running job's time left that counts as its machine's delay."""
+    return TIE_DISCOUNT * (1 - DELAY_DISCOUNT * strength(planner.stream, now))
 
 
 @inner
 def mend(planner: Planner, now: float, left: Floats) -> None:
-    """`left` is the expected time left on each machine, and -1 on an idle one."""
-    layout, jobs = planner.layout, planner.layout.size[0]
+    """Improve the plan for the machines' present delays.
+
+    `left` is the expected time left on each machine, and -1 on an idle one.
+    """
+    layout = planner.layout
+    jobs = planner.layout.size[0]
     counted = delay_counted(planner, now)
     for i in range(len(left)):
         layout.delay[i] = max(left[i], 0.0) * counted
@@ -182,6 +209,7 @@ def mend(planner: Planner, now: float, left: Floats) -> None:
                 wake(layout, i)
         descend(layout, False)
         return
+    # Sort the columns by job, so that their past order decides nothing.
     for k in range(1, jobs):
         j = k
         while j and planner.ids[j - 1] > planner.ids[j]:
@@ -189,16 +217,23 @@ def mend(planner: Planner, now: float, left: Floats) -> None:
             j -= 1
     plans = planner.plans
     for k in range(jobs):
-        plans[0, k], plans[1, k] = layout.machine_of[k], -1
-    held = _lay_out(planner, plans[0, :jobs], True)
-    if _lay_out(planner, plans[1, :jobs], True) >= held * (1 - GAIN):
+        plans[0, k] = layout.machine_of[k]
+        plans[1, k] = -1
+    mended_cost = _lay_out(planner, plans[0, :jobs], True)
+    fresh_cost = _lay_out(planner, plans[1, :jobs], True)
+    if fresh_cost >= mended_cost * (1 - GAIN):
         _lay_out(planner, plans[0, :jobs], False)
 
 
 @inner
 def head(planner: Planner, i: int, now: float) -> int:
-    """The column of machine i's released job of highest w/μ, the lowest job in a tie; or -1."""
-    layout, best, least = planner.layout, -1, np.inf
+    """Return the column of machine i's released job of highest weight over mean, or -1.
+
+    A tie goes to the lowest job.
+    """
+    layout = planner.layout
+    best = -1
+    least = np.inf
     for slot in range(layout.held[i]):
         k = layout.members[i, slot]
         if len(planner.release) == 0 or planner.release[i, k] <= now:
@@ -211,14 +246,19 @@ def head(planner: Planner, i: int, now: float) -> int:
 
 @lean
 def decide(planner: Planner, now: float, left: Floats, starts: Ints, take: bool) -> None:
-    """Mend the plan, and `take` from it the job that each idle machine starts, or -1."""
+    """Mend the plan if a machine is idle, and write to `starts` the job that each starts, or -1.
+
+    Those jobs leave the plan. Without `take`, none starts. `left` is as for `mend`.
+    """
     idle = False
     for i in range(len(left)):
-        starts[i], idle = -1, idle or left[i] < 0
+        starts[i] = -1
+        idle = idle or left[i] < 0
     if idle and planner.layout.size[0]:
         mend(planner, now, left)
         for i in range(len(left)):
             column = head(planner, i, now) if take and left[i] < 0 else -1
             if column >= 0:
-                starts[i], planner.serving[i] = planner.ids[column], planner.layout.weights[column]
+                starts[i] = planner.ids[column]
+                planner.serving[i] = planner.layout.weights[column]
                 dismiss(planner, column)

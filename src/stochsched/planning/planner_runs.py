@@ -22,11 +22,18 @@ from stochsched.planning.planner import FEW, Planner, admit, charge, decide, new
 from stochsched.planning.tolls import forget
 
 
-class Desk(NamedTuple):
-    """The planner, the jobs with their first machines, and what it notes by machine.
+class PlannerState(NamedTuple):
+    """A planner, with the jobs that it will get and what a run notes for each machine.
 
-    A machine has `left` to run, or -1; it is expected to be free at `expected`, with the weight
-    `behind` planned on it. `starts` is the planner's answer. Only a `tolled` one charges tolls.
+    Attributes:
+        planner: The plan for the waiting jobs.
+        jobs: All jobs of the instance.
+        first: Each job's machine in the first plan, or -1 if the planner must place it.
+        left: The expected time left on each machine, or -1 if it is idle.
+        expected: When each machine is expected to be free.
+        behind: The weight that is planned on each busy machine.
+        starts: The planner's answer: the job that each machine starts, or -1.
+        tolled: Whether tolls are charged.
     """
 
     planner: Planner
@@ -40,26 +47,35 @@ class Desk(NamedTuple):
 
 
 @lean
-def _play(shop: Shop, desk: Desk, laws: Laws, factors: Floats) -> float:
-    """A job's expected end moves without drift. The result weighs each move by what is behind."""
-    planner, jobs, first, left, expected, behind, starts, tolled = desk
-    layout, count, last_row = planner.layout, len(first), len(shop.mean) - 1
+def _play(shop: Shop, planning: PlannerState, laws: Laws, factors: Floats) -> float:
+    """Play one run, and return its control variate, as `Play` describes.
+
+    A job's expected end changes without drift as the job runs. The control variate adds up these
+    changes, each times the weight that is planned behind the job.
+    """
+    planner, jobs, first, left, expected, behind, starts, tolled = planning
+    layout = planner.layout
+    count = len(first)
+    last_row = len(shop.mean) - 1
     layout.size[0] = 0
     clear(layout)
     forget(planner.stream)
     for i in range(len(left)):
         behind[i] = expected[i] = layout.toll[i] = 0.0
-    others, admitted = 0.0, 0
+    control = 0.0
+    admitted = 0
     open_shop(shop)
     while next_event(shop):
         now = shop.now[0]
         for i in range(len(left)):
-            job, left[i] = shop.running[i], -1.0
+            job = shop.running[i]
+            left[i] = -1.0
             if job != IDLE:
                 left[i] = time_left(laws, min(i, last_row) * count + job, now - shop.starts[job])
             layout.delay[i] = max(left[i], 0.0)
-            others += behind[i] * (now + layout.delay[i] - expected[i])
-            expected[i], behind[i] = now + layout.delay[i], 0.0
+            control += behind[i] * (now + layout.delay[i] - expected[i])
+            expected[i] = now + layout.delay[i]
+            behind[i] = 0.0
         before = admitted
         while admitted < count and jobs.known[jobs.order[admitted]] <= now:
             job = jobs.order[admitted]
@@ -75,16 +91,22 @@ def _play(shop: Shop, desk: Desk, laws: Laws, factors: Floats) -> float:
         for k in range(layout.size[0]):
             if shop.running[layout.machine_of[k]] != IDLE:
                 behind[layout.machine_of[k]] += layout.weights[k]
-    return others
+    return control
 
 
 @lean
-def _decide_in(desk: Desk, states: Ints) -> None:
-    """For the Markov chain. The number of a waiting job is its machine in the plan."""
-    planner, jobs, left, starts = desk.planner, desk.jobs, desk.left, desk.starts
-    layout, machines, last_row = planner.layout, len(left), jobs.mean.shape[1] - 1
+def _decide_in(planning: PlannerState, states: Ints) -> None:
+    """Mend the plan and start jobs in each state of the Markov chain, in place.
+
+    The number of a waiting job is its machine in the plan.
+    """
+    planner, jobs, left, starts = planning.planner, planning.jobs, planning.left, planning.starts
+    layout = planner.layout
+    machines = len(left)
+    last_row = jobs.mean.shape[1] - 1
     for k in range(len(states)):
-        state, layout.size[0] = states[k], 0
+        state = states[k]
+        layout.size[0] = 0
         clear(layout)
         for i in range(machines):
             left[i] = -1.0
@@ -103,17 +125,21 @@ def _decide_in(desk: Desk, states: Ints) -> None:
 
 
 def seconds_a_run(instance: Instance) -> float:
-    """Roughly, on one core."""
+    """Return roughly how long one simulated run takes on one core."""
     times, jobs = instance.times, instance.jobs
-    drawing = 0 if times.alike else times.mean.size * (2e-6 if "gamma" in times.laws else 1e-7)
+    seconds_a_pair = 2e-6 if "gamma" in times.laws else 1e-7
+    drawing = 0 if times.alike else times.mean.size * seconds_a_pair
     # Of jobs that arrive over time, few wait at once.
-    crowd = jobs if instance.dates is None else jobs / 10
-    return drawing + jobs * (8e-6 + 1e-6 * instance.machines + 1e-8 * crowd)
+    waiting = jobs if instance.dates is None else jobs / 10
+    return drawing + jobs * (8e-6 + 1e-6 * instance.machines + 1e-8 * waiting)
 
 
 @dataclass(frozen=True)
 class PlannerPlan(EventPlan):
-    """`first` is the planner's first assignment, with -1 for a job that it must place."""
+    """The plan of `replan`, or of `toll` if it is `tolled`.
+
+    `first` is the planner's first assignment, with -1 for a job that it must place.
+    """
 
     first: Ints
     tolled: bool = False
@@ -123,12 +149,13 @@ class PlannerPlan(EventPlan):
         return 20_000 // self.instance.mean.size
 
     def exact_cost(self) -> float | None:
+        """Return the cost for fixed times, one machine or a small Markov chain; else None."""
         instance = self.instance
         at_once = instance.dates is None
         if instance.deterministic or (at_once and instance.machines == 1):
             return self.cost_at_means()
         if at_once and instance.exponential and instance.jobs <= FEW and self.first.min() >= 0:
-            decide_in = partial(_decide_in, self._desk())
+            decide_in = partial(_decide_in, self._new_state())
             return chain_cost(instance, self.first, decide_in, 2 * MAX_STATES)
         return None
 
@@ -140,15 +167,16 @@ class PlannerPlan(EventPlan):
         laws = self.instance.times.flat
         if choices is None:
             laws = laws._replace(law=np.array([CODE["deterministic"]]))
-        return partial(_play, shop, self._desk(), laws)
+        return partial(_play, shop, self._new_state(), laws)
 
     @cached_property
     def _jobs(self) -> Arrivals:
         return arrivals(self.instance)
 
-    def _desk(self) -> Desk:
-        machines, by_machine = self.instance.machines, self._jobs.ready.shape[1] > 1
-        return Desk(
+    def _new_state(self) -> PlannerState:
+        machines = self.instance.machines
+        by_machine = self._jobs.ready.shape[1] > 1
+        return PlannerState(
             planner=new_planner(machines, self.instance.jobs, by_machine),
             jobs=self._jobs,
             first=self.first.astype(np.int64),
@@ -161,7 +189,10 @@ class PlannerPlan(EventPlan):
 
 
 def planned_from(instance: Instance, start: Callable[[], Plan]) -> PlannerPlan:
-    """With release dates there is no first plan, as jobs join the plan when they arrive."""
+    """Return the plan that follows a planner, beginning with the assignment of `start()`.
+
+    With release dates there is no first assignment, as jobs join the plan when they arrive.
+    """
     if instance.dates is not None:
         return PlannerPlan(instance, np.full(instance.jobs, -1))
     return PlannerPlan(instance, start().machines())

@@ -15,16 +15,32 @@ from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import inner, lean
 from stochsched.planning.descent import GAIN
 
-HOT, COLD, ROUNDS = 0.3, 0.005, 20
-NEAR, REACH = 4, 6
-# Jobs that are timed anew, in all. A change this small in a job's end goes no further.
-WORK, FAINT = 8e7, 1e-3
+# Temperatures, as shares of the median of weight times mean.
+HOT, COLD = 0.3, 0.005
+ROUNDS = 20
+# The number of machines that each job may try.
+NEAR = 4
+# On its own machine, a job moves by at most so many places.
+REACH = 6
+# The most jobs that are timed anew, in all.
+WORK = 8e7
+# A relative change this small in a job's end is not passed on to the jobs behind it.
+NEGLIGIBLE = 1e-3
 # Beyond this CV² the normal law misleads.
-WIDEST = 2.0
+MAX_CV2 = 2.0
 
 
-class Floor(NamedTuple):
-    """Machine i runs queue[i, :length[i]]. `end[j]` is the mean and variance of job j's end."""
+class Sequences(NamedTuple):
+    """The order of the jobs on each machine, and when each job is expected to end.
+
+    Attributes:
+        mean, variance, release: Those of job j on machine i. One row serves identical machines.
+        weights: The weight of each job.
+        queue, length: Machine i runs the jobs queue[i, :length[i]], in that order.
+        machine_of, place: Each job's machine, and its place in that queue.
+        end: The mean and the variance of each job's end, in two columns.
+        pieces: Room for the jobs that a trial puts on its two machines.
+    """
 
     mean: Floats
     variance: Floats
@@ -40,53 +56,76 @@ class Floor(NamedTuple):
 
 @inner
 def _splice(
-    floor: Floor, i: int, low: int, high: int, piece: Ints, keep: bool
+    plan: Sequences, i: int, low: int, high: int, piece: Ints, keep: bool
 ) -> tuple[float, int]:
-    """The rise in cost, and the work, if `piece` takes the place of queue[i, low:high]."""
-    queue, end, weights = floor.queue[i], floor.end, floor.weights
-    row, stop, shift = min(i, len(floor.mean) - 1), floor.length[i], len(piece) - (high - low)
-    free, spread = (end[queue[low - 1], 0], end[queue[low - 1], 1]) if low else (0.0, 0.0)
-    rise, k = 0.0, 0
+    """Return the rise in cost if the jobs in `piece` take the place of queue[i, low:high].
+
+    Also return the work: the number of jobs that were timed anew. The change is made only if
+    `keep`.
+    """
+    queue = plan.queue[i]
+    end = plan.end
+    weights = plan.weights
+    row = min(i, len(plan.mean) - 1)
+    stop = plan.length[i]
+    shift = len(piece) - (high - low)
+    # The mean and variance of the time at which the machine falls free.
+    free = variance = 0.0
+    if low:
+        free = end[queue[low - 1], 0]
+        variance = end[queue[low - 1], 1]
+    rise = 0.0
+    k = 0
     for k in range(len(piece) + stop - high):
         job = piece[k] if k < len(piece) else queue[high + k - len(piece)]
-        lead, sd = free - floor.release[row, job], math.sqrt(spread)
+        lead = free - plan.release[row, job]
+        sd = math.sqrt(variance)
         if lead <= -5 * sd:
-            free, spread = floor.release[row, job], 0.0
+            free = plan.release[row, job]
+            variance = 0.0
         elif lead < 5 * sd:
+            # The moments of the later of that time and the release. `late` is the chance that the
+            # machine is still busy then, and `wait` the job's expected wait.
             score = lead / sd
-            late, bell = math.erfc(-score / math.sqrt(2)) / 2, math.exp(-0.5 * (score * score))
+            late = math.erfc(-score / math.sqrt(2)) / 2
+            bell = math.exp(-0.5 * (score * score))
             wait = lead * late + sd * bell / math.sqrt(2 * math.pi)
-            free, spread = (
-                floor.release[row, job] + wait,
-                max(spread * late + (lead - wait) * wait, 0.0),
-            )
-        mean = floor.mean[row, job]
-        free, spread = free + mean, spread + floor.variance[row, job]
-        moved, widened = free - end[job, 0], spread - end[job, 1]
+            free = plan.release[row, job] + wait
+            variance = max(variance * late + (lead - wait) * wait, 0.0)
+        mean = plan.mean[row, job]
+        free += mean
+        variance += plan.variance[row, job]
+        moved = free - end[job, 0]
+        widened = variance - end[job, 1]
         rise += weights[job] * moved
         if keep:
-            end[job, 0], end[job, 1] = free, spread
-        faint = FAINT * min(sd, mean) + GAIN * mean
-        if k >= len(piece) and abs(moved) <= faint and abs(widened) <= faint * mean:
+            end[job, 0] = free
+            end[job, 1] = variance
+        negligible = NEGLIGIBLE * min(sd, mean) + GAIN * mean
+        if k >= len(piece) and abs(moved) <= negligible and abs(widened) <= negligible * mean:
             break
     if keep:
         if shift:
-            for p in range(stop - 1, high - 1, -1) if shift > 0 else range(high, stop, 1):
-                queue[p + shift] = queue[p]
-                floor.place[queue[p]] = p + shift
-        for p in range(len(piece)):
-            queue[low + p], floor.place[piece[p]], floor.machine_of[piece[p]] = piece[p], low + p, i
-        floor.length[i] += shift
+            # In the order in which no job is overwritten before it has moved.
+            behind = range(stop - 1, high - 1, -1) if shift > 0 else range(high, stop, 1)
+            for position in behind:
+                queue[position + shift] = queue[position]
+                plan.place[queue[position]] = position + shift
+        for position in range(len(piece)):
+            queue[low + position] = piece[position]
+            plan.place[piece[position]] = low + position
+            plan.machine_of[piece[position]] = i
+        plan.length[i] += shift
     return rise, k + 1
 
 
 @inner
-def _place_at(floor: Floor, i: int, time: float) -> int:
-    """The first place on machine i whose job ends after this."""
-    low, high = 0, floor.length[i]
+def _place_at(plan: Sequences, i: int, time: float) -> int:
+    """Return the first place on machine i whose job ends after `time`."""
+    low, high = 0, plan.length[i]
     while low < high:
         middle = (low + high) // 2
-        if floor.end[floor.queue[i, middle], 0] <= time * (1 + GAIN):
+        if plan.end[plan.queue[i, middle], 0] <= time * (1 + GAIN):
             low = middle + 1
         else:
             high = middle
@@ -94,60 +133,76 @@ def _place_at(floor: Floor, i: int, time: float) -> int:
 
 
 @lean
-def _trials(floor: Floor, near: Ints, draws: Floats, temperature: float, work: float) -> None:
-    """Move a job, or swap it with one on another machine, to about its start or earlier."""
-    first, second, pieces = floor.pieces[0], floor.pieces[1], floor.pieces
+def _trials(plan: Sequences, near: Ints, draws: Floats, temperature: float, work: float) -> None:
+    """Try a change for each row of `draws`, at one temperature, until `work` is spent.
+
+    A trial moves a job, or swaps it with one on another machine, to about its start or earlier.
+    `near[j]` lists the machines that job j may try.
+    """
+    pieces = plan.pieces
+    for_source, for_target = pieces[0], pieces[1]
     for u in draws:
-        job = int(u[0] * len(floor.weights))
-        a, p = floor.machine_of[job], floor.place[job]
-        b = near[job, int(u[1] * u[1] * near.shape[1])]
-        b = int(u[1] * len(floor.length)) if len(floor.mean) == 1 else b
-        row_a, row_b = min(a, len(floor.mean) - 1), min(b, len(floor.mean) - 1)
-        start = floor.end[job, 0] - floor.mean[row_a, job]
-        q = _place_at(
-            floor, b, start + max(2 * u[2] - 1, 0.0) * (floor.release[row_b, job] - start)
-        )
-        q = min(max(q + int(5 * u[3]) - 2, 0), floor.length[b])
-        if a == b:
-            q = min(max(q, p - REACH), p + REACH, floor.length[a] - 1)
-            low, high, step = min(p, q), max(p, q) + 1, 1 if q > p else -1
+        job = int(u[0] * len(plan.weights))
+        source = plan.machine_of[job]
+        old = plan.place[job]
+        target = near[job, int(u[1] * u[1] * near.shape[1])]
+        if len(plan.mean) == 1:  # identical machines are all equally near
+            target = int(u[1] * len(plan.length))
+        source_row = min(source, len(plan.mean) - 1)
+        target_row = min(target, len(plan.mean) - 1)
+        start = plan.end[job, 0] - plan.mean[source_row, job]
+        aim = start + max(2 * u[2] - 1, 0.0) * (plan.release[target_row, job] - start)
+        new = _place_at(plan, target, aim)
+        new = min(max(new + int(5 * u[3]) - 2, 0), plan.length[target])
+        # `taken` counts the jobs that leave the target, or is -1 if the job keeps its machine.
+        if source == target:
+            new = min(max(new, old - REACH), old + REACH, plan.length[source] - 1)
+            low, high = min(old, new), max(old, new) + 1
+            step = 1 if new > old else -1
             for k in range(low, high):
-                first[k - low] = job if k == q else floor.queue[a, k + step]
-            size, taken = high - low, -1
+                for_source[k - low] = job if k == new else plan.queue[source, k + step]
+            size = high - low
+            taken = -1
         else:
-            taken = int(u[4] < 0.5 and q < floor.length[b])
-            low, high, size, second[0] = p, p + 1, taken, job
-            first[0] = floor.queue[b, q] if taken else job
+            taken = int(u[4] < 0.5 and new < plan.length[target])
+            low, high = old, old + 1
+            size = taken
+            for_target[0] = job
+            for_source[0] = plan.queue[target, new] if taken else job
         if (
-            floor.mean[row_b, job] == np.inf
-            or floor.mean[row_a, first[0]] == np.inf
-            or (a == b and p == q)
+            plan.mean[target_row, job] == np.inf
+            or plan.mean[source_row, for_source[0]] == np.inf
+            or (source == target and old == new)
         ):
             continue
+        # The first pass prices the change. If it is accepted, the second makes it.
         for keep in range(2):
-            rise, steps = _splice(floor, a, low, high, pieces[0, :size], keep == 1)
+            rise, steps = _splice(plan, source, low, high, pieces[0, :size], keep == 1)
             work -= steps
             if taken >= 0:
-                more, steps = _splice(floor, b, q, q + taken, pieces[1, :1], keep == 1)
-                rise, work = rise + more, work - steps
+                more, steps = _splice(plan, target, new, new + taken, pieces[1, :1], keep == 1)
+                rise += more
+                work -= steps
             allowed = -temperature * math.log(1 - u[5])
-            if rise >= allowed - GAIN * floor.weights[job] * floor.mean[row_b, job]:
+            if rise >= allowed - GAIN * plan.weights[job] * plan.mean[target_row, job]:
                 break
         if work < 0:
             return
 
 
 @lean
-def _time_all(floor: Floor, i: int, jobs: Ints) -> None:
-    _splice(floor, i, 0, floor.length[i], jobs, True)
+def _time_all(plan: Sequences, i: int, jobs: Ints) -> None:
+    """Give machine i this sequence of jobs, and compute their ends."""
+    _splice(plan, i, 0, plan.length[i], jobs, True)
 
 
 def resequence(instance: Instance, first: Schedule, trials: int) -> Schedule:
-    """The best order met, which may be this one."""
+    """Anneal the schedule `first` with so many trials. Return the best met, which may be it."""
     mean = instance.times.mean
-    machines, jobs = instance.machines, np.arange(instance.jobs)
-    variance = np.minimum(instance.times.cv2, WIDEST) * np.where(mean < np.inf, mean, 0) ** 2
-    floor = Floor(
+    machines = instance.machines
+    jobs = np.arange(instance.jobs)
+    variance = np.minimum(instance.times.cv2, MAX_CV2) * np.where(mean < np.inf, mean, 0) ** 2
+    plan = Sequences(
         mean=mean.copy(),
         variance=np.ascontiguousarray(variance),
         release=instance.ready[: len(mean)].copy(),
@@ -160,13 +215,15 @@ def resequence(instance: Instance, first: Schedule, trials: int) -> Schedule:
         pieces=np.zeros((2, REACH + 1), np.int64),
     )
 
-    def state(queues: list[Ints]) -> tuple[float, Ints, Ints]:
+    def timed_flow(queues: list[Ints]) -> float:
+        """Put these queues on the machines, time them in full, and return the flow time."""
         for i, queue in enumerate(queues):
-            _time_all(floor, i, queue.copy())
-        flow = float(instance.weights @ (floor.end[:, 0] - instance.known))
-        return flow, floor.machine_of.copy(), floor.place.copy()
+            _time_all(plan, i, queue.copy())
+        return float(instance.weights @ (plan.end[:, 0] - instance.known))
 
-    best, rng = state(first.queues(machines)), np.random.default_rng(0)
+    least = timed_flow(first.queues(machines))
+    machine_of, turn = plan.machine_of.copy(), plan.place.copy()
+    rng = np.random.default_rng(0)
     taken = instance.mean[first.machine_of, jobs]
     ends = instance.ready[: len(mean)] + mean
     relative = ((ends - instance.known) / taken).astype(np.float32)
@@ -175,10 +232,9 @@ def resequence(instance: Instance, first: Schedule, trials: int) -> Schedule:
     hot = HOT * min(trials / len(jobs) / 1000, 1)
     scale = float(np.median(instance.weights * taken))
     for temperature in [*(scale * np.geomspace(hot, min(hot, COLD), ROUNDS - 2)), 0.0, 0.0]:
-        _trials(floor, near, rng.random((trials // ROUNDS, 6)), temperature, WORK / ROUNDS)
-        found = state(
-            [queue[:length] for queue, length in zip(floor.queue, floor.length, strict=True)]
-        )
-        best = found if found[0] < best[0] * (1 - GAIN) else best
-    _, machine_of, turn = best
+        _trials(plan, near, rng.random((trials // ROUNDS, 6)), temperature, WORK / ROUNDS)
+        flow = timed_flow([plan.queue[i, : plan.length[i]] for i in range(machines)])
+        if flow < least * (1 - GAIN):
+            least = flow
+            machine_of, turn = plan.machine_of.copy(), plan.place.copy()
     return Schedule(machine_of, turn, instance.ready[machine_of, jobs])

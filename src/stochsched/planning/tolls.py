@@ -1,7 +1,8 @@
-"""What a machine's time is worth to the jobs that are still to come, judged by the past alone.
+"""Tolls: what a machine's time is worth to the jobs still to come, judged by the past alone.
 
-A job that takes μ on machine i delays whatever arrives there meanwhile. The weight that the
-machine has lately held stands for that, so the job pays toll_i · μ. Counts are arrivals a machine.
+A job of mean μ on machine i delays whatever arrives there meanwhile. The weight that the machine
+has lately held stands for that, so the job pays toll_i · μ. `WINDOW` and the ramp count arrivals
+per machine. See "Tolls" in docs/methods.md.
 """
 
 from typing import NamedTuple
@@ -13,8 +14,8 @@ from stochsched.numerics.compiled import inner
 
 # A machine's full toll is this times the weight that it has held.
 RATE = 1.0
-# A waiting job may yet take any machine that falls free, so a stream forgives this part of a delay.
-FORGIVEN = 0.5
+# Under full tolls this part of a delay is ignored: a waiting job may yet take any free machine.
+DELAY_DISCOUNT = 0.5
 # The weight held is averaged over so many arrivals.
 WINDOW = 60
 # A few arrivals are no stream yet, so tolls start after the first and are full after the second.
@@ -24,10 +25,13 @@ QUIET_GAPS = 10
 
 
 class Stream(NamedTuple):
-    """`held` is each machine's average weight, running or planned. The others hold one number.
+    """Moving averages over the jobs that have arrived. All fields but `held` hold one number.
 
-    `arrivals` counts those after the first moment, `last` is the latest or -1, and `gap` the
-    average time between two moments of arrival.
+    Attributes:
+        held: Each machine's average weight, running or planned.
+        arrivals: The number of arrivals after the first moment.
+        last: The time of the latest arrival, or -1.
+        gap: The average time between two moments of arrival.
     """
 
     held: Floats
@@ -37,17 +41,20 @@ class Stream(NamedTuple):
 
 
 def new_stream(machines: int) -> Stream:
+    """Return a stream in which nothing has arrived."""
     return Stream(np.zeros(machines), np.zeros(1), np.full(1, -1.0), np.zeros(1))
 
 
 @inner
 def forget(stream: Stream) -> None:
-    stream.arrivals[0], stream.last[0] = 0.0, -1.0
+    """Reset the stream for a new run."""
+    stream.arrivals[0] = 0.0
+    stream.last[0] = -1.0
 
 
 @inner
 def observe(stream: Stream, now: float, jobs: int, weights: Floats) -> None:
-    """So many jobs have just arrived, and the machines hold these weights.
+    """Update the averages: so many jobs have just arrived, and the machines hold these weights.
 
     A batch counts as one job a machine at most, since it says little of what is to come.
     """
@@ -64,7 +71,7 @@ def observe(stream: Stream, now: float, jobs: int, weights: Floats) -> None:
 
 @inner
 def strength(stream: Stream, now: float) -> float:
-    """How far the tolls apply, from 0 to 1."""
+    """Return how far the tolls apply now, from 0 to 1."""
     if now - stream.last[0] > QUIET_GAPS * stream.gap[0]:
         return 0.0
     ramp = (stream.arrivals[0] / len(stream.held) - RAMP_START) / (RAMP_END - RAMP_START)

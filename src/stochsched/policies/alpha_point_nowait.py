@@ -20,5 +20,8 @@ TRAITS = Traits(
 @declares(TRAITS)
 @static_policy
 def alpha_point_nowait(instance: Instance) -> Ints:
-    """The same machines. A free machine takes its released job of highest w/μ at once."""
+    """Assign the jobs as `alpha_point` does, but hold none back.
+
+    A free machine takes its released job of highest weight over mean at once.
+    """
     return alpha_point(instance).fixed.machine_of

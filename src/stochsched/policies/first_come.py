@@ -14,7 +14,7 @@ TRAITS = Traits(label="First come", look=("#777777", "x"), place=90, suits=alway
 @declares(TRAITS)
 @priority_policy
 def first_come(instance: Instance) -> Ints:
-    """A free machine takes the job that came first, of those that it can run; ties by index.
+    """List the jobs by arrival, ties by index. A free machine takes the first that it can run.
 
     Of several free machines, the lowest chooses first.
     """

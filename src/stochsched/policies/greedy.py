@@ -9,7 +9,10 @@ from stochsched.policies.kinds.traits import Traits, without_dates
 
 
 def guarantee(delta: float) -> float:
-    """From the journal version of Gupta, Moseley, Uetz and Xie."""
+    """Return the proven ratio to the optimum, if no time's CV² exceeds Δ.
+
+    It is from the journal version of Gupta, Moseley, Uetz and Xie.
+    """
     return 4 + 2 * delta
 
 

@@ -12,7 +12,7 @@ from stochsched.numerics.arrays import TIE, Floats
 from stochsched.numerics.compiled import inner, lean
 from stochsched.planning.arrivals import Arrivals, arrivals
 from stochsched.planning.virtual import (
-    Virtual,
+    VirtualSchedule,
     close_job,
     delays,
     densest,
@@ -23,12 +23,13 @@ from stochsched.policies.kinds import declares
 from stochsched.policies.kinds.planned import planned_policy
 from stochsched.policies.kinds.traits import Traits, with_dates
 
+# The constant c: a job is held at least until c times its mean.
 C = 2 / 3
 
 
 @inner
-def _advance(nominal: Virtual, i: int, now: float) -> None:
-    """Make the nominal starts before now. A job's mark is the end of its hold."""
+def _advance(nominal: VirtualSchedule, i: int, now: float) -> None:
+    """Make machine i's nominal starts before `now`. A job's mark is the end of its hold."""
     while nominal.held[i] and last_instant(nominal.clock[i]) < now:
         first = np.inf
         for k in range(nominal.held[i]):
@@ -38,13 +39,21 @@ def _advance(nominal: Virtual, i: int, now: float) -> None:
             return
         k = densest(nominal, i, last_instant(start))
         start = max(start, nominal.mark[i, k])
-        nominal.moment[nominal.job[i, k]], nominal.clock[i] = start, start + nominal.work[i, k]
+        nominal.moment[nominal.job[i, k]] = start
+        nominal.clock[i] = start + nominal.work[i, k]
         close_job(nominal, i, k)
 
 
 @inner
-def _arrive(nominal: Virtual, job: int, weight: float, means: Floats, dates: Floats) -> None:
-    now, least, best, mean, hold = np.inf, np.inf, 0, 0.0, 0.0
+def _arrive(
+    nominal: VirtualSchedule, job: int, weight: float, means: Floats, dates: Floats
+) -> None:
+    """Put an arriving job on the machine where it adds least to the nominal schedule."""
+    now = np.inf
+    least = np.inf
+    best = 0
+    mean = 0.0
+    hold = 0.0
     for date in dates:
         now = min(now, date)
     for i in range(len(nominal.clock)):
@@ -56,12 +65,16 @@ def _arrive(nominal: Virtual, job: int, weight: float, means: Floats, dates: Flo
             _advance(nominal, i, now)
             cost += delays(nominal, i, weight, mu)
             if cost < least * (1 - 100 * TIE):
-                least, best, mean, hold = cost, i, mu, held_until
+                least = cost
+                best = i
+                mean = mu
+                hold = held_until
     open_job(nominal, best, job, weight, mean, hold)
 
 
 @lean
-def _schedule(nominal: Virtual, jobs: Arrivals) -> None:
+def _schedule(nominal: VirtualSchedule, jobs: Arrivals) -> None:
+    """Let all jobs arrive in turn, and run the nominal schedule to its end."""
     for job in jobs.order:
         _arrive(nominal, job, jobs.weights[job], jobs.mean[job], jobs.ready[job])
     for i in range(len(nominal.clock)):
@@ -69,6 +82,7 @@ def _schedule(nominal: Virtual, jobs: Arrivals) -> None:
 
 
 def _guarantee(delta: float) -> float:
+    """Return the proven ratio to the optimum, if no time's CV² exceeds Δ."""
     h = 1 + math.sqrt(delta) / 2 if delta <= 1 else 1 + delta / (delta + 1)
     return (7.216 + 3.608 * delta) * h
 
@@ -86,9 +100,13 @@ TRAITS = Traits(
 @declares(TRAITS)
 @planned_policy
 def greedy_time(instance: Instance) -> SequencePlan:
-    """Hold job j on machine i until r_ij = max(r_j, c μ_ij), and keep a nominal schedule of means.
+    """Put each job, as it arrives, where it adds least to a nominal schedule of the means.
 
-    It joins the machine with the least w_j ((1 + 1/c) r_ij + μ_ij) + Σ_k min(w_j μ_ik, w_k μ_ij),
+    Job j has weight w_j, release date r_j, and mean μ_ij on machine i. There it would be held until
+    r_ij = max(r_j, c μ_ij). It joins the machine with the least
+
+        w_j ((1 + 1/c) r_ij + μ_ij) + Σ_k min(w_j μ_ik, w_k μ_ij),
+
     over the jobs k that have not started there nominally. No job starts before its nominal start.
     """
     nominal = empty_virtual(instance)

@@ -15,5 +15,8 @@ TRAITS = Traits(
 @declares(TRAITS)
 @static_policy
 def greedy_time_nowait(instance: Instance) -> Ints:
-    """The same machines. A free machine takes its released job of highest w/μ at once."""
+    """Assign the jobs as `greedy_time` does, but hold none back.
+
+    A free machine takes its released job of highest weight over mean at once.
+    """
     return greedy_time(instance).fixed.machine_of

@@ -1,4 +1,4 @@
-"""The assignment that the nested family is built around."""
+"""The last allowed machine: the policy that Greedy is compared with on the nested family."""
 
 import numpy as np
 

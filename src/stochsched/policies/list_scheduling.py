@@ -20,9 +20,9 @@ TRAITS = Traits(label="List", look=("#661100", "<"), adapts=True, simulated_in_p
 @declares(TRAITS)
 @priority_policy
 def list_scheduling(instance: Instance, order: Order | list[int] = "arrival") -> Ints:
-    """A free machine takes the next job of the list that it can run.
+    """List the jobs in the given order. A free machine takes the next that it can run.
 
-    A job's length is its fastest mean.
+    For "shortest_first" and "longest_first", a job's length is its fastest mean.
     """
     rank = dense_rank(instance.times.mean.min(axis=0))
     keys = {"arrival": 0 * rank, "shortest_first": rank, "longest_first": -rank}

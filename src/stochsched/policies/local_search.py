@@ -16,11 +16,14 @@ from stochsched.policies.kinds import WarmStart, declares
 from stochsched.policies.kinds.planned import planned_policy
 from stochsched.policies.kinds.traits import Traits, always
 
-TRIALS_A_JOB, MOST_TRIALS = 1500, 3_000_000
-MOST_JOBS, MOST_JOBS_TO_ANNEAL = 200_000, 2000
+TRIALS_A_JOB = 1500
+MOST_TRIALS = 3_000_000
+MOST_JOBS = 200_000
+MOST_JOBS_TO_ANNEAL = 2000
 
 
 def _effort(instance: Instance) -> dict[str, int]:
+    """Return the options that `solve` passes: trials of annealing, if the instance is small."""
     if instance.jobs > MOST_JOBS_TO_ANNEAL or instance.machines == 1:
         return {}
     return {"anneal": min(2000 * instance.jobs**2, 10_000_000)}

@@ -9,6 +9,7 @@ from stochsched.policies.local_search import local_search
 
 
 def _affordable(instance: Instance) -> bool:
+    """Return whether a run is quick enough for `solve` to score the policy unasked."""
     if instance.deterministic:  # one run is all that it takes
         return seconds_a_run(instance) <= 12
     return seconds_a_run(instance) <= (0.6 if instance.dates is None else 1.2)
@@ -31,8 +32,9 @@ TRAITS = Traits(
 @declares(TRAITS, starts_from=(local_search,))
 @planned_policy
 def replan(instance: Instance, start: WarmStart) -> PlannerPlan:
-    """Hold a plan for the waiting jobs, mend it when a machine falls idle, and start its heads.
+    """Hold a plan for the waiting jobs, and improve it whenever a machine falls idle.
 
-    A busy machine counts as delayed by its job's expected remaining time.
+    An idle machine then starts its first job in the plan. A busy machine counts as delayed by its
+    job's expected remaining time.
     """
     return planned_from(instance, start)

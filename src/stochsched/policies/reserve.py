@@ -1,4 +1,4 @@
-"""The rival that the staircase family is built around."""
+"""Reserved machines: the policy that Greedy is compared with on the staircase family."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ TRAITS = Traits(label="reserved machines", dates="none", instead="wsept", adapts
 @declares(TRAITS)
 @planned_policy
 def reserve(instance: Instance) -> BlockPlan:
-    """WSEPT, with each machine kept for those of its jobs that have the fewest machines.
+    """Run WSEPT, with each machine kept for those of its jobs that have the fewest machines.
 
     A job for which no machine is kept may use all of its own.
     """

@@ -12,7 +12,7 @@ from stochsched.policies.replan import replan
 
 
 def _may_charge(instance: Instance) -> bool:
-    """Else it would only repeat `replan`."""
+    """Return whether enough jobs come later for tolls to start. Else it only repeats `replan`."""
     later = (instance.known > 0).sum()
     return bool(instance.machines > 1 and later > RAMP_START * instance.machines)
 
@@ -30,5 +30,5 @@ TRAITS = replace(
 @declares(TRAITS, starts_from=(local_search,))
 @planned_policy
 def toll(instance: Instance, start: WarmStart) -> PlannerPlan:
-    """`replan`, in which a job also pays for the time that it takes of a machine in demand."""
+    """Run `replan`, with each job also paying for the time that it takes of a machine in demand."""
     return replace(planned_from(instance, start), tolled=instance.dates is not None)

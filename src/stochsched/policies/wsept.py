@@ -19,5 +19,8 @@ TRAITS = Traits(
 @declares(TRAITS)
 @priority_policy
 def wsept(instance: Instance) -> Ints:
-    """A free machine takes the waiting job with the highest weight/mean on it; ties by index."""
+    """List the jobs by falling weight over mean on each machine, ties by index.
+
+    A free machine takes the first waiting job of its list.
+    """
     return instance.wsept_order

@@ -21,7 +21,7 @@ WarmStart = Callable[[], Plan]
 
 
 class Policy(ABC):
-    """A decorated function. Calling it still calls the function."""
+    """A policy's function, decorated with its kind. Calling it still calls the function."""
 
     # How many arguments the evaluator passes by position.
     arity = 1
@@ -29,36 +29,42 @@ class Policy(ABC):
     starts_from: tuple["Policy", ...] = ()
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.function, self.name = function, getattr(function, "__name__", repr(function))
+        self.function = function
+        self.name = getattr(function, "__name__", repr(function))
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         return self.function(*arguments, **options)
 
     def __reduce__(self) -> str:
-        """By name, like a function, so that it can go to a process pool."""
+        """Pickle it by name, like a function, so that it can go to a process pool."""
         return self.function.__qualname__
 
     @cached_property
     def _own_parameters(self) -> dict[str, inspect.Parameter]:
+        """The function's parameters after those that are passed by position."""
         return dict(list(inspect.signature(self.function).parameters.items())[self.arity :])
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
-        """Its own, and those that it passes on to the policies that it starts from."""
+        """The parameters that it takes by name, with those of the policies it starts from."""
         if not self.starts_from:
             return self._own_parameters
-        earlier = {k: v for policy in self.starts_from for k, v in policy.parameters.items()}
-        return earlier | {k: v for k, v in self._own_parameters.items() if k != "start"}
+        earlier: dict[str, inspect.Parameter] = {}
+        for policy in self.starts_from:
+            earlier |= policy.parameters
+        own = {name: each for name, each in self._own_parameters.items() if name != "start"}
+        return earlier | own
 
     @property
     def options(self) -> list[str]:
+        """The names of the parameters that a user may set."""
         return [name for name in self.parameters if name not in _GIVEN]
 
     def inputs(
         self, share: Floats | None, sampling: Sampling, starts: Floats | None = None
     ) -> dict[str, Any]:
-        """What the function asks for by the names of its parameters."""
+        """Return those of `share`, `lp_starts` and `rng` that the policy takes, by name."""
         wanted: dict[str, Any] = {}
         if "share" in self.parameters and share is not None:
             wanted["share"] = share.copy()
@@ -69,12 +75,13 @@ class Policy(ABC):
         return wanted
 
     def handles(self, instance: Instance) -> bool:
+        """Return whether it can handle the instance's release dates."""
         if instance.dates is None or self.traits.dates == "by_machine":
             return True
         return self.traits.dates == "by_job" and len(instance.dates) == 1
 
     def earlier(self, instance: Instance) -> "Policy":
-        """The policy that it starts from on this instance."""
+        """Return the policy that it starts from on this instance."""
         able = (policy for policy in self.starts_from if policy.handles(instance))
         return next(able, self.starts_from[0])
 
@@ -87,14 +94,14 @@ class Policy(ABC):
             raise InputError(f"{self.name} cannot handle {what}; choose {self.traits.instead}.")
         if self.starts_from:
             earlier = self.earlier(instance)
-            passed_on = {k: v for k, v in options.items() if k in earlier.parameters}
-            options = {k: v for k, v in options.items() if k in self._own_parameters}
+            passed_on = {name: options[name] for name in options if name in earlier.parameters}
+            options = {name: options[name] for name in options if name in self._own_parameters}
             options.setdefault("start", partial(earlier.plan, instance, **passed_on))
         return self.apply(instance, **options)
 
     @abstractmethod
     def apply(self, instance: Instance, **options: Any) -> Plan:
-        """What sets this kind apart: how its function's answers become a plan."""
+        """Call the function and turn its answers into a plan. Each kind has its own way."""
 
     def ask(self, *arguments: Any, **options: Any) -> Any:
         """Call the function, and turn whatever it raises into a PolicyError with the line."""
@@ -110,14 +117,15 @@ Kind = TypeVar("Kind", bound=Policy)
 
 
 def declares(traits: Traits, starts_from: tuple[Policy, ...] = ()) -> Callable[[Kind], Kind]:
-    """Goes above the kind of a built-in policy.
+    """Return a decorator that gives a built-in policy its traits. It goes above that of the kind.
 
-    Its parameter `start` gets the plan of the first policy in `starts_from` that handles the
-    instance.
+    The policy's parameter `start` gets a function that makes the plan of the first policy in
+    `starts_from` that handles the instance.
     """
 
     def declare(policy: Kind) -> Kind:
-        policy.traits, policy.starts_from = traits, starts_from
+        policy.traits = traits
+        policy.starts_from = starts_from
         return policy
 
     return declare

@@ -17,8 +17,11 @@ from stochsched.policies.kinds import Policy
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """`mean`, `cv2` and `release` go by machine; the mean is inf where it cannot run."""
+class ArrivingJob:
+    """A job as an online policy sees it.
+
+    `mean`, `cv2` and `release` have one entry a machine. The mean is inf where it cannot run.
+    """
 
     index: int
     weight: float
@@ -28,15 +31,18 @@ class Job:
 
 
 class OnlinePolicy(Policy):
+    """A policy whose function chooses a machine for each job in turn, as it arrives."""
+
     arity = 2
 
     def apply(self, instance: Instance, **options: Any) -> Plan:
-        queues: list[tuple[Job, ...]] = [()] * instance.machines
+        queues: list[tuple[ArrivingJob, ...]] = [()] * instance.machines
         machine_of = [0] * instance.jobs
         tables = instance.mean, instance.cv2, instance.release
         for j in np.argsort(instance.arrival, kind="stable").tolist():
             # Copies, since a view would lead to the later jobs.
-            job = Job(j, float(instance.weights[j]), *(np.array(table[:, j]) for table in tables))
+            mean, cv2, release = (np.array(table[:, j]) for table in tables)
+            job = ArrivingJob(j, float(instance.weights[j]), mean, cv2, release)
             machine = self.ask(job, tuple(queues), **options)
             if not isinstance(machine, Integral) or not 0 <= int(machine) < instance.machines:
                 raise PolicyError(

@@ -13,6 +13,8 @@ from stochsched.policies.kinds import Policy
 
 
 class PlannedPolicy(Policy):
+    """A policy whose function returns its own plan, or an assignment."""
+
     def apply(self, instance: Instance, **options: Any) -> Plan:
         found = self.ask(instance, **options)
         if isinstance(found, np.ndarray):

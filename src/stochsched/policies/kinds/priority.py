@@ -14,6 +14,8 @@ from stochsched.policies.kinds import Policy
 
 
 class PriorityPolicy(Policy):
+    """A policy whose function returns the order in which free machines take the jobs."""
+
     def apply(self, instance: Instance, **options: Any) -> Plan:
         orders = np.atleast_2d(self.ask(instance, **options))
         if instance.dates is not None:

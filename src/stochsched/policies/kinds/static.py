@@ -11,10 +11,11 @@ from stochsched.policies.kinds import Policy
 
 
 class StaticPolicy(Policy):
+    """A policy whose function returns an assignment of all jobs."""
+
     def apply(self, instance: Instance, **options: Any) -> Plan:
-        return assignment_plan(
-            instance, checked_assignment(instance, self.ask(instance, **options))
-        )
+        assignment = checked_assignment(instance, self.ask(instance, **options))
+        return assignment_plan(instance, assignment)
 
 
 def static_policy(function: Callable[..., Any]) -> StaticPolicy:

@@ -8,27 +8,34 @@ from stochsched.model.instance import Instance
 
 
 def always(instance: Instance) -> bool:
+    """Return True: the trait holds on every instance."""
     return True
 
 
 def never(instance: Instance) -> bool:
+    """Return False: the trait holds on no instance."""
     return False
 
 
 def with_dates(instance: Instance) -> bool:
+    """Return whether the instance has release dates."""
     return instance.dated
 
 
 def without_dates(instance: Instance) -> bool:
+    """Return whether the instance has no release dates."""
     return not instance.dated
 
 
 def no_options(instance: Instance) -> Mapping[str, int]:
+    """Return no options, whatever the instance."""
     return {}
 
 
 @dataclass(frozen=True)
 class Traits:
+    """What a policy can do, where `solve` runs it, how it is shown, and what is proven of it."""
+
     # How it is shown: a colour and a marker, and its place in lists, lowest first.
     label: str = ""
     look: tuple[str, str] | None = None
