@@ -1,5 +1,5 @@
 rule solve_lp:
-    """Solve the time-indexed LP of each instance of a shard."""
+    """Solve the LP, or another bound that needs its solver, for each instance of a shard."""
     input:
         instances=instances_of_shard,
         recipe="results/recipes/solve_lp/{study}.{method}.{shard}.json",
@@ -12,7 +12,15 @@ rule solve_lp:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("solve_lp"),
+        **pipeline.params(
+            "solve_lp",
+            title="study {study}, bound {method}",
+            code=code_of_method,
+            use=lambda w: method_of(w).use,
+            step=lambda w: method_of(w).step,
+            solver=CONFIG.file.solver,
+            draws=draws_if_statistical,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -33,7 +41,14 @@ rule compute_bound:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("compute_bound"),
+        **pipeline.params(
+            "compute_bound",
+            title="study {study}, bound {method}",
+            code=code_of_method,
+            use=lambda w: method_of(w).use,
+            step=lambda w: method_of(w).step,
+            draws=draws_if_statistical,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -53,6 +68,13 @@ rule explore_lp:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("explore_lp"),
+        **pipeline.params(
+            "explore_lp",
+            title="study {study}, other LP solutions",
+            code=lambda w: settings.modules_of(study_of(w).methods["lp"], CONFIG),
+            step=lambda w: study_of(w).methods["lp"].step,
+            solver=CONFIG.file.solver,
+            printed=lambda w: settings.printed_roundings(study_of(w), int(w.shard)),
+        ),
     run:
         run_script(input, log, resources)

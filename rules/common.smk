@@ -1,6 +1,21 @@
-# What all rules share, and the inputs that depend on the config.
+# What the rules share: running a script, and the inputs and settings that depend on the config.
+
+from dataclasses import asdict
 
 from snakemake.exceptions import WorkflowError
+
+from stochsched.locations import PUBLISHED, TEMPLATES
+from stochsched.plugins import is_plugin
+from stochsched.study.config.methods import takes, traits_of
+from stochsched.study.results.checks import orderings
+from stochsched.study.workflow import settings
+from stochsched.study.workflow.fingerprint import provenance
+from stochsched.study.workflow.reference import comparable, reference_table
+
+# The checked config, and from a job's wildcards its study and its bound or policy.
+CONFIG = pipeline.config
+study_of = pipeline.study
+method_of = pipeline.method
 
 
 def run_script(input, log, resources):
@@ -11,9 +26,12 @@ def run_script(input, log, resources):
         raise WorkflowError(f"the reason is above, and in {log}")
 
 
+# Inputs
+
+
 def instances_of_shard(wildcards):
-    """A study that extends another has that one's instances."""
-    origin = pipeline.study(wildcards).origin
+    """The file of a shard's instances. A study that extends another has that one's."""
+    origin = study_of(wildcards).origin
     source = rules.generate_instances if origin.entry.family else rules.read_instances
     return source.output.instances.format(study=origin.name, shard=wildcards.shard)
 
@@ -23,20 +41,21 @@ def of_search(path, *studies):
 
 
 def tables_found(wildcards):
-    study, shard = pipeline.study(wildcards), int(wildcards.shard)
+    study = study_of(wildcards)
+    shard = int(wildcards.shard)
     tables = of_search(rules.search_worst_case.output.table, study)
     size = study.entry.shard_size
     return tables[shard * size : (shard + 1) * size]
 
 
 def portraits_of_study(wildcards):
-    return of_search(rules.search_worst_case.output.portrait, pipeline.study(wildcards))
+    return of_search(rules.search_worst_case.output.portrait, study_of(wildcards))
 
 
 def result_of(study, name, shard):
-    """No result of an extended study is computed twice."""
+    """The file of a method's results on a shard. An extended study may have made it already."""
     method = study.methods[name]
-    if method.use == "lp":
+    if takes(method, "solver"):
         source = rules.solve_lp
     elif method.is_bound:
         source = rules.compute_bound
@@ -46,41 +65,84 @@ def result_of(study, name, shard):
 
 
 def relaxation_to_round(wildcards):
-    study = pipeline.study(wildcards)
+    study = study_of(wildcards)
     rounds = study.methods[wildcards.method].rounds
     return result_of(study, rounds, wildcards.shard) if rounds else []
 
 
 def lp_of_shard(wildcards):
-    return result_of(pipeline.study(wildcards), "lp", wildcards.shard)
+    return result_of(study_of(wildcards), "lp", wildcards.shard)
 
 
 def results_of_study(wildcards):
-    study = pipeline.study(wildcards)
+    study = study_of(wildcards)
     shards = range(len(study.shards))
     return [result_of(study, name, shard) for shard in shards for name in study.methods]
 
 
 def closed_forms_of_study(wildcards):
-    origin = pipeline.study(wildcards).origin
+    origin = study_of(wildcards).origin
     costs = rules.solve_staircase.output.costs.format(study=origin.name)
     return costs if origin.has_closed_form else []
 
 
 def of_staircases(path):
-    studies = [study.origin for study in pipeline.config.chosen if study.has_closed_form]
+    studies = [study.origin for study in CONFIG.chosen if study.has_closed_form]
     return [path.format(study=study.name) for study in studies]
 
 
 def of_chosen(path):
-    return [path.format(study=study.name) for study in pipeline.config.chosen]
+    return [path.format(study=study.name) for study in CONFIG.chosen]
 
 
 def of_explored(path):
-    studies = [study for study in pipeline.config.chosen if study.explored]
+    studies = [study for study in CONFIG.chosen if study.explored]
     return [path.format(study=s.name, shard=k) for s in studies for k in range(len(s.shards))]
 
 
 def of_printed(*paths):
-    studies = [study for study in pipeline.config.chosen if study.published]
+    studies = [study for study in CONFIG.chosen if study.published]
     return [path.format(study=study.name) for study in studies for path in paths]
+
+
+# Settings
+
+
+def cells_of_shard(wildcards):
+    return study_of(wildcards).shards[int(wildcards.shard)]
+
+
+def code_of_method(wildcards):
+    return settings.modules_of(method_of(wildcards), CONFIG)
+
+
+def relaxation_of(wildcards):
+    """The bound that a job's policy rounds, or None."""
+    return study_of(wildcards).methods.get(method_of(wildcards).rounds)
+
+
+def draws_if_statistical(wildcards):
+    return study_of(wildcards).entry.runs if takes(method_of(wildcards), "draws") else None
+
+
+def is_plain(wildcards):
+    """Whether a job simulates its policy as the paper does, in place of our own evaluation."""
+    simulated = traits_of(method_of(wildcards)).simulated_in_paper
+    return simulated and study_of(wildcards).entry.evaluation == "plain"
+
+
+def is_printed_from_simulation(wildcards):
+    """Whether the paper prints a simulated value for a job's policy and study."""
+    simulated = traits_of(method_of(wildcards)).simulated_in_paper
+    return simulated and study_of(wildcards).published is not None
+
+
+def printed_tables(*studies):
+    return [study.published for study in studies if study.published]
+
+
+# The studies of this run as their tables see them, and the paper's files that they need.
+CHOSEN = [asdict(study.sheet) for study in CONFIG.chosen]
+PRINTED_FILES = [PUBLISHED / "errata.yaml", *printed_tables(*CONFIG.chosen)]
+with plain_errors():
+    COMPARABLE = comparable(CONFIG)

@@ -12,7 +12,16 @@ rule generate_instances:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("generate_instances"),
+        **pipeline.params(
+            "generate_instances",
+            title="study {study}, instances",
+            code=lambda w: [study_of(w).family] if is_plugin(study_of(w).family) else [],
+            seed=CONFIG.file.seed,
+            cells=cells_of_shard,
+            family=lambda w: study_of(w).family,
+            weights=lambda w: study_of(w).entry.model_dump(include={"weights"})["weights"],
+            history=lambda w: study_of(w).entry.history,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -31,7 +40,12 @@ rule solve_staircase:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("solve_staircase"),
+        **pipeline.params(
+            "solve_staircase",
+            title="study {study}, levels and closed forms",
+            only_for=[study.origin for study in CONFIG.studies.values() if study.has_closed_form],
+            cells=lambda w: study_of(w).cells,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -50,7 +64,22 @@ rule search_worst_case:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("search_worst_case"),
+        **pipeline.params(
+            "search_worst_case",
+            title=lambda w: f"study {study_of(w).name}, search at {w.size}",
+            code=lambda w: code_of_method(w) + settings.modules_of(relaxation_of(w), CONFIG),
+            seed=CONFIG.file.seed,
+            cell=lambda w: study_of(w).cells[study_of(w).sizes.index(w.size)],
+            evaluations=lambda w: study_of(w).entry.evaluations,
+            identical=lambda w: study_of(w).entry.identical,
+            release=lambda w: study_of(w).entry.release,
+            runs=lambda w: study_of(w).entry.runs,
+            use=lambda w: method_of(w).use,
+            options=lambda w: method_of(w).options,
+            rounds=lambda w: relaxation_of(w).use if relaxation_of(w) else None,
+            step=lambda w: relaxation_of(w).step if relaxation_of(w) else None,
+            solver=lambda w: CONFIG.file.solver if relaxation_of(w) else None,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -69,6 +98,13 @@ rule read_instances:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("read_instances"),
+        **pipeline.params(
+            "read_instances",
+            title="study {study}, instances",
+            data=lambda w: settings.files_in(study_of(w), int(w.shard)),
+            seed=CONFIG.file.seed,
+            cells=cells_of_shard,
+            options=lambda w: study_of(w).entry.file_options,
+        ),
     run:
         run_script(input, log, resources)

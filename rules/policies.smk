@@ -13,6 +13,16 @@ rule evaluate_policy:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("evaluate_policy"),
+        **pipeline.params(
+            "evaluate_policy",
+            title="study {study}, policy {method}",
+            code=code_of_method,
+            use=lambda w: method_of(w).use,
+            options=lambda w: method_of(w).options,
+            plain=is_plain,
+            runs=lambda w: study_of(w).entry.plain_runs if is_plain(w) else study_of(w).entry.runs,
+            spread=is_printed_from_simulation,
+            estimates=lambda w: method_of(w).estimates,
+        ),
     run:
         run_script(input, log, resources)

@@ -16,7 +16,12 @@ rule render_study:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("render_study"),
+        **pipeline.params(
+            "render_study",
+            title="study {study}, LaTeX and figure",
+            data=lambda w: [TEMPLATES / "table.tex.j2", *printed_tables(study_of(w))],
+            sheet=lambda w: asdict(study_of(w).sheet),
+        ),
     run:
         run_script(input, log, resources)
 
@@ -28,7 +33,7 @@ rule render_report:
         tables=of_chosen(rules.aggregate_study.output.table),
         latex=of_chosen(rules.render_study.output.latex),
         figures=of_chosen(rules.render_study.output.figure),
-        portraits=of_search(rules.search_worst_case.output.portrait, *pipeline.config.chosen),
+        portraits=of_search(rules.search_worst_case.output.portrait, *CONFIG.chosen),
         readings=rules.judge_paper.output.readings,
         verdicts=rules.judge_paper.output.verdicts,
         observations=rules.judge_paper.output.observations,
@@ -45,6 +50,20 @@ rule render_report:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("render_report"),
+        **pipeline.params(
+            "render_report",
+            title="report",
+            data=[
+                *PRINTED_FILES,
+                TEMPLATES / "page.html.j2",
+                TEMPLATES / "style.css",
+                *TEMPLATES.glob("study/*.j2"),
+            ],
+            sheets=CHOSEN,
+            config=settings.used_part(CONFIG),
+            versions=provenance(),
+            compared=COMPARABLE.same_settings,
+            other_settings=COMPARABLE.other_settings,
+        ),
     run:
         run_script(input, log, resources)

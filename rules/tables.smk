@@ -15,7 +15,19 @@ rule aggregate_study:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("aggregate_study"),
+        **pipeline.params(
+            "aggregate_study",
+            title="study {study}",
+            study="{study}",
+            methods=lambda w: {name: method.use for name, method in study_of(w).methods.items()},
+            cells=lambda w: study_of(w).cells,
+            built=lambda w: study_of(w).built,
+            samples=lambda w: study_of(w).samples,
+            baseline=lambda w: study_of(w).entry.baseline,
+            columns=lambda w: study_of(w).columns,
+            given=lambda w: settings.known_of_cells(study_of(w), CONFIG),
+            orderings=lambda w: list(orderings(list(study_of(w).methods.values()))),
+        ),
     run:
         run_script(input, log, resources)
 
@@ -35,7 +47,10 @@ rule collect_values:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("collect_values"),
+        **pipeline.params(
+            "collect_values",
+            title="all values",
+        ),
     run:
         run_script(input, log, resources)
 
@@ -55,7 +70,12 @@ rule compare_reference:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("compare_reference"),
+        **pipeline.params(
+            "compare_reference",
+            title="changes",
+            data=[reference_table(name) for name in COMPARABLE.same_settings],
+            compared=COMPARABLE.same_settings,
+        ),
     run:
         run_script(input, log, resources)
 
@@ -79,6 +99,12 @@ rule judge_paper:
         runtime=pipeline.setting("runtime_minutes"),
         time_limit=pipeline.setting("time_limit"),
     params:
-        recipe=pipeline.fingerprint("judge_paper"),
+        **pipeline.params(
+            "judge_paper",
+            title="verdicts",
+            data=PRINTED_FILES,
+            sheets=CHOSEN,
+            explored=[study.name for study in CONFIG.chosen if study.explored],
+        ),
     run:
         run_script(input, log, resources)

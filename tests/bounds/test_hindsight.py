@@ -10,7 +10,8 @@ from scipy.optimize import linprog
 from stochsched import InputError, Instance, solve
 from stochsched.bounds import hindsight as module
 from stochsched.bounds.bound import Draws
-from stochsched.bounds.hindsight import THOROUGH, _Game, _polynomials, hindsight
+from stochsched.bounds.hindsight import hindsight
+from stochsched.bounds.hindsight_draws import THOROUGH, _Game, _polynomials
 from stochsched.bounds.hindsight_search import best_value, new_climb
 from stochsched.bounds.optimum import optimum
 from stochsched.bounds.price import best_prices, price

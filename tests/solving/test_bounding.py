@@ -16,7 +16,7 @@ SEARCH_TOLERANCE = 0.02
 
 
 def bound(instance, choice="auto"):
-    return shown(find_bounds(instance, choice).floor, instance)
+    return shown(find_bounds(instance, choice).best, instance)
 
 
 def with_date(instance, job, date):

@@ -34,6 +34,7 @@ class Bound:
     prices: Floats | None = None
     starts: Floats | None = None
     confidence: float | None = None
+    step: float | None = None
 
     @property
     def value(self) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsched.bounds.bound import Bound
+from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
@@ -19,6 +20,18 @@ SWEEPS = 8
 NOISE = 1e-9
 # What a round costs in visits, for each hundred machines however few the jobs.
 ROUND = 5e4
+
+TRAITS = BoundTraits(
+    label="Fluid",
+    title="fluid bound",
+    origin="the fluid relaxation",
+    look=("#999999", "+"),
+    place=50,
+    gives_shares=True,
+    handles_dates=False,
+    instead="price or lp",
+    suits=lambda instance, found: instance.dates is None,
+)
 
 
 class Objective(NamedTuple):
@@ -37,6 +50,7 @@ class Candidates(NamedTuple):
     machine: Ints
 
 
+@declares(TRAITS)
 def fluid(instance: Instance) -> Bound:
     """Minimise over shares x the convex function
 
@@ -46,7 +60,6 @@ def fluid(instance: Instance) -> Bound:
     a bound however far the search got. With very variable times it is weak, even negative, so
     the bound is at least Σ_j w_j min_i μ_ij.
     """
-    instance.refuse_dates("the fluid bound", "choose price or lp")
     mean, weights, rank = instance.times.mean, instance.weights, instance.rank
     allowed = np.isfinite(mean)
     linear = np.where(

@@ -1,44 +1,34 @@
 """The hindsight bound: prices that react to a draw of all times. It is statistical."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.polynomial.legendre import legvander
-from scipy.special import stdtrit
-from threadpoolctl import threadpool_limits
-
 from stochsched.bounds.bound import Bound, Draws
-from stochsched.bounds.hindsight_search import STAGE, Market, best_value, chances, new_climb
-from stochsched.bounds.price import Prices, best_prices
-from stochsched.bounds.price_certificate import brackets
-from stochsched.bounds.price_grid import first_guess, release_of
+from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.errors import TooLargeError
-from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
-from stochsched.numerics.arrays import Floats, Ints
 
-CONFIDENCE = 0.999
 # Pairs times points of the grid.
 MAX_ENTRIES = 25_000_000
-# The last stage only certifies. The rough climb serves to tune the charges.
-THOROUGH = np.rec.array(
-    [(0.25, 15, 4), (0.1, 25, 2), (0.03, 50, 1), (0.01, 60, 0.5), (0.01, 0, 0)], STAGE
+
+
+def _fits(instance: Instance) -> bool:
+    from stochsched.bounds.price_grid import first_guess
+
+    grid, _ = first_guess(instance)
+    return instance.times.mean.size * len(grid.points) <= MAX_ENTRIES
+
+
+TRAITS = BoundTraits(
+    label="hindsight bound",
+    title="hindsight bound",
+    origin="prices with hindsight",
+    look=("#332288", "2"),
+    place=40,
+    gives_shares=True,
+    tightens="price",
+    affordable=_fits,
 )
-ROUGH = np.rec.array([(0.25, 15, 4), (0.07, 25, 2)], STAGE)
-# Unless told, as many draws as this many steps allow, which take about ten seconds of one core.
-WORK, FEWEST_DRAWS, MOST_DRAWS = 0.9e9, 16, 2000
-# From so many draws on it pays to tune, on this many rough draws for each, which together cost as
-# much again.
-DRAWS_TO_TUNE, ROUGH_DRAWS = 200, 2.5
-# A charge is a polynomial in the job's luck, and linear in its start between a few moments.
-DEGREE, MOMENTS = 3, 4
-BATCH, LEARNING_RATE = 16, 0.025
-
-Map = Callable[[Callable[[Floats], Floats], Iterable[Floats]], Iterator[Floats]]
 
 
+@declares(TRAITS)
 def hindsight(instance: Instance, draws: Draws) -> Bound:
     """Let B_ij(t) be what j expects to pay for a start on i at t, at the price bound's prices λ⁰.
 
@@ -50,120 +40,8 @@ def hindsight(instance: Instance, draws: Draws) -> Bound:
     and no policy costs less than E[L]. The value is a lower confidence limit of E[L], and at least
     the price bound. No result depends on the number of cores.
     """
-    if not fits(instance):
+    from stochsched.bounds.hindsight_draws import confidence_limit  # it loads scipy.special
+
+    if not _fits(instance):
         raise TooLargeError("the hindsight bound is too large here; choose the price bound.")
-    prices = best_prices(instance)
-    value, stderr, count = prices.value, 0.0, 0
-    if not instance.deterministic:
-        pilot, tuning, scoring = np.random.default_rng([draws.seed, 3]).spawn(3)
-        game = _Game.of(instance, prices)
-        count = draws.number or game.affordable_draws(pilot.random(instance.jobs))
-        # A second thread of BLAS would change the last bits.
-        with ThreadPoolExecutor(draws.cores) as pool, threadpool_limits(1, "blas"):
-            if count >= DRAWS_TO_TUNE:
-                game.tune(tuning, int(ROUGH_DRAWS * count / BATCH), pool.map)
-            values = np.array(list(pool.map(game.value, scoring.random((count, instance.jobs)))))
-        stderr = float(values.std(ddof=1)) / count**0.5
-        value = max(value, float(values.mean() - stdtrit(count - 1, CONFIDENCE) * stderr))
-    return Bound(Estimate(value, "statistical", stderr, count), prices.share, confidence=CONFIDENCE)
-
-
-def fits(instance: Instance) -> bool:
-    return instance.times.mean.size * len(first_guess(instance)[0].points) <= MAX_ENTRIES
-
-
-@dataclass
-class _Game:
-    """Charges on a job's luck may be added to B, as any function with mean zero may.
-
-    `charges[p, q, b]` is that of pair p, for polynomial q and starts near moment b. `usual[p, b]`
-    is how often such a start is chosen.
-    """
-
-    instance: Instance
-    market: Market
-    job: Ints
-    near_moment: Floats
-    charges: Floats | None = None
-    usual: Floats | float = 0.0
-
-    @classmethod
-    def of(cls, instance: Instance, prices: Prices) -> "_Game":
-        points, mean, release = prices.grid.points, instance.times.mean, release_of(instance)
-        job, machine = np.nonzero((np.isfinite(mean) & (release < points[-1])).T)
-        order = np.lexsort(((release + mean)[machine, job], job))  # so that a good start comes soon
-        job, machine = job[order], machine[order]
-        bracket = np.empty((len(job), len(points)))
-        for i, price in enumerate(prices.by_slot):
-            bracket[machine == i] = brackets(instance, prices.grid, price, i, job[machine == i])
-        market = Market(
-            points=points,
-            prices=np.ascontiguousarray(prices.by_slot),
-            capacity=instance.machines / len(mean),
-            weight=float(instance.weights.mean()),
-            first=job.searchsorted(np.arange(instance.jobs + 1)),
-            machine=machine,
-            ready=release[machine, job],
-            slot=points.searchsorted(release[machine, job], "right") - 1,
-            bracket=bracket,
-            outside=instance.weights * (np.maximum(release, points[-1]) + mean).min(axis=0),
-            scale=instance.weights * mean.min(axis=0),
-        )
-        priced_until = points[1:][prices.by_slot.any(axis=0)].max(initial=points[1])
-        moments = np.linspace(0, priced_until, MOMENTS)
-        near_moment = np.array([np.interp(points, moments, one) for one in np.eye(MOMENTS)])
-        return cls(instance, market, job, near_moment)
-
-    def affordable_draws(self, luck: Floats) -> int:
-        climb = new_climb(self.market)
-        best_value(self.market, self._times(luck), climb, THOROUGH)
-        draws = int(WORK / climb.work[0])
-        return min(draws, MOST_DRAWS) if draws >= DRAWS_TO_TUNE else max(2 * draws, FEWEST_DRAWS)
-
-    def value(self, luck: Floats) -> Floats:
-        """L for these uniform numbers, less the charges on the usual starts: a control variate."""
-        market, charged = self._charged(luck)
-        value = best_value(market, self._times(luck), new_climb(market), THOROUGH)
-        return value - np.sum(self.usual * charged)
-
-    def tune(self, rng: np.random.Generator, batches: int, map_over: Map) -> None:
-        """Charge more where a start is chosen more often with some luck: that raises E[L].
-
-        The charges kept are the average over the second half of the climb.
-        """
-        self.charges = np.zeros((len(self.job), DEGREE, MOMENTS))
-        total, usual = np.zeros_like(self.charges), np.zeros((len(self.job), MOMENTS))
-        settled = batches // 2
-        for batch in range(batches):
-            luck = rng.random((BATCH, self.instance.jobs))
-            chosen = np.array(list(map_over(self._choices, luck)))
-            centred = chosen - chosen.mean(axis=0)
-            slope = np.einsum("dpq,dpb->pqb", _polynomials(luck)[:, self.job], centred)
-            self.charges = self.charges + LEARNING_RATE * slope
-            if batch >= settled:
-                total, usual = total + self.charges, usual + chosen.mean(axis=0)
-        self.charges, self.usual = total / (batches - settled), usual / (batches - settled)
-
-    def _choices(self, luck: Floats) -> Floats:
-        market, climb = self._charged(luck)[0], new_climb(self.market)
-        best_value(market, self._times(luck), climb, ROUGH)
-        return chances(market, climb) @ self.near_moment.T
-
-    def _charged(self, luck: Floats) -> tuple[Market, Floats | float]:
-        """The market with this draw's charges in its brackets, and those by pair and moment."""
-        market = self.market
-        if self.charges is None:
-            return market, 0.0
-        by_job = _polynomials(luck) * market.scale[:, None]
-        charged = np.einsum("pq,pqb->pb", by_job[self.job], self.charges)
-        return market._replace(bracket=market.bracket + charged @ self.near_moment), charged
-
-    def _times(self, luck: Floats) -> Floats:
-        """A job is as lucky on one machine as on another, which leaves least to foresee."""
-        drawn = self.instance.times.quantile(self.market.machine, self.job, luck[None, self.job])
-        return np.array(drawn[0])
-
-
-def _polynomials(luck: Floats) -> Floats:
-    """Legendre's, on a last axis. Of a uniform number each has mean 0 and variance 1."""
-    return legvander(2 * luck - 1, DEGREE)[..., 1:] * np.sqrt(2 * np.arange(1, DEGREE + 1) + 1)
+    return confidence_limit(instance, draws)

@@ -9,8 +9,9 @@ from stochsched.bounds.backends import TOLERANCE, new_program
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.face import ZERO, Face
 from stochsched.bounds.first_columns import promising_columns
-from stochsched.bounds.step import rivals
+from stochsched.bounds.step import exact_step, rivals, step_for
 from stochsched.bounds.time_grid import TimeGrid, first_horizon
+from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -23,6 +24,20 @@ NEGLIGIBLE = 10 * ZERO
 # With more pairs than this, identical machines share every job evenly, and nobody checks
 # whether the solution is the only one.
 FEW_PAIRS = 2000
+# Up to so many jobs, and so much work for the solver, it takes seconds.
+QUICK_JOBS, QUICK_WORK = 1000, 3e6
+
+TRAITS = BoundTraits(
+    label="LP",
+    title="LP bound",
+    origin="the LP",
+    look=("#555555", "x"),
+    place=20,
+    gives_shares=True,
+    gives_starts=True,
+    suits=lambda instance, found: instance.jobs <= QUICK_JOBS and bool(exact_step(instance)),
+    effort=lambda instance: {"max_work": QUICK_WORK},
+)
 
 
 class _Optimum(NamedTuple):
@@ -32,23 +47,26 @@ class _Optimum(NamedTuple):
     share: Floats
 
 
+@declares(TRAITS)
 def lp(
-    instance: Instance, step: float = 1.0, solver: str = "cbc", max_work: float = math.inf
+    instance: Instance, step: float | str = 1.0, solver: str = "cbc", max_work: float = math.inf
 ) -> Bound:
     """A certified bound on the LP over all time, with its canonical optimal solution.
 
     It refuses an instance on which the solver would go through more than about `max_work` entries.
     That is judged beforehand, since the solver's own path differs between processors.
     """
+    step = step_for(instance, step)
     grid, optimum = _solve(instance, step, solver, max_work)
     value = Estimate(grid.value(optimum.certificate), "bound")
     if instance.dates is None:
-        return Bound(value, *_canonical_share(instance, grid, optimum, solver), optimum.prices)
+        share, unique = _canonical_share(instance, grid, optimum, solver)
+        return Bound(value, share, unique, optimum.prices, step=step)
     face = Face(instance, grid, optimum.prices, optimum.reduced, solver)
     x = face.vertex(face.generic_costs(by_slot=True))
     times = np.maximum(step * face.start, instance.ready[face.machine, face.job])
     starts = np.transpose([face.machine, face.job, times, x])[x > ZERO]
-    return Bound(value, face.share(x), None, optimum.prices, starts)
+    return Bound(value, face.share(x), None, optimum.prices, starts, step=step)
 
 
 def optimal_face(

@@ -2,18 +2,42 @@
 
 import numpy as np
 
-from stochsched.bounds.before_dates import dated_costs
+from stochsched.bounds.before_dates import AGREEMENT, dated_costs
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.loadings import too_many_states
 from stochsched.bounds.states import JobTypes, Solution, States, enumerate_states, least_costs
-from stochsched.errors import InputError
+from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
 
 MAX_STATES = 20_000_000
+# So many states take seconds, without and with release dates.
+QUICK_STATES, QUICK_DATED_STATES = 8_000_000, 500_000
 
 
+def _quick_states(instance: Instance) -> int:
+    return QUICK_STATES if instance.dates is None else QUICK_DATED_STATES
+
+
+TRAITS = BoundTraits(
+    label="optimum",
+    title="exact optimum",
+    dated_origin="the optimum, good to 1e-4",
+    look=("#000000", "*"),
+    place=10,
+    exact=True,
+    dated_error=2 * AGREEMENT,
+    handles=lambda instance: instance.exponential,
+    needs="exponential times",
+    instead="the lp or price bound",
+    suits=lambda instance, found: instance.exponential,
+    effort=lambda instance: {"max_states": _quick_states(instance)},
+    exceeds=lambda instance: f"{_quick_states(instance):,} states",
+)
+
+
+@declares(TRAITS)
 def optimum(instance: Instance, max_states: int = MAX_STATES) -> Bound:
     """The least expected cost of any policy, which may leave machines idle.
 
@@ -21,8 +45,6 @@ def optimum(instance: Instance, max_states: int = MAX_STATES) -> Bound:
     the loading of the machines, and decisions are needed only when a job ends. Before the last
     release date they may come at any moment, and the value is good to a relative 1e-4.
     """
-    if not instance.exponential:
-        raise InputError("the exact optimum needs exponential times; choose the lp or price bound.")
     rows, dated = len(instance.times.mean), instance.dates is not None
     per_pair = [instance.times.mean, instance.ready[:rows]] if dated else [instance.times.mean]
     table = np.vstack([instance.weights, *per_pair])

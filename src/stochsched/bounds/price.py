@@ -1,31 +1,62 @@
 """The price bound: the Lagrangian of the machines' capacity, in continuous time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from stochsched.bounds.bound import Bound, alone
-from stochsched.bounds.price_certificate import certificate
-from stochsched.bounds.price_grid import Grid, first_guess
-from stochsched.bounds.price_search import find_prices
+from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.errors import TooLargeError
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import LARGEST, SMALLEST, Instance
 from stochsched.numerics.arrays import Floats
 
+if TYPE_CHECKING:
+    from stochsched.bounds.price_grid import Grid
+
 MAX_PAIRS = 1_200_000
+# Up to these sizes it takes seconds. The jobs are without and with release dates.
+QUICK_JOBS, QUICK_DATED_JOBS = 5000, 40_000
+QUICK_MACHINES, QUICK_PAIRS = 2000, 400_000
+
+
+def _is_needed(instance: Instance, found: Sequence[Bound]) -> bool:
+    """Whether no bound is at hand yet. With release dates, only one with shares counts."""
+    if instance.dates is None:
+        return not found
+    return all(bound.share is None for bound in found)
+
+
+def _is_quick(instance: Instance) -> bool:
+    most = QUICK_JOBS if instance.dates is None else QUICK_DATED_JOBS
+    rows, jobs = instance.times.mean.shape
+    return jobs <= most and rows <= QUICK_MACHINES and rows * jobs <= QUICK_PAIRS
+
+
+TRAITS = BoundTraits(
+    label="price bound",
+    title="price bound",
+    origin="prices on machine time",
+    look=("#777777", "1"),
+    place=30,
+    gives_shares=True,
+    suits=_is_needed,
+    affordable=_is_quick,
+)
 
 
 class Prices(NamedTuple):
     """`by_slot` has a row a machine, or one for all. They prove `value`, and suggest `share`."""
 
-    grid: Grid
+    grid: "Grid"
     by_slot: Floats
     value: float
     share: Floats
 
 
+@declares(TRAITS)
 def price(instance: Instance, even: bool = False) -> Bound:
     """For any prices λ_i(t) ≥ 0 on machine time, every policy costs at least
 
@@ -39,6 +70,11 @@ def price(instance: Instance, even: bool = False) -> Bound:
 
 
 def best_prices(instance: Instance, even: bool = False) -> Prices:
+    # These are slow to load, as they need scipy.sparse.
+    from stochsched.bounds.price_certificate import certificate
+    from stochsched.bounds.price_grid import first_guess
+    from stochsched.bounds.price_search import find_prices
+
     mean, weights = instance.times.mean, instance.weights
     if mean.size > MAX_PAIRS:
         raise TooLargeError(

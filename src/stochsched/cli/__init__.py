@@ -77,6 +77,7 @@ def _add_reading(
 
 
 def _parser() -> argparse.ArgumentParser:
+    from stochsched.bounds.registry import bound_names
     from stochsched.policies.registry import built_in
 
     parser = argparse.ArgumentParser(
@@ -106,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
         "--bound",
         default="auto",
         metavar="NAME",
-        help="the lower bound: auto, price, lp, fluid, optimum, or hindsight, which is statistical",
+        help=f"the lower bound: {', '.join(bound_names())}, or auto for the best quick one",
     )
     add("--step", type=float, metavar="H", help="the LP's time step, in the unit of the table")
     add("--solver", metavar="cbc|highs", help="for the LP")

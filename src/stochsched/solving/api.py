@@ -15,7 +15,7 @@ from stochsched.policies.registry import checked_policy, load_policy
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Columns, Machines, Options
 from stochsched.solving import effort
-from stochsched.solving.bounding import find_bounds, hindsight_hint
+from stochsched.solving.bounding import find_bounds, suggest_bounds
 from stochsched.solving.inputs import SEED, as_job_table
 from stochsched.solving.plans import Plans, in_running_order
 from stochsched.solving.result import Result, Scored
@@ -105,19 +105,23 @@ def solve_table(
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """`solve`, once the table is read."""
-    say, chosen = progress or (lambda stage: None), _named(policies)
+    announce = progress or (lambda stage: None)
+    chosen = _named(policies)
     instance = table.instance
-    with_lp = any(effort.needs_lp(_policy(spec, name), instance) for name, spec in chosen.items())
-    draws = Draws(seed, runs, effort.cores())
-    floor, share, lp_starts, skipped = find_bounds(
-        instance, bound, step, solver, say, with_lp, draws
+    with_starts = any(
+        effort.needs_starts(_policy(spec, name), instance) for name, spec in chosen.items()
     )
+    draws = Draws(seed, runs, effort.cores())
+    bounds = find_bounds(instance, bound, step, solver, announce, with_starts, draws)
+    skipped = list(bounds.skipped)
     if not chosen:
-        names, left_out = effort.default_policies(instance, lp_starts is not None)
-        chosen, skipped = _named(names), skipped + left_out
-    plans, scored = Plans(instance, share, lp_starts, seed), {}
+        names, left_out = effort.default_policies(instance, bounds.lp_starts is not None)
+        chosen = _named(names)
+        skipped += left_out
+    plans = Plans(instance, bounds.share, bounds.lp_starts, seed)
+    scored = {}
     for name in in_running_order({name: _policy(spec, name) for name, spec in chosen.items()}):
-        say(name)
+        announce(name)
         # Loaded anew, as only one user's file has its neighbours at hand.
         policy = _policy(chosen[name], name)
         try:
@@ -127,8 +131,9 @@ def solve_table(
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
-    skipped += hindsight_hint(instance, floor, min(s.estimate.value for s in scored.values()))
-    return Result.of(table, floor, {name: scored[name] for name in chosen}, skipped)
+    least_cost = min(each.estimate.value for each in scored.values())
+    skipped += suggest_bounds(instance, bounds.best, least_cost)
+    return Result.of(table, bounds.best, {name: scored[name] for name in chosen}, skipped)
 
 
 def check_whole(name: str, value: object, least: int) -> None:

@@ -1,39 +1,36 @@
-"""The bounds that suit an instance, and the relaxation for policies to round."""
+"""The lower bound that `solve` reports, and the relaxation that its policies round.
+
+Which bounds run, and how hard they try, follows from what each declares in its `BoundTraits`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stochsched.bounds.backends import SOLVERS, SolverMissingError, load_solver
-from stochsched.bounds.before_dates import AGREEMENT
 from stochsched.bounds.bound import Bound, Draws, alone
-from stochsched.bounds.fluid import fluid
-from stochsched.bounds.lp import lp
-from stochsched.bounds.optimum import MAX_STATES, optimum
-from stochsched.bounds.step import exact_step, suitable_step
+from stochsched.bounds.registry import all_bounds
+from stochsched.bounds.traits import BoundMethod
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.evaluation.closed_form import static_cost
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import TIE, Floats
 from stochsched.planning.marginal import place_in_turn
 
-CHOICES = ("auto", "price", "lp", "fluid", "optimum", "hindsight")
-# Unless asked for by name, a bound is tried only where it takes seconds.
-QUICK_STATES, QUICK_DATED_STATES = 8_000_000, 500_000
-QUICK_LP_JOBS = 1000
-QUICK_LP_WORK = 3e6
-QUICK_PRICE_JOBS, QUICK_DATED_PRICE_JOBS = 5000, 40_000
-QUICK_PRICE_MACHINES, QUICK_PRICE_PAIRS = 2000, 400_000
+AUTO = "auto"
+# Nobody chooses these two, which `solve` falls back on with release dates.
+ALONE, UNDATED = "alone", "undated"
+FALLBACKS = {ALONE: "each job run alone", UNDATED: "the same jobs without their dates"}
 # Keeps a bound that equals the optimum from passing it by rounding.
 MARGIN = 1e-12
-# From this gap on, the hindsight bound is worth its seconds.
+# From this gap on, a statistical bound is worth its seconds.
 WIDE_GAP = 0.03
 
 
-class Floor(NamedTuple):
-    """A lower bound on the instance's clock, its method, and the time step if that is the LP.
+class BestBound(NamedTuple):
+    """The lower bound to report, on the instance's clock, and the name of its method.
 
-    Only a statistical bound has a `confidence`.
+    `step` and `confidence` are those of a bound with a time step, and of a statistical one.
     """
 
     value: float
@@ -43,7 +40,9 @@ class Floor(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    floor: Floor
+    """The bound to report, the shares and starts to round, and a note on each bound left out."""
+
+    best: BestBound
     share: Floats
     lp_starts: Floats | None
     skipped: list[str]
@@ -51,37 +50,63 @@ class Bounds(NamedTuple):
 
 def find_bounds(
     instance: Instance,
-    choice: str = "auto",
+    choice: str = AUTO,
     step: float | None = None,
     solver: str | None = None,
     progress: Callable[[str], object] = len,
-    with_lp: bool = False,
+    with_starts: bool = False,
     draws: Draws | None = None,
 ) -> Bounds:
-    """`with_lp` asks for the LP's starts, whatever the choice."""
+    """Compute the bound named `choice`, or else those that suit the instance and are quick.
+
+    A `step` also asks for a bound that has one, and `with_starts` for one that gives starts.
+    """
+    _check_choice(choice, step, solver)
+    search = _Search(instance, choice, step, solver, progress, draws or Draws())
+    found = search.run(with_starts)
+    # The others ran only for the policies' sake. But an optimum that is integrated over release
+    # dates may come out just below one of them.
+    if choice in found and (with_starts or not _is_exact(choice)):
+        best = _reported(instance, choice, found[choice])
+    else:
+        best = _best_of(instance, found)
+    if instance.dates is not None and not _is_exact(best.method):
+        best = _at_least_undated(best, search)
+    relaxations = {name: bound for name, bound in found.items() if bound.share is not None}
+    share = relaxations[_strongest(relaxations)].share
+    assert share is not None
+    starts = next((bound.starts for bound in found.values() if bound.starts is not None), None)
+    return Bounds(best, share, starts, search.skipped)
+
+
+def suggest_bounds(instance: Instance, best: BestBound, cost: float) -> list[str]:
+    """Return a note on each statistical bound that may narrow a wide gap from `best` to `cost`."""
+    flow = best.value - instance.before_arrival
+    if instance.deterministic or cost - best.value < WIDE_GAP * flow:
+        return []
+    return [
+        f"A statistical bound that may narrow this gap; --bound {name} runs it."
+        for name, bound in all_bounds().items()
+        if bound.traits.tightens == best.method and bound.traits.affordable(instance)
+    ]
+
+
+def _check_choice(choice: str, step: float | None, solver: str | None) -> None:
     if solver not in (None, *SOLVERS):
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
-    if choice not in CHOICES:
-        raise InputError(f'"{choice}" is no bound; choose from {", ".join(CHOICES)}.')
-    if step is not None and choice in ("fluid", "price", "hindsight"):
-        raise InputError(f"the {choice} bound has no time step; leave out the step, or choose lp.")
-    draws = draws or Draws()
-    search = _Search(instance, choice, step, solver, progress, draws)
-    search.run(with_lp)
-    found = search.found
-    floor = search.floor(choice if choice in found and with_lp else _strongest(found))
-    if instance.dates is not None and floor.method != "optimum":
-        # The better of two confidence limits would hold less often than either.
-        certain = "price" if choice == "hindsight" else choice
-        floor = _at_least_undated(floor, _Search(instance, certain, step, solver, progress, draws))
-    share = found[_strongest({k: b for k, b in found.items() if b.share is not None})].share
-    assert share is not None
-    return Bounds(floor, share, found["lp"].starts if "lp" in found else None, search.skipped)
+    choices = [AUTO, *all_bounds()]
+    if choice not in choices:
+        raise InputError(f'"{choice}" is no bound; choose from {", ".join(choices)}.')
+    if step is not None and _gives_shares(choice) and not _has_step(all_bounds()[choice]):
+        raise InputError(
+            f"the {all_bounds()[choice].traits.title} has no time step; leave out the step, or "
+            f"choose {_first(_has_step)}."
+        )
 
 
 @dataclass
 class _Search:
-    """Tries the bounds that are asked for, or else those that are quick."""
+    """Runs the bounds for one instance. `skipped` gathers the notes on those left out."""
 
     instance: Instance
     choice: str
@@ -89,119 +114,133 @@ class _Search:
     solver: str | None
     progress: Callable[[str], object]
     draws: Draws
-    found: dict[str, Bound] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
 
-    def run(self, with_lp: bool = False) -> None:
-        instance, choice, found = self.instance, self.choice, self.found
-        auto = choice == "auto" and self.step is None
-        if choice == "optimum" or (auto and instance.exponential):
-            self._optimum(auto)
-        if choice == "lp" or self.step is not None or with_lp:
-            self.step = suitable_step(instance) if self.step is None else self.step
-            self._lp(self.step)
-        elif auto and instance.jobs <= QUICK_LP_JOBS and (step := exact_step(instance)):
-            self._quick_lp(step)
-        if choice == "hindsight":
-            from stochsched.bounds.hindsight import hindsight
+    def run(self, with_starts: bool = False) -> dict[str, Bound]:
+        """Return the bounds found, by name. At least one of them has shares."""
+        asked = self._asked(with_starts)
+        automatic = self.choice == AUTO and self.step is None
+        found: dict[str, Bound] = {}
+        for name, bound in all_bounds().items():
+            if name in asked:
+                found[name] = self._compute(bound)
+                continue
+            if automatic:
+                # One that ran only for its starts may be weak, so it replaces no other.
+                earlier = [found[other] for other in found if other not in asked]
+            elif bound.traits.gives_shares and not _gives_shares(self.choice):
+                earlier = list(found.values())
+            else:
+                continue
+            if bound.traits.suits(self.instance, earlier) and (result := self._attempt(bound)):
+                found[name] = result
+        if all(result.share is None for result in found.values()):
+            found[ALONE] = alone(self.instance)
+        return found
 
-            self.progress("hindsight bound")
-            found["hindsight"] = hindsight(instance, self.draws)
-            return
-        if instance.dates is None:
-            wants_price, wants_fluid = auto and not found, choice not in ("lp", "price")
-        else:  # there is no fluid solution for a policy to round
-            wants_fluid = choice == "fluid"
-            wants_price = not wants_fluid and ("lp" not in found or (auto and with_lp))
-        if choice == "price" or (wants_price and _price_is_quick(instance, self.skipped)):
-            from stochsched.bounds.price import price  # it loads scipy.sparse
+    def _asked(self, with_starts: bool) -> set[str]:
+        """Name the bounds that run to their end, however long they take."""
+        asked = {self.choice}
+        chosen = all_bounds().get(self.choice)
+        if self.step is not None and not (chosen and _has_step(chosen)):
+            asked.add(_first(_has_step))
+        if with_starts and not (chosen and chosen.traits.gives_starts):
+            asked.add(_first(lambda bound: bound.traits.gives_starts))
+        return asked
 
-            self.progress("price bound")
-            found["price"] = price(instance)
-        if wants_fluid:
-            self.progress("fluid bound")
-            found["fluid"] = fluid(instance)
-        elif not found.keys() - {"optimum"}:
-            found["alone"] = alone(instance)
+    def _compute(self, bound: BoundMethod[...], **effort: Any) -> Bound:
+        self.progress(bound.traits.title)
+        solver = self.solver
+        if "solver" in bound.parameters and not solver:
+            solver = self._default_solver()
+        step = "auto" if self.step is None else self.step
+        return bound.compute(self.instance, step=step, solver=solver, draws=self.draws, **effort)
 
-    def floor(self, method: str) -> Floor:
-        instance, value = self.instance, self.found[method].value
-        if method != "optimum":
-            value *= 1 - MARGIN
-        if instance.dates is not None:
-            before = instance.before_arrival
-            if method == "optimum":  # it is integrated
-                value -= 2 * AGREEMENT * (value - before)
-            value = max(value, alone(instance).value * (1 - MARGIN), before)
-        step = self.step if method == "lp" else None
-        return Floor(value, method, step, self.found[method].confidence)
-
-    def _optimum(self, auto: bool) -> None:
-        self.progress("exact optimum")
-        quick = QUICK_STATES if self.instance.dates is None else QUICK_DATED_STATES
+    def _attempt(self, bound: BoundMethod[...]) -> Bound | None:
+        """Compute a bound that nobody asked for, unless that would take more than seconds."""
+        traits, instance = bound.traits, self.instance
+        if not traits.affordable(instance):
+            self.skipped.append(
+                f"The {traits.title}, which is slow at this size; --bound {bound.name} runs it."
+            )
+            return None
         try:
-            self.found["optimum"] = optimum(self.instance, quick if auto else MAX_STATES)
-        except TooLargeError:
-            if not auto:
-                raise
-            self.skipped.append(f"The exact optimum, which needs more than {quick:,} states.")
-
-    def _lp(self, step: float, max_work: float = float("inf")) -> None:
-        self.progress("LP bound")
-        solver = self.solver or _default_solver(self.skipped)
-        self.found["lp"], self.step = lp(self.instance, step, solver, max_work), step
-
-    def _quick_lp(self, step: float) -> None:
-        try:
-            self._lp(step, QUICK_LP_WORK)
+            return self._compute(bound, **traits.effort(instance))
         except (SolverError, TooLargeError) as error:
             if self.solver and isinstance(error, SolverMissingError):
                 raise
-            self.skipped.append(f"The LP bound: {error}")
+            if traits.exceeds:
+                note = f"The {traits.title}, which needs more than {traits.exceeds(instance)}."
+            else:
+                note = f"The {traits.title}: {error}"
+            self.skipped.append(note)
+            return None
+
+    def _default_solver(self) -> str:
+        try:
+            load_solver("cbc")
+        except SolverMissingError:
+            self.skipped.append("CBC, which cannot be loaded here; HiGHS solves the LP.")
+            return "highs"
+        return "cbc"
 
 
-def _at_least_undated(floor: Floor, search: _Search) -> Floor:
-    """Dates only add to the cost, and without them finer grids and other bounds are at hand."""
+def _at_least_undated(best: BestBound, search: _Search) -> BestBound:
+    """Return the bound on the same jobs without their release dates, if that is higher.
+
+    Dates only add to the cost, and without them finer grids and other bounds are at hand.
+    """
+    choice = search.choice
+    chosen = all_bounds().get(choice)
+    if chosen and chosen.statistical:
+        # The better of two confidence limits would hold less often than either.
+        if not chosen.traits.tightens:
+            return best
+        choice = chosen.traits.tightens
     undated = replace(search.instance, given_dates=None)
     # No bound passes the cost of a plan, and on a stream of jobs that spares the search.
-    if static_cost(undated, place_in_turn(undated, TIE)) <= floor.value:
-        return floor
-    search = replace(search, instance=undated)
-    search.run()
-    value = search.floor(_strongest(search.found)).value
-    return Floor(value, "undated") if value > floor.value * (1 + 1e-9) else floor
+    if static_cost(undated, place_in_turn(undated, TIE)) <= best.value:
+        return best
+    found = replace(search, instance=undated, choice=choice, skipped=[]).run()
+    value = _best_of(undated, found).value
+    return BestBound(value, UNDATED) if value > best.value * (1 + 1e-9) else best
 
 
-def hindsight_hint(instance: Instance, floor: Floor, cost: float) -> list[str]:
-    """A sentence, if the price bound leaves a wide gap to this cost that chance may explain."""
-    flow = floor.value - instance.before_arrival
-    if floor.method != "price" or instance.deterministic or cost - floor.value < WIDE_GAP * flow:
-        return []
-    from stochsched.bounds.hindsight import fits
-
-    if not fits(instance):
-        return []
-    return ["A statistical bound that may narrow this gap; --bound hindsight runs it."]
+def _best_of(instance: Instance, found: dict[str, Bound]) -> BestBound:
+    method = _strongest(found)
+    return _reported(instance, method, found[method])
 
 
-def _default_solver(skipped: list[str]) -> str:
-    try:
-        load_solver("cbc")
-    except SolverMissingError:
-        skipped.append("CBC, which cannot be loaded here; HiGHS solves the LP.")
-        return "highs"
-    return "cbc"
-
-
-def _price_is_quick(instance: Instance, skipped: list[str]) -> bool:
-    most = QUICK_PRICE_JOBS if instance.dates is None else QUICK_DATED_PRICE_JOBS
-    rows, jobs = instance.times.mean.shape
-    if jobs <= most and rows <= QUICK_PRICE_MACHINES and rows * jobs <= QUICK_PRICE_PAIRS:
-        return True
-    skipped.append("The price bound, which is slow at this size; --bound price runs it.")
-    return False
+def _reported(instance: Instance, method: str, bound: Bound) -> BestBound:
+    """Lower a bound by what its computation may have added."""
+    value = bound.value
+    if not _is_exact(method):
+        value *= 1 - MARGIN
+    if instance.dates is not None:
+        before = instance.before_arrival
+        if method in all_bounds():
+            value -= all_bounds()[method].traits.dated_error * (value - before)
+        value = max(value, alone(instance).value * (1 - MARGIN), before)
+    return BestBound(value, method, bound.step, bound.confidence)
 
 
 def _strongest(bounds: dict[str, Bound]) -> str:
+    """Name the highest bound. Of those that are equal but for rounding, it is the first."""
     highest = max(bound.value for bound in bounds.values())
     return next(name for name, bound in bounds.items() if bound.value >= highest * (1 - 1e-9))
+
+
+def _first(test: Callable[[BoundMethod[...]], bool]) -> str:
+    return next(name for name, bound in all_bounds().items() if test(bound))
+
+
+def _has_step(bound: BoundMethod[...]) -> bool:
+    return "step" in bound.parameters
+
+
+def _is_exact(name: str) -> bool:
+    return name in all_bounds() and all_bounds()[name].traits.exact
+
+
+def _gives_shares(name: str) -> bool:
+    return name in all_bounds() and all_bounds()[name].traits.gives_shares

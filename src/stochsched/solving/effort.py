@@ -34,12 +34,12 @@ def scenarios_for(plan: Plan) -> int:
     return min(runs_for(plan), MAX_SCENARIOS)
 
 
-def needs_lp(policy: Policy, instance: Instance) -> bool:
+def needs_starts(policy: Policy, instance: Instance) -> bool:
     """With release dates only the LP gives a policy starts to draw from."""
     return instance.dates is not None and "lp_starts" in policy.parameters
 
 
-def default_policies(instance: Instance, has_lp: bool) -> tuple[list[str], list[str]]:
+def default_policies(instance: Instance, has_starts: bool) -> tuple[list[str], list[str]]:
     """The policies that suit an instance, and a sentence on each that is left out."""
     chosen, skipped = [], []
     for name, policy in built_in().items():
@@ -49,7 +49,7 @@ def default_policies(instance: Instance, has_lp: bool) -> tuple[list[str], list[
         if not policy.handles(instance):
             needs = "all jobs at once" if traits.dates == "none" else "one release date a job"
             skipped.append(f"{name}, which needs {needs}.")
-        elif needs_lp(policy, instance) and not has_lp:
+        elif needs_starts(policy, instance) and not has_starts:
             skipped.append(f"{name}, which needs the LP here; --policy {name} runs it.")
         elif traits.needs_variation and instance.deterministic and not instance.dated:
             skipped.append(f"{name}, since fixed times leave nothing to adapt to.")

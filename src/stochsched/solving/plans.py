@@ -8,6 +8,7 @@ from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import TIE, Floats
+from stochsched.policies.applying import apply_policy
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import load_policy
 
@@ -29,11 +30,12 @@ class Plans:
 
     def of(self, policy: Policy) -> Plan:
         if policy not in self.made:
-            options = policy.inputs(self.share, Sampling(self.seed), self.lp_starts)
-            options |= policy.traits.effort(self.instance)
+            options: dict[str, object] = dict(policy.traits.effort(self.instance))
             if policy.starts_from:
                 options["start"] = partial(self.start_of, policy)
-            self.made[policy] = policy.plan(self.instance, **options)
+            self.made[policy] = apply_policy(
+                policy, self.instance, Sampling(self.seed), options, self.share, self.lp_starts
+            )
         return self.made[policy]
 
     def start_of(self, policy: Policy) -> Plan:

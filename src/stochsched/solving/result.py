@@ -12,10 +12,11 @@ from stochsched.evaluation.plan import Plan, Schedule
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import TIE
+from stochsched.policies.applying import apply_policy
 from stochsched.policies.first_come import first_come
 from stochsched.reading.job_table import JobTable
 from stochsched.solving import effort
-from stochsched.solving.bounding import Floor
+from stochsched.solving.bounding import BestBound
 from stochsched.solving.timetable import Timetable, timetable
 
 if TYPE_CHECKING:
@@ -93,19 +94,19 @@ class PolicyResult:
     high: float | None = None
 
     @classmethod
-    def of(cls, table: JobTable, floor: float, scored: Scored) -> "PolicyResult":
-        """`floor` is the lower bound on the instance's clock."""
+    def of(cls, table: JobTable, bound: float, scored: Scored) -> "PolicyResult":
+        """`bound` is the lower bound on the instance's clock."""
         instance, found = table.instance, scored.estimate
         flag = "a few runs decide its error" if found.flagged else None
-        if found.runs and found.value + SIGMAS * found.stderr < floor * (1 - TIE):
+        if found.runs and found.value + SIGMAS * found.stderr < bound * (1 - TIE):
             flag = "it lies below the lower bound"
         value = found.value + instance.before_origin
-        gap = value / (floor + instance.before_origin) - 1
+        gap = value / (bound + instance.before_origin) - 1
         flow_time = flow_gap = None
         if instance.dated:
             flow_time = found.value - instance.before_arrival
-            if least := floor - instance.before_arrival:
-                flow_gap = (found.value - floor) / least
+            if least := bound - instance.before_arrival:
+                flow_gap = (found.value - bound) / least
         schedule = None
         if scored.schedule:
             queues = zip(table.machines, scored.schedule.queues(instance.machines), strict=True)
@@ -139,15 +140,15 @@ class Result:
 
     @classmethod
     def of(
-        cls, table: JobTable, floor: Floor, scored: dict[str, Scored], skipped: list[str]
+        cls, table: JobTable, bound: BestBound, scored: dict[str, Scored], skipped: list[str]
     ) -> "Result":
         """Puts the first date back."""
         instance = table.instance
-        flow_time = floor.value - instance.before_arrival if instance.dated else None
-        value = floor.value + instance.before_origin
-        lower = LowerBound(value, floor.method, floor.step, flow_time, floor.confidence)
+        flow_time = bound.value - instance.before_arrival if instance.dated else None
+        value = bound.value + instance.before_origin
+        lower = LowerBound(value, bound.method, bound.step, flow_time, bound.confidence)
         policies = {
-            name: PolicyResult.of(table, floor.value, each) for name, each in scored.items()
+            name: PolicyResult.of(table, bound.value, each) for name, each in scored.items()
         }
         return cls(lower, policies, [*table.assumed, *table.read], skipped, table, scored)
 
@@ -174,11 +175,12 @@ class Result:
         table, instance = replace(self._table, scenarios=None), self._table.instance
         if instance.times.mean.size > effort.BASELINE_PAIRS:
             return None
-        plan, seed = first_come.plan(instance), self._scored[self.best].sampling.seed
+        seed = self._scored[self.best].sampling.seed
+        plan = apply_policy(first_come, instance, Sampling(seed), {})
         scored = Scored.of(table, plan, effort.sampling_for(plan, seed), randomised=False)
         flow = self.lower_bound.flow_time
-        floor = self.lower_bound.value if flow is None else flow + instance.before_arrival
-        return PolicyResult.of(table, floor, scored)
+        bound = self.lower_bound.value if flow is None else flow + instance.before_arrival
+        return PolicyResult.of(table, bound, scored)
 
     @property
     def jobs(self) -> int:

@@ -3,9 +3,11 @@
 import math
 import textwrap
 
+from stochsched.bounds.registry import load_bound
 from stochsched.cli.output import gain_text
 from stochsched.cli.output.terminal import aligned, headline, remark, remarks_on
 from stochsched.policies.registry import built_in
+from stochsched.solving.bounding import FALLBACKS
 from stochsched.solving.result import LowerBound, PolicyResult, Result
 from stochsched.wording import count as count
 from stochsched.writing.numbers import listing
@@ -44,15 +46,18 @@ def _decimals(policy: PolicyResult) -> int:
 
 
 def bound_origin(bound: LowerBound) -> str:
-    if bound.method == "lp":
-        return f"the LP at time step {bound.step:.4g}"
-    if bound.confidence:
-        return f"prices with hindsight, at {100 * bound.confidence:g} % confidence"
-    origins = {"optimum": "the exact optimum", "price": "prices on machine time"}
-    origins |= {"alone": "each job run alone", "undated": "the same jobs without their dates"}
+    """Say what the lower bound comes from, in the words that its method declares."""
+    if bound.method in FALLBACKS:
+        return FALLBACKS[bound.method]
+    traits = load_bound(bound.method).traits
+    origin = traits.origin or f"the {traits.title}"
     if bound.flow_time is not None:
-        origins["optimum"] = "the optimum, good to 1e-4"
-    return origins.get(bound.method, "the fluid relaxation")
+        origin = traits.dated_origin or origin
+    if bound.step:
+        origin += f" at time step {bound.step:.4g}"
+    if bound.confidence:
+        origin += f", at {100 * bound.confidence:g} % confidence"
+    return origin
 
 
 def estimated_gap(policy: PolicyResult, bound: LowerBound) -> str:

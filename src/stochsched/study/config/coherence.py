@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from stochsched.bounds.registry import all_bounds
+from stochsched.errors import InputError
 from stochsched.locations import PUBLISHED
 from stochsched.model.staircase import CLOSED_FORMS
 from stochsched.study.config.cells import cell_name
@@ -58,21 +60,25 @@ def check_history(place: str, study: Study) -> None:
         raise ConfigError(f"{place}.methods", problem)
 
 
-def check_optimum(place: str, study: Study) -> None:
-    """Users' tables are not read here, as that would slow every start."""
-    uses = {method.use for method in study.methods.values()}
-    if study.dated and not study.origin.entry.files:
-        for method in study.methods.values():
-            if method.use == "fluid" or traits_of(method).dates == "none":
-                problem = f"{method.use} cannot handle release dates; remove it"
-                raise ConfigError(f"{place}.methods", problem)
-    if not study.origin.entry.family or "optimum" not in uses:
-        return
-    family = load_family(study.family)
-    for cell in study.family_cells:
-        if not family(np.random.default_rng(0), **cell).exponential:
-            problem = "the exact optimum needs exponential times; choose lp or price"
-            raise ConfigError(f"{place}, cell {cell_name(cell)}", problem)
+def check_handled(place: str, study: Study) -> None:
+    """Check that each method handles the study's instances.
+
+    Users' tables are not read here, as that would slow every start.
+    """
+    origin = study.origin.entry
+    for method in study.methods.values():
+        bound = all_bounds().get(method.use)
+        handles_dates = bound.traits.handles_dates if bound else traits_of(method).dates != "none"
+        if study.dated and not origin.files and not handles_dates:
+            problem = f"{method.use} cannot handle release dates; remove it"
+            raise ConfigError(f"{place}.methods", problem)
+        if bound and bound.traits.handles and origin.family:
+            family = load_family(study.family)
+            for cell in study.family_cells:
+                try:
+                    bound.check(family(np.random.default_rng(0), **cell))
+                except InputError as error:
+                    raise ConfigError(f"{place}, cell {cell_name(cell)}", str(error)) from None
 
 
 def check_presentation(place: str, study: Study) -> None:

@@ -10,7 +10,7 @@ from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_L
 from stochsched.study.config.family import has_dates
 from stochsched.study.config.methods import traits_of
 from stochsched.study.config.schema import ConfigFile, StudyEntry
-from stochsched.study.config.sheet import BOUNDS, Method, Sheet
+from stochsched.study.config.sheet import Method, Sheet
 
 
 def printed_header(table: str) -> list[str]:
@@ -135,12 +135,13 @@ class Study:
         return sorted(columns, key=lambda c: header.index(c.name) if c.name in header else 99)
 
     def _lies_below(self, name: str) -> bool:
-        """Under a baseline of bounds, the optimum stands with the policies."""
-        relaxed = all(self.methods[base].use in BOUNDS for base in self.entry.baseline)
-        optimum = self.methods[name].use == "optimum"
-        return self.methods[name].is_bound and not (
-            optimum and relaxed and "price" in self.entry.baseline
-        )
+        """Whether a method's column shows a slack, which is the baseline over its value."""
+        method = self.methods[name]
+        # Against the price bound the optimum stands with the policies. Against others its column
+        # is slack_optimum, and a column keeps its name from release to release.
+        if method.is_optimum and "price" in self.entry.baseline:
+            return False
+        return method.is_bound
 
     def guarantees(self, cell: Cell) -> dict[str, float]:
         """The proven ratios to the optimum, if the study asks for them."""

@@ -14,8 +14,8 @@ from stochsched.reading.options import Options
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.coherence import (
     check_closed_form,
+    check_handled,
     check_history,
-    check_optimum,
     check_presentation,
     check_search,
 )
@@ -23,7 +23,13 @@ from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.errors import ConfigError, explained, unknown
 from stochsched.study.config.family import load_family
 from stochsched.study.config.grid import cells_of
-from stochsched.study.config.methods import IF_THERE, OF_STUDY, check_relaxation, define_methods
+from stochsched.study.config.methods import (
+    IF_THERE,
+    OF_STUDY,
+    check_relaxation,
+    define_methods,
+    takes,
+)
 from stochsched.study.config.schema import FILE_KEYS, ConfigFile, Shared, StudyEntry
 from stochsched.study.config.sheet import Method
 
@@ -101,7 +107,7 @@ def _study(
         study = Study(name, entry, family, cells, entry.samples, methods)
     check_history(place, study)
     check_closed_form(place, study)
-    check_optimum(place, study)
+    check_handled(place, study)
     check_presentation(place, study)
     return study
 
@@ -171,6 +177,6 @@ def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[
     }
     methods |= {m.rounds: defined[m.rounds] for m in methods.values() if m.rounds}
     return {
-        name: replace(method, step=method.step or entry.step) if method.use == "lp" else method
+        name: replace(method, step=method.step or entry.step) if takes(method, "step") else method
         for name, method in methods.items()
     }

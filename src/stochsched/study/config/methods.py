@@ -6,13 +6,14 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from stochsched.bounds.registry import all_bounds
 from stochsched.errors import InputError
 from stochsched.plugins import is_plugin
 from stochsched.policies.kinds.traits import Traits
 from stochsched.policies.registry import built_in, load_policy
 from stochsched.study.config.errors import ConfigError, explained, unknown
 from stochsched.study.config.schema import MethodEntry
-from stochsched.study.config.sheet import BOUNDS, RELAXATIONS, Method
+from stochsched.study.config.sheet import Method
 
 # File and column names of the workflow's own.
 RESERVED = ("baseline", "instances", "samples")
@@ -23,52 +24,72 @@ _LOOK_OF_ESTIMATES = {"plain": ("#CC6677", "s"), "pooled": ("#117733", "D")}
 
 
 def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
-    """The built-in methods and those of the config. An LP without a step takes its study's."""
-    cards = {name: Traits(label, look) for name, (label, look) in BOUNDS.items()}
-    cards |= {name: policy.traits for name, policy in built_in().items()}
-    every = {name: MethodEntry(use=name, label=card.label) for name, card in cards.items()}
-    every |= entries
+    """Check the config's own methods, and return them with the built-in ones, by name.
+
+    A method's `step` and `rounds` may still wait for the study that uses it.
+    """
+    labels = {name: bound.traits.label for name, bound in all_bounds().items()}
+    labels |= {name: policy.traits.label for name, policy in built_in().items()}
+    every = {name: MethodEntry(use=name, label=label) for name, label in labels.items()} | entries
     for name, entry in entries.items():
-        if name in cards or name in RESERVED:
+        if name in labels or name in RESERVED:
             raise ConfigError(f"methods.{name}", "this name is built in; choose another")
-        if entry.use not in cards and not is_plugin(entry.use):
-            raise unknown(f"methods.{name}.use", "method", entry.use, [*cards, "file.py:name"])
+        if entry.use not in labels and not is_plugin(entry.use):
+            raise unknown(f"methods.{name}.use", "method", entry.use, [*labels, "file.py:name"])
         _check(f"methods.{name}", entry, every)
     own = [name for name, entry in entries.items() if is_plugin(entry.use)]
-    methods = {}
-    for name, entry in every.items():
-        card, rounds = cards.get(entry.use, Traits()), entry.rounds
-        if not rounds and _rounds(entry):
-            rounds = OF_STUDY if card.needs_relaxation else IF_THERE
-        look = own.index(name) if name in own else card.look or 0
-        look = _LOOK_OF_ESTIMATES.get(str(entry.estimates), look)
-        label = entry.label or name
-        methods[name] = Method(
+    return {name: _method(name, entry, own) for name, entry in every.items()}
+
+
+def traits_of(method: Method | MethodEntry) -> Traits:
+    """Return what a built-in policy declares, and the defaults for any other method."""
+    return built_in()[method.use].traits if method.use in built_in() else Traits()
+
+
+def takes(method: Method | MethodEntry, setting: str) -> bool:
+    """Whether a method is a bound that asks for this setting: step, solver or draws."""
+    return method.use in all_bounds() and setting in all_bounds()[method.use].parameters
+
+
+def _method(name: str, entry: MethodEntry, own: list[str]) -> Method:
+    """Fill in an entry's defaults. `own` names the user's policies, which get spare looks."""
+    label = entry.label or name
+    if bound := all_bounds().get(entry.use):
+        return Method(
             name,
             entry.use,
             label,
-            entry.step,
-            rounds,
-            entry.options,
-            look,
-            card.adapts,
-            entry.estimates,
+            step=entry.step,
+            look=bound.traits.look,
+            is_bound=True,
+            is_optimum=bound.traits.exact,
         )
-    return methods
-
-
-def traits_of(method: Method) -> Traits:
-    """What a built-in policy declares. A bound or a user's policy declares nothing."""
-    return built_in()[method.use].traits if method.use in built_in() else Traits()
+    traits, rounds = traits_of(entry), entry.rounds
+    if not rounds and _rounds(entry):
+        rounds = OF_STUDY if traits.needs_relaxation else IF_THERE
+    look = own.index(name) if name in own else traits.look or 0
+    return Method(
+        name,
+        entry.use,
+        label,
+        rounds=rounds,
+        options=entry.options,
+        look=_LOOK_OF_ESTIMATES.get(str(entry.estimates), look),
+        adapts=traits.adapts,
+        estimates=entry.estimates,
+    )
 
 
 def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> None:
     try:
-        policy = None if entry.use in BOUNDS else load_policy(entry.use)
+        policy = None if entry.use in all_bounds() else load_policy(entry.use)
     except InputError as error:
         raise ConfigError(place, str(error)) from None
-    if entry.step and entry.use != "lp":
-        raise ConfigError(f"{place}.step", "only lp has a time step; remove it")
+    if entry.step and not takes(entry, "step"):
+        stepped = [name for name, bound in all_bounds().items() if "step" in bound.parameters]
+        raise ConfigError(
+            f"{place}.step", f"only {' or '.join(stepped)} has a time step; remove it"
+        )
     if entry.estimates and (policy is None or policy.traits.adapts or policy.traits.randomised):
         raise ConfigError(f"{place}.estimates", f"{entry.use} makes no fixed plan; remove it")
     if entry.estimates and entry.rounds:
@@ -90,13 +111,14 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
 
 
 def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | Method]) -> None:
-    relaxations = [name for name, m in methods.items() if m.use in RELAXATIONS]
+    uses = [use for use, bound in all_bounds().items() if bound.is_relaxation]
+    relaxations = [other for other, method in methods.items() if method.use in uses]
     if name not in relaxations:
         raise unknown(place, "relaxation", name, relaxations)
 
 
 def _rounds(entry: MethodEntry) -> bool:
-    if entry.use in BOUNDS or entry.estimates:
+    if entry.use in all_bounds() or entry.estimates:
         return False
     return "share" in load_policy(entry.use).parameters
 

@@ -5,17 +5,6 @@ from typing import Any
 
 from stochsched.study.config.columns import Column
 
-# The label of each, and its colour and marker.
-BOUNDS = {
-    "lp": ("LP", ("#555555", "x")),
-    "fluid": ("Fluid", ("#999999", "+")),
-    "price": ("price bound", ("#777777", "1")),
-    "hindsight": ("hindsight bound", ("#332288", "2")),
-    "optimum": ("optimum", ("#000000", "*")),
-}
-# The bounds whose solution a policy can round.
-RELAXATIONS = ("lp", "fluid", "price")
-
 
 @dataclass(frozen=True)
 class Method:
@@ -33,10 +22,8 @@ class Method:
     look: tuple[str, str] | int = 0
     adapts: bool = False
     estimates: str | None = None
-
-    @property
-    def is_bound(self) -> bool:
-        return self.use in BOUNDS
+    is_bound: bool = False
+    is_optimum: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,4 +64,4 @@ class Sheet:
 
     @property
     def against_optimum(self) -> bool:
-        return [self.methods[name].use for name in self.baseline] == ["optimum"]
+        return len(self.baseline) == 1 and self.methods[self.baseline[0]].is_optimum

@@ -201,6 +201,6 @@ def _called(method: Method) -> str:
         return f"the policy “{method.label}”" if method.label.islower() else method.label
     if method.name != method.use:
         return f"the bound “{method.label}”"
-    if method.use == "optimum" or method.label.endswith("bound"):
+    if method.is_optimum or method.label.endswith("bound"):
         return f"the {method.label}"
     return f"the {method.label} bound"

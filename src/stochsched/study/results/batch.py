@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.bounds.bound import Bound
 from stochsched.model.instance import Instance
 from stochsched.model.times import Times
 
@@ -38,14 +37,6 @@ class Drawn:
         sample, seed = int(record["sample"]), int(record["seed"])
         history = int(record.get("history", 0))  # earlier releases stored none
         return cls(str(record["name"]), sample, seed, instance, history)
-
-
-def bound_record(bound: Bound) -> dict[str, Any]:
-    record = vars(bound.estimate) | {"tied": bound.unique is False}
-    # All records of a file have the same fields, though only some instances may have dates.
-    record |= {"starts": np.zeros((0, 4))} if bound.prices is not None else {}
-    arrays = {"share": bound.share, "prices": bound.prices, "starts": bound.starts}
-    return record | {name: array for name, array in arrays.items() if array is not None}
 
 
 def as_shown(record: dict[str, Any], instance: Instance) -> dict[str, Any]:

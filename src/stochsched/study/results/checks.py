@@ -27,7 +27,7 @@ def orderings(methods: list[Method]) -> Iterator[tuple[str, str]]:
 def _level(method: Method) -> int:
     if not method.is_bound:
         return 2
-    return 1 if method.use == "optimum" else 0
+    return 1 if method.is_optimum else 0
 
 
 def _improves(a: Method, b: Method) -> bool:
@@ -69,11 +69,12 @@ def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> No
         runs = np.maximum(low["runs"], high["runs"])
         allowed += np.where(runs > 0, high["value"] / np.maximum(runs, 1), 0)
         if "dated" in low and low["dated"].any():
-            # With release dates no policy mends another, and the optimum is integrated.
-            mends = not {"bound", "statistical"} & set(low["kind"]) and not low["optimal"].any()
+            # With release dates no policy is proven to improve on another. The optimum is
+            # integrated, and so has an error.
+            improves = not {"bound", "statistical"} & set(low["kind"]) and not low["optimal"].any()
             integrated = low["optimal"] | high["optimal"]
             allowed += np.where(low["dated"] & integrated, INTEGRATION * high["flow"], 0)
-            allowed[low["dated"] & mends] = np.inf
+            allowed[low["dated"] & improves] = np.inf
         if (broken := low["value"] > allowed).any():
             sample = int(broken.argmax())
             cure = "check the code of both"

@@ -12,6 +12,7 @@ from stochsched.learning.estimates import pooled_times
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
+from stochsched.policies.applying import apply_policy
 from stochsched.policies.kinds import Policy
 from stochsched.study.results.batch import Drawn
 
@@ -21,7 +22,7 @@ def history_record(policy: Policy, drawn: Drawn, settings: dict[str, Any]) -> di
     drawn.instance.refuse_dates("a method with estimates", "choose a family without them")
     believed = estimated(drawn, settings["estimates"])
     sampling = Sampling(drawn.seed, settings["runs"])
-    plan = policy.plan(believed, **policy.inputs(None, sampling) | settings["options"])
+    plan = apply_policy(policy, believed, sampling, settings["options"])
     if (schedule := plan.schedule()) is None:
         raise InputError(
             f"{policy.name} makes no fixed plan, which estimates need; choose one that does, such "

@@ -7,6 +7,7 @@ import numpy as np
 
 from stochsched.evaluation.sampling import Sampling
 from stochsched.numerics.arrays import Floats
+from stochsched.policies.applying import apply_policy
 from stochsched.policies.kinds import Policy
 from stochsched.study.results.batch import Drawn
 
@@ -21,8 +22,8 @@ def policy_record(
     The spread says how far off the paper's printed value may be. One sample a cell will do.
     """
     sampling = Sampling(drawn.seed, settings["runs"], settings["plain"])
-    inputs = policy.inputs(relaxed.get("share"), sampling, relaxed.get("starts"))
-    plan = policy.plan(drawn.instance, **inputs | settings["options"])
+    share, starts = relaxed.get("share"), relaxed.get("starts")
+    plan = apply_policy(policy, drawn.instance, sampling, settings["options"], share, starts)
     estimate = plan.evaluate(sampling)
     spread = np.nan
     if settings["spread"] and drawn.sample == 0:

@@ -1,7 +1,12 @@
-"""Joins the rules, which say what is read and written, to the tasks that the config asks for."""
+"""The link between the rules and the recipes. The Snakefile holds one `Pipeline`.
+
+A rule names its files as in any workflow, and its settings through `Pipeline.params`. Before
+Snakemake looks at any file, `Pipeline.prepare` finds all jobs and writes a recipe for each.
+"""
 
 import gc
 import platform
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,17 +14,18 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from string import Formatter
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from stochsched.errors import InputError, StochschedError
-from stochsched.plugins import is_plugin
+from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.config.definition import Study
 from stochsched.study.config.loading import load_config
+from stochsched.study.config.sheet import Method
 from stochsched.study.config.syntax import check_syntax
 from stochsched.study.workflow.fingerprint import closure, module_files, version
 from stochsched.study.workflow.folder import claim_folder, is_spawned_job
 from stochsched.study.workflow.opened import contents, revision
-from stochsched.study.workflow.planning import Task, plan_tasks
 from stochsched.study.workflow.recipe import Recipe, label, script
 from stochsched.study.workflow.snakemake_private import Files, inputs_of
 from stochsched.study.workflow.sources import code_digest, digest, remember_sources
@@ -27,135 +33,248 @@ from stochsched.study.workflow.sources import code_digest, digest, remember_sour
 # Snakemake's objects, which come without types.
 Rules: TypeAlias = Any
 Wildcards: TypeAlias = Any
+# A value, or a function of a job's wildcards that gives one.
+PerJob: TypeAlias = Any
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    """A task with the files that its rule names. `inputs` leaves out the recipe."""
+@dataclass(frozen=True)
+class _Declared:
+    """What a rule has passed to `Pipeline.params`."""
 
-    task: Task
-    recipe_path: str
-    inputs: Files
-    outputs: dict[str, str]
+    title: PerJob
+    code: PerJob
+    data: PerJob
+    only_for: list[Study] | None
+    settings: dict[str, PerJob]
 
-    @property
-    def input_paths(self) -> list[str]:
-        paths: list[str] = []
-        for named in self.inputs.values():
-            paths += [named] if isinstance(named, str) else named
-        return paths
+
+class _Outputs:
+    """The output patterns of a rule, by name, and the wildcards in them."""
+
+    def __init__(self, rule: Any) -> None:
+        self.patterns = {name: str(pattern) for name, pattern in rule.output.items()}
+        fields = Formatter().parse(next(iter(self.patterns.values())))
+        self.wildcards = list(dict.fromkeys(name for _, name, _, _ in fields if name))
+        self._regexes = [_as_regex(pattern) for pattern in self.patterns.values()]
+
+    def match(self, path: str) -> dict[str, str] | None:
+        """Return the wildcards with which the rule makes this file, if it can."""
+        for regex in self._regexes:
+            if found := regex.fullmatch(path):
+                return found.groupdict()
+        return None
 
 
 class Pipeline:
+    """The checked config, and the recipe of each Snakemake job that it allows."""
+
     def __init__(self, raw_config: Mapping[str, Any], files: Iterable[Path]) -> None:
         # All that is loaded by now lasts to the end, so the collector need not sweep it again.
         gc.freeze()
         for path in files:
             check_syntax(path)
         self.config = load_config(raw_config)
-        self._steps: dict[tuple[str, ...], Step] = {}
-        self._maker: dict[str, Step] = {}
+        self._declared: dict[str, _Declared] = {}
+        self._rules: dict[str, Any] = {}
+        self._outputs: dict[str, _Outputs] = {}
+        # The recipes so far: by rule and wildcards, by their own path, and by each output.
+        self._of_job: dict[tuple[str, ...], Recipe] = {}
+        self._at_path: dict[str, Recipe] = {}
+        self._of_output: dict[str, Recipe] = {}
+        self._writes = not is_spawned_job()
         self._source = cache(lambda path: (label(path), code_digest(path)))
         self._contents = cache(contents)
-        self._recipe = cache(self._new_recipe)
+        self._code = cache(self._code_of)
+
+    def params(
+        self,
+        rule: str,
+        *,
+        title: PerJob = None,
+        code: PerJob = (),
+        data: PerJob = (),
+        only_for: list[Study] | None = None,
+        **settings: PerJob,
+    ) -> dict[str, Callable[[Wildcards], Any]]:
+        """Enter a rule's settings in its recipes, and return them as the rule's `params`.
+
+        Each is a value or a function of the wildcards, and wildcards in a string are filled in.
+        One more param, `recipe`, is the recipe's digest, which counts whatever the files' times.
+
+        Four names are no settings. `title` names a job in messages. `code` lists what its script
+        loads by name: modules of the library, and at most one file.py:name. `data` lists the files
+        that it reads and no rule makes. `only_for` lists the studies to which the rule applies.
+        """
+        self._declared[rule] = _Declared(title, code, data, only_for, settings)
+
+        def setting(name: str) -> Callable[[Wildcards], Any]:
+            return lambda wildcards: self._known_recipe(rule, wildcards).settings[name]
+
+        def fingerprint(wildcards: Wildcards) -> str:
+            return self._known_recipe(rule, wildcards).fingerprint
+
+        return {name: setting(name) for name in settings} | {"recipe": fingerprint}
 
     def prepare(self, rules: Rules) -> None:
-        """Find the files of every task in its rule, and bring the recipes up to date."""
-        tasks = {(task.rule, *task.wildcards): task for task in plan_tasks(self.config)}
-        for key, task in tasks.items():
-            step = self._steps[key] = _step(task, getattr(rules, task.rule))
-            self._maker |= dict.fromkeys(step.outputs.values(), step)
-        self._check_steps()
-        if not is_spawned_job():
+        """Find all jobs, and bring their recipes up to date.
+
+        A rule without wildcards has one job, and a rule with only {study} has one for each study.
+        All other jobs are found by following the inputs of these.
+        """
+        for name in self._declared:
+            self._rules[name] = getattr(rules, name)
+            self._outputs[name] = _Outputs(self._rules[name])
+        if self._writes:
             claim_folder()
-            for step in self._steps.values():
-                self._recipe(step).write(Path(step.recipe_path))
+        for name, declared in self._declared.items():
+            if not self._outputs[name].wildcards:
+                self._recipe(name, {})
+            elif self._outputs[name].wildcards == ["study"]:
+                studies = declared.only_for
+                if studies is None:
+                    studies = list(self.config.studies.values())
+                for study in studies:
+                    self._recipe(name, {"study": study.name})
+        if self._writes:
             remember_sources()
 
-    def study(self, wildcards: Wildcards) -> Study:
-        if wildcards.study not in self.config.studies:
-            raise InputError(f"the config has no study {wildcards.study}.")
-        return self.config.studies[wildcards.study]
-
     def targets(self, *paths: str) -> list[str]:
-        """These files, and any missing one that they come from, which Snakemake would pass over."""
+        """Return these files and any missing one that they come from, which Snakemake would skip."""
         needed, seen = list(paths), set(paths)
-        for path in needed:
-            new = set(self._maker[path].input_paths) - seen
-            needed.extend(sorted(new))
-            seen |= new
+        with plain_errors():
+            for path in needed:
+                new = set(_paths_in(self._maker(path, "all").inputs)) - seen
+                needed.extend(sorted(new))
+                seen |= new
         return [path for path in needed if path in paths or not Path(path).exists()]
 
-    def fingerprint(self, rule: str) -> Callable[[Wildcards], str]:
-        """For `params`: the digest of a job's recipe, which counts whatever the files' times."""
+    def study(self, wildcards: Wildcards) -> Study:
+        """Return the study of a job. That of a search follows from its policy and size."""
+        if study := self._study_if_any(wildcards):
+            return study
+        raise InputError(
+            f"the config has no study {getattr(wildcards, 'study', 'of this search')}."
+        )
 
-        def of_job(wildcards: Wildcards) -> str:
-            key = (rule, *wildcards)
-            if key not in self._steps:
-                raise InputError(f"the config has no job {rule} for {', '.join(wildcards)}.")
-            return self._recipe(self._steps[key]).fingerprint
-
-        return of_job
+    def method(self, wildcards: Wildcards) -> Method:
+        """Return the bound or policy of a job."""
+        study = self.study(wildcards)
+        if wildcards.method not in study.methods:
+            raise InputError(f"the study {study.name} has no method {wildcards.method}.")
+        return study.methods[wildcards.method]
 
     def setting(self, key: str) -> Callable[[Wildcards], int]:
-        """For `resources`: a key of the job's study, or else of the config's top level.
+        """For `resources`: look up a key in the job's study, or else at the config's top level.
 
         Resources change no result, so they stay out of the recipes.
         """
 
         def of_job(wildcards: Wildcards) -> int:
-            study = self._study_of_job(wildcards)
+            study = self._study_if_any(wildcards)
             return getattr(study.entry if study else self.config.file, key)
 
         return of_job
 
-    def _study_of_job(self, wildcards: Wildcards) -> Study | None:
-        if size := wildcards.get("size"):
-            # A search goes by its policy and size, so studies can share it. The last one counts.
-            for study in reversed(self.config.studies.values()):
-                if study.entry.search == wildcards.get("method") and size in study.sizes:
-                    return study
-        return self.config.studies.get(wildcards.get("study"))
+    def _study_if_any(self, wildcards: Wildcards) -> Study | None:
+        if hasattr(wildcards, "study"):
+            return self.config.studies.get(wildcards.study)
+        method, size = getattr(wildcards, "method", None), getattr(wildcards, "size", None)
+        for study in self.config.studies.values():
+            if study.entry.search == method and size in study.sizes:
+                return study
+        return None
 
-    def _check_steps(self) -> None:
-        recipes: set[str] = set()
-        for step in self._steps.values():
-            if step.recipe_path in recipes:
-                raise StochschedError(
-                    f"rule {step.task.rule}: two jobs share the recipe {step.recipe_path}; "
-                    "put the rule's name and all its wildcards in that path."
-                )
-            recipes.add(step.recipe_path)
-            for path in step.input_paths:
-                if path not in self._maker:
-                    raise StochschedError(
-                        f"rule {step.task.rule}: no task makes its input {path}; "
-                        "a file that is only read belongs in the `data` of its Task."
-                    )
+    def _key(self, rule: str, wildcards: Wildcards) -> tuple[str, ...]:
+        return rule, *(getattr(wildcards, name) for name in self._outputs[rule].wildcards)
 
-    def _new_recipe(self, step: Step) -> Recipe:
-        task = step.task
-        files, packages = _code_of(task)
-        versions = {"python": platform.python_version()}
-        versions |= {package: version(package) for package in sorted(packages)}
-        before = [self._recipe(self._maker[path]).fingerprint for path in step.input_paths]
-        first_output = next(iter(step.outputs.values()))
+    def _known_recipe(self, rule: str, wildcards: Wildcards) -> Recipe:
+        key = self._key(rule, wildcards)
+        if key not in self._of_job:
+            raise InputError(f"the config has no job {rule} for {', '.join(key[1:])}.")
+        return self._of_job[key]
+
+    def _maker(self, path: str, reader: str) -> Recipe:
+        """Return the recipe of the job that makes an input of the rule `reader`."""
+        if path in self._of_output:
+            return self._of_output[path]
+        for rule, outputs in self._outputs.items():
+            if (wildcards := outputs.match(path)) is not None:
+                return self._recipe(rule, wildcards)
+        raise StochschedError(
+            f"rule {reader}: no task makes its input {path}; a file that is only read belongs in "
+            "the `data` of its params."
+        )
+
+    def _recipe(self, rule: str, wildcards: dict[str, str]) -> Recipe:
+        """Return a job's recipe. The first call writes it, after those of the jobs before it."""
+        key = self._key(rule, SimpleNamespace(**wildcards))
+        if key in self._of_job:
+            return self._of_job[key]
+        inputs = inputs_of(self._rules[rule], wildcards)
+        path = inputs.pop("recipe", None)
+        if not isinstance(path, str):
+            raise StochschedError(
+                f'rule {rule}: it has no recipe; add the input recipe="results/recipes/….json".'
+            )
+        recipe = self._new_recipe(rule, wildcards, inputs)
+        if self._at_path.setdefault(path, recipe) is not recipe:
+            raise StochschedError(
+                f"rule {rule}: two jobs share the recipe {path}; put the rule's name and all its "
+                "wildcards in that path."
+            )
+        self._of_job[key] = recipe
+        self._of_output |= dict.fromkeys(recipe.outputs.values(), recipe)
+        if self._writes:
+            recipe.write(Path(path))
+        return recipe
+
+    def _new_recipe(self, rule: str, wildcards: dict[str, str], inputs: Files) -> Recipe:
+        declared, job = self._declared[rule], SimpleNamespace(**wildcards)
+
+        def value(given: PerJob) -> Any:
+            if callable(given):
+                return given(job)
+            return given.format(**wildcards) if isinstance(given, str) else given
+
+        before = [self._maker(path, rule).fingerprint for path in _paths_in(inputs)]
+        patterns = self._outputs[rule].patterns
+        outputs = {name: pattern.format(**wildcards) for name, pattern in patterns.items()}
+        code = tuple(value(declared.code))
+        sources, versions = self._code(rule, code)
+        data = dict(self._source(Path(path)) for path in value(declared.data))
+        runs_user_code = any(map(is_plugin, code))
+        first_output = next(iter(outputs.values()))
         return Recipe(
-            rule=task.rule,
-            title=task.title,
-            inputs=step.inputs,
-            outputs=step.outputs,
-            settings=task.settings,
-            sources=dict(sorted(self._source(path) for path in {*files, *task.data})),
+            rule=rule,
+            title=value(declared.title) or " ".join([rule, *wildcards.values()]),
+            inputs=inputs,
+            outputs=outputs,
+            settings={name: value(given) for name, given in declared.settings.items()},
+            sources=dict(sorted((sources | data).items())),
             versions=versions,
             upstream=digest(" ".join(before).encode()),
-            revision=revision(first_output, self._contents) if task.plugin else None,
+            revision=revision(first_output, self._contents) if runs_user_code else None,
         )
+
+    def _code_of(self, rule: str, code: tuple[str, ...]) -> tuple[dict[str, str], dict[str, str]]:
+        """Return the digests of the files that a job can run, and the versions of its packages."""
+        roots = [script(rule)]
+        for name in code:
+            if not is_plugin(name):
+                roots += module_files(f"stochsched.{name}")
+        files, packages = closure(roots)
+        for path in map(plugin_file, filter(is_plugin, code)):
+            their_files, their_packages = closure([path], path.parent)
+            files |= their_files
+            packages |= their_packages
+        versions = {"python": platform.python_version()}
+        versions |= {package: version(package) for package in sorted(packages)}
+        return dict(map(self._source, files)), versions
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """One message, where Snakemake would show a traceback."""
+    """Print one message and exit, where Snakemake would show a traceback."""
     try:
         yield
     except (StochschedError, OSError) as error:
@@ -163,39 +282,19 @@ def plain_errors() -> Iterator[None]:
         sys.exit(2)
 
 
-def _step(task: Task, rule: Any) -> Step:
-    """A task gives its wildcards in the order in which they stand in the rule's output."""
-    patterns = {name: str(pattern) for name, pattern in rule.output.items()}
-    names = _wildcards_in(next(iter(patterns.values())))
-    if len(names) != len(task.wildcards):
-        raise StochschedError(
-            f"rule {task.rule}: its output has the wildcards {names}, but its Task gives "
-            f"{list(task.wildcards)}; give one value for each, in that order."
-        )
-    wildcards = dict(zip(names, task.wildcards, strict=True))
-    inputs = inputs_of(rule, wildcards)
-    recipe = inputs.pop("recipe", None)
-    if not isinstance(recipe, str):
-        raise StochschedError(
-            f'rule {task.rule}: it has no recipe; add the input recipe="results/recipes/….json".'
-        )
-    outputs = {name: pattern.format(**wildcards) for name, pattern in patterns.items()}
-    return Step(task, recipe, inputs, outputs)
+def _paths_in(files: Files) -> list[str]:
+    paths: list[str] = []
+    for named in files.values():
+        paths += [named] if isinstance(named, str) else named
+    return paths
 
 
-def _wildcards_in(pattern: str) -> list[str]:
-    names = [name for _, name, _, _ in Formatter().parse(pattern) if name]
-    return list(dict.fromkeys(names))
-
-
-def _code_of(task: Task) -> tuple[set[Path], set[str]]:
-    """The source files that a task can run, and the installed packages."""
-    roots = [script(task.rule)]
-    for name in task.code:
-        if not is_plugin(name):
-            roots += module_files(f"stochsched.{name}" if name else "stochsched")
-    files, packages = closure(roots)
-    if task.plugin:
-        their_files, their_packages = closure([task.plugin], task.plugin.parent)
-        files, packages = files | their_files, packages | their_packages
-    return files, packages
+def _as_regex(pattern: str) -> re.Pattern[str]:
+    """Turn an output pattern into a regular expression. A wildcard stays within one file name."""
+    regex, seen = "", set()
+    for text, name, _, _ in Formatter().parse(pattern):
+        regex += re.escape(text)
+        if name:
+            regex += f"(?P={name})" if name in seen else f"(?P<{name}>[^/]+)"
+            seen.add(name)
+    return re.compile(regex)

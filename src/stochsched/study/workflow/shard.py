@@ -22,7 +22,7 @@ def for_each_instance(run: Run, work: Callable[[Drawn, Record], dict[str, Any]])
         if run.only in (None, drawn.name):
             with run.on(drawn.name):
                 record = as_shown(work(drawn, relaxed), drawn.instance)
-                record["optimal"] = run.recipe.settings.get("use") == "optimum"
+                record.setdefault("optimal", False)
                 records.append(record)
     if run.only is None:
         with run.output("results") as file:

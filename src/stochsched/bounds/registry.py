@@ -1,0 +1,36 @@
+"""Bounds by name. A bound is the declared function of this package that is named like its file.
+
+Every `solve` and every start of the workflow imports all those files. So a bound imports within
+its function whatever is slow to load.
+"""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from stochsched.bounds.traits import BoundMethod
+
+
+@cache
+def bound_names() -> list[str]:
+    """List the bounds by their files' text, which imports neither them nor their helpers."""
+    names = []
+    for folder in import_module(__package__).__path__:
+        for module in pkgutil.iter_modules([folder]):
+            path = Path(folder, f"{module.name}.py")
+            if path.is_file() and b"\n@declares(" in path.read_bytes():
+                names.append(module.name)
+    return names
+
+
+def load_bound(name: str) -> BoundMethod[...]:
+    """Import one bound, and no other."""
+    return getattr(import_module(f"{__package__}.{name}"), name)
+
+
+@cache
+def all_bounds() -> dict[str, BoundMethod[...]]:
+    """Import all bounds. They stand by name, in the order of their places."""
+    bounds = sorted(map(load_bound, bound_names()), key=lambda bound: bound.traits.place)
+    return {bound.name: bound for bound in bounds}

@@ -1,0 +1,102 @@
+"""What a bound declares about itself. `solve`, the config and the report know it only by this."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import update_wrapper
+from typing import Any, Generic, ParamSpec
+
+from stochsched.bounds.bound import Bound
+from stochsched.errors import InputError
+from stochsched.model.instance import Instance
+
+Arguments = ParamSpec("Arguments")
+
+
+@dataclass(frozen=True)
+class BoundTraits:
+    """How a bound is shown, what it gives, which instances it handles, and when it is run."""
+
+    # Its name in a study's tables, such as "LP", and after "the" in a message: "LP bound".
+    label: str
+    title: str
+    # What `solve` says that its value is "from", if not "the" title; and that with release dates.
+    origin: str = ""
+    dated_origin: str = ""
+    # Its colour and marker in figures, and its place in lists and in `solve`'s turn, lowest first.
+    look: tuple[str, str] = ("#AAAAAA", "3")
+    place: int = 100
+
+    # Whether its result has a `share`, and with release dates `starts`, for a policy to round.
+    gives_shares: bool = False
+    gives_starts: bool = False
+    # Whether it is the optimum itself, which no other bound can pass.
+    exact: bool = False
+    # With release dates, the part of the flow time by which its value may be too high.
+    dated_error: float = 0.0
+    # For a statistical bound: the certain bound that it tightens. `solve` suggests it where that
+    # one leaves a wide gap.
+    tightens: str | None = None
+
+    # The instances that it handles, what it `needs` of others, and what to choose `instead`.
+    handles_dates: bool = True
+    handles: Callable[[Instance], bool] | None = None
+    needs: str = "other times"
+    instead: str = "another bound"
+
+    # `solve` runs it unasked where it suits, given the bounds found before it, and is affordable.
+    suits: Callable[[Instance, Sequence[Bound]], bool] = lambda instance, found: False
+    affordable: Callable[[Instance], bool] = lambda instance: True
+    # It then gets the arguments of its `effort`. If it gives up under those, the output shows its
+    # error, or else says what it `exceeds`.
+    effort: Callable[[Instance], Mapping[str, float]] = lambda instance: {}
+    exceeds: Callable[[Instance], str] | None = None
+
+
+class BoundMethod(Generic[Arguments]):
+    """A function that computes a bound, with its traits. Calling it calls the function.
+
+    The function takes an instance, and asks for settings by the names of its other parameters:
+    `step` is a time step or "auto", `solver` names an LP solver, and `draws` makes it statistical.
+    """
+
+    def __init__(self, function: Callable[Arguments, Bound], traits: BoundTraits) -> None:
+        self.function: Callable[..., Bound] = function
+        self.name = function.__name__
+        self.traits = traits
+        self.parameters = list(inspect.signature(function).parameters)
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Arguments.args, **options: Arguments.kwargs) -> Bound:
+        instance: Any = arguments[0] if arguments else options["instance"]
+        self.check(instance)
+        return self.function(*arguments, **options)
+
+    @property
+    def statistical(self) -> bool:
+        """Whether it rests on random draws, and so holds only with some confidence."""
+        return "draws" in self.parameters
+
+    @property
+    def is_relaxation(self) -> bool:
+        """Whether a study's policies may round its shares, which takes that no draws decide them."""
+        return self.traits.gives_shares and not self.statistical
+
+    def check(self, instance: Instance) -> None:
+        """Raise an InputError unless it handles the instance."""
+        traits = self.traits
+        if not traits.handles_dates:
+            instance.refuse_dates(f"the {traits.title}", f"choose {traits.instead}")
+        if traits.handles and not traits.handles(instance):
+            raise InputError(f"the {traits.title} needs {traits.needs}; choose {traits.instead}.")
+
+    def compute(self, instance: Instance, **settings: Any) -> Bound:
+        """Compute the bound, with those of the settings that its function asks for."""
+        self.check(instance)
+        wanted = {name: value for name, value in settings.items() if name in self.parameters}
+        return self.function(instance, **wanted)
+
+
+def declares(traits: BoundTraits) -> Callable[[Callable[Arguments, Bound]], BoundMethod[Arguments]]:
+    """Make a bound of the function below, which must be named like its file in this package."""
+    return lambda function: BoundMethod(function, traits)
