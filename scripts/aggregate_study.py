@@ -9,12 +9,12 @@ from stochsched.study.config.columns import Column
 from stochsched.study.results import aggregate
 from stochsched.study.results.checks import check_cell, check_closed_forms
 from stochsched.study.results.summary import BUILT, CLOSED_FORM, summary_json
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.store import load_in_groups
 from stochsched.writing.csv_text import csv_text
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     settings, inputs = run.recipe.settings, run.recipe.inputs
     methods, files = settings["methods"], inputs.get("results", [])
     closed_forms = {}
@@ -32,10 +32,12 @@ def main(run: Run) -> None:
             known = closed_forms.get(cell_name(cell), {})
             costs = {name: known[use] for name, use in methods.items() if use in known}
             if cell in settings["built"]:
-                route, results = BUILT, {name: next(streams[name]) for name in methods}
+                route = BUILT
+                results = {name: next(streams[name]) for name in methods}
                 check_closed_forms(cell, results, costs)
             else:
-                route, results = CLOSED_FORM, aggregate.from_closed_form(costs, settings["samples"])
+                route = CLOSED_FORM
+                results = aggregate.from_closed_form(costs, settings["samples"])
             check_cell(cell, results, settings["orderings"])
             results = aggregate.with_baseline(results, settings["baseline"])
             file.write(csv_text(aggregate.value_rows(settings["study"], cell, results)).encode())

@@ -2,10 +2,10 @@
 
 import shutil
 
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     with run.output("values") as joined:
         for number, path in enumerate(run.recipe.inputs["parts"]):
             with open(path, "rb") as part:

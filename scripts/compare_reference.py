@@ -4,11 +4,11 @@ from pathlib import Path
 
 from stochsched.locations import REFERENCE
 from stochsched.study.results.changes import Change, changes_in
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.writing.csv_text import records_csv
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     changes = []
     for table in map(Path, run.recipe.inputs["tables"]):
         if table.stem in run.recipe.settings["compared"]:

@@ -4,11 +4,11 @@ from importlib import import_module
 
 from stochsched.policies.registry import load_policy
 from stochsched.study.results.scoring import policy_record
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.shard import for_each_instance
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     settings = run.recipe.settings
     policy = load_policy(settings["use"])
     if settings.get("estimates"):
@@ -16,4 +16,6 @@ def main(run: Run) -> None:
         history_record = import_module("stochsched.study.results.history").history_record
         for_each_instance(run, lambda drawn, _: history_record(policy, drawn, settings))
     else:
-        for_each_instance(run, lambda drawn, lp: policy_record(policy, drawn, lp, settings))
+        for_each_instance(
+            run, lambda drawn, relaxed: policy_record(policy, drawn, relaxed, settings)
+        )

@@ -7,11 +7,11 @@ from stochsched.study.config.cells import instance_name
 from stochsched.study.config.family import load_family
 from stochsched.study.results.batch import Drawn
 from stochsched.study.results.seeds import seed_for
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.store import save_records
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     settings = run.recipe.settings
     family = load_family(settings["family"])
     records = []

@@ -8,12 +8,12 @@ from stochsched.study.paper.claims import Trial, try_claims
 from stochsched.study.paper.readings import Fit, settle
 from stochsched.study.paper.verdicts import INFERRED_OTHER_LP, OTHER_LP, Judgement, judge
 from stochsched.study.results.evidence import load_outcomes
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.store import load_records
 from stochsched.writing.csv_text import csv_text, records_csv
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     inputs, settings = run.recipe.inputs, run.recipe.settings
     results = load_outcomes(settings["sheets"], inputs["summaries"])
     # The files stand study by study.
@@ -21,7 +21,8 @@ def main(run: Run) -> None:
     judged = {}
     held: dict[tuple[str, str], dict[str, Attained]] = {}
     for name, outcome in results.items():
-        sheet, cells, attained = outcome.sheet, outcome.cells, []
+        sheet, cells = outcome.sheet, outcome.cells
+        attained = []
         if name in settings["explored"]:
             attained = [attained_in(islice(records, cell.samples)) for cell in cells]
             held |= {(name, cell_name(c.cell)): a for c, a in zip(cells, attained, strict=True)}
@@ -29,7 +30,9 @@ def main(run: Run) -> None:
         judged[name] = judge(sheet, cells, optima.cells if optima else None, attained)
     judgements, fits = settle(results, judged)
     rows: list[list[object]] = [["study", "cell", "column", "machine", "job", "slot", "x"]]
-    for j in (j for j in judgements if j.verdict in (OTHER_LP, INFERRED_OTHER_LP)):
+    for j in judgements:
+        if j.verdict not in (OTHER_LP, INFERRED_OTHER_LP):
+            continue
         if (witness := held[j.reading or j.study, j.cell][j.method].witness) is not None:
             rows += [[j.study, j.cell, j.column, *map(int, k), x] for *k, x in witness.tolist()]
     adopted = list(dict.fromkeys(j.reading for j in judgements if j.reading))

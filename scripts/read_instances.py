@@ -7,11 +7,11 @@ from stochsched.reading.options import Options
 from stochsched.study.config.cells import instance_name
 from stochsched.study.results.batch import Drawn
 from stochsched.study.results.seeds import seed_for
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.store import save_records
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     settings, records = run.recipe.settings, []
     options = Options.of(**settings["options"])
     paths = run.recipe.inputs.get("found") or [cell["file"] for cell, _, _ in settings["cells"]]

@@ -9,12 +9,12 @@ from stochsched.study.paper.verdicts import Judgement
 from stochsched.study.report.study_report import Judged, Reference, study_report
 from stochsched.study.results.changes import Change
 from stochsched.study.results.evidence import load_outcomes
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.writing.atomic import whole_file
 from stochsched.writing.csv_text import read_records
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     inputs, settings = run.recipe.inputs, run.recipe.settings
     report = study_report(
         load_outcomes(settings["sheets"], inputs["summaries"]),

@@ -8,10 +8,10 @@ from stochsched.study.report.latex import latex_table
 from stochsched.study.report.study_figure import study_figure
 from stochsched.study.report.worst_case_figure import worst_case_figure, worst_of
 from stochsched.study.results.summary import load_summary
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     sheet = Sheet.from_json(run.recipe.settings["sheet"])
     cells = load_summary(run.recipe.inputs["summary"])
     run.write("latex", latex_table(sheet, cells))

@@ -12,11 +12,11 @@ from stochsched.policies.registry import load_policy
 from stochsched.study.config.cells import cell_name
 from stochsched.study.results import worst_case
 from stochsched.study.results.seeds import seed_for
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.writing.csv_text import csv_text
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     settings = run.recipe.settings
     policy = load_policy(settings["use"])
     relaxation = load_bound(settings["rounds"]) if settings["rounds"] else None

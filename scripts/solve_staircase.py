@@ -4,11 +4,11 @@ import json
 
 from stochsched.model.staircase import CLOSED_FORMS, worst_staircase
 from stochsched.study.config.cells import cell_name
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.writing.csv_text import csv_text
 
 
-def main(run: Run) -> None:
+def main(run: ScriptRun) -> None:
     rows: list[list[object]] = [["machines", "delta", "reach", "size"]]
     costs = {}
     for cell in run.recipe.settings["cells"]:

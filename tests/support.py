@@ -66,6 +66,12 @@ def estimate(policy, instance, runs=400):
     return policy.plan(instance, **inputs).evaluate(Sampling(runs=runs))
 
 
+def documented_bound():
+    """The source of the bound that the docs add."""
+    section = (ROOT / "docs/development.md").read_text().partition("## Adding a bound")[2]
+    return section.partition("```python\n")[2].partition("```")[0]
+
+
 def shown(found, instance):
     """The value of an estimate or a bound, with the first date put back."""
     return found.value + instance.before_origin

@@ -11,7 +11,7 @@ from stochsched import InputError, Instance, solve
 from stochsched.bounds import hindsight as module
 from stochsched.bounds.bound import Draws
 from stochsched.bounds.hindsight import hindsight
-from stochsched.bounds.hindsight_draws import THOROUGH, _Game, _polynomials
+from stochsched.bounds.hindsight_draws import THOROUGH, _polynomials, _Scorer
 from stochsched.bounds.hindsight_search import best_value, new_climb
 from stochsched.bounds.optimum import optimum
 from stochsched.bounds.price import best_prices, price
@@ -69,46 +69,48 @@ def test_it_lies_between_the_price_bound_and_the_optimum(cases):
     assert (found > prices * 1.005).mean() > 0.1
 
 
-def on_a_fine_grid(game, luck, change):
+def on_a_fine_grid(scorer, uniforms, change):
     """L by its formula, at thousands of starts."""
-    market, points = game.market, game.market.points
+    base, points = scorer.base, scorer.base.points
     spent = np.pad(np.cumsum(change[:, :-1] * np.diff(points), axis=1), ((0, 0), (1, 0)))
-    least = market.outside.copy()
-    for p, (i, j, time) in enumerate(zip(market.machine, game.job, game._times(luck), strict=True)):
-        t = np.linspace(market.ready[p], points[-1], 20_000)
+    least = base.outside.copy()
+    for p, (i, j, time) in enumerate(
+        zip(base.machine, scorer.job, scorer._times(uniforms), strict=True)
+    ):
+        t = np.linspace(base.ready[p], points[-1], 20_000)
         paid = np.interp(t + time, points, spent[i]) - np.interp(t, points, spent[i])
-        least[j] = min(least[j], (np.interp(t, points, market.bracket[p]) + paid).min())
-    return (
-        least.sum() - market.capacity * ((market.prices + change[:, :-1]) @ np.diff(points)).sum()
-    )
+        least[j] = min(least[j], (np.interp(t, points, base.bracket[p]) + paid).min())
+    return least.sum() - base.capacity * ((base.prices + change[:, :-1]) @ np.diff(points)).sum()
 
 
 @examples(30)
 @given(st.one_of(instances(LAWS), dated_instances(LAWS)), st.integers(0, 1000))
 def test_a_draws_certificate_is_the_formula_whatever_the_prices(instance, seed):
-    rng, game = np.random.default_rng(seed), _Game.of(instance, best_prices(instance))
-    luck, climb = rng.random(instance.jobs), new_climb(game.market)
-    change = climb.change.reshape(len(game.market.prices), -1)
-    change[:, :-1] = rng.exponential(3, game.market.prices.shape) - game.market.prices
-    found = best_value(game.market, game._times(luck), climb, THOROUGH[-1:])
-    formula = on_a_fine_grid(game, luck, change)
-    assert formula - 0.01 * game.market.outside.sum() <= found <= formula + 1e-9
+    rng, scorer = np.random.default_rng(seed), _Scorer.of(instance, best_prices(instance))
+    uniforms, climb = rng.random(instance.jobs), new_climb(scorer.base)
+    change = climb.change.reshape(len(scorer.base.prices), -1)
+    change[:, :-1] = rng.exponential(3, scorer.base.prices.shape) - scorer.base.prices
+    found = best_value(scorer.base, scorer._times(uniforms), climb, THOROUGH[-1:])
+    formula = on_a_fine_grid(scorer, uniforms, change)
+    assert formula - 0.01 * scorer.base.outside.sum() <= found <= formula + 1e-9
 
 
 def test_the_climb_comes_near_the_best_prices_that_an_lp_solver_finds(rng):
     instance = exponential(2, 6)
-    game = _Game.of(instance, best_prices(instance))
-    market, luck = game.market, rng.random(6)
-    points, costs, columns = market.points, [], []
-    for p, (i, j, time) in enumerate(zip(market.machine, game.job, game._times(luck), strict=True)):
+    scorer = _Scorer.of(instance, best_prices(instance))
+    base, uniforms = scorer.base, rng.random(6)
+    points, costs, columns = base.points, [], []
+    for p, (i, j, time) in enumerate(
+        zip(base.machine, scorer.job, scorer._times(uniforms), strict=True)
+    ):
         for t in np.unique(np.clip([points, points - time], 0, None)):
-            use = np.zeros(market.prices.shape)
+            use = np.zeros(base.prices.shape)
             use[i] = np.diff(np.clip(points, t, t + time))
-            costs.append(np.interp(t, points, market.bracket[p]) - (use * market.prices).sum())
+            costs.append(np.interp(t, points, base.bracket[p]) - (use * base.prices).sum())
             columns.append([*np.eye(6)[j], *use.ravel()])
     rows = np.transpose(columns)
     best = linprog(costs, rows[6:], np.tile(np.diff(points), 2), rows[:6], np.ones(6)).fun
-    assert 0.99 * best <= game.value(luck) <= best * NOISE
+    assert 0.99 * best <= scorer.value(uniforms) <= best * NOISE
 
 
 def test_the_charges_have_mean_zero():

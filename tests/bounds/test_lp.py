@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from benchmarks.paper_method import full_horizon_lp
 from stochsched.bounds import first_columns
 from stochsched.bounds import lp as lp_module
-from stochsched.bounds.backends import Columns, new_program
+from stochsched.bounds.backends import SparseColumns, new_program
 from stochsched.bounds.lp import lp
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.evaluation.closed_form import expected_cost
@@ -78,7 +78,7 @@ def test_solvers_stay_silent(rng, solver, capfd):
 
 def test_an_infeasible_program_is_an_error_and_not_a_number(solver):
     program = new_program(solver, np.array([2.0, 1.0]), np.array([True, False]))
-    program.add_columns(np.ones(1), Columns(np.array([0, 2]), np.arange(2), np.ones(2)))
+    program.add_columns(np.ones(1), SparseColumns(np.array([0, 2]), np.arange(2), np.ones(2)))
     with pytest.raises(SolverError, match=r"(?i)infeasible"):
         program.solve()
 
@@ -113,7 +113,7 @@ def test_both_solvers_get_through_a_long_horizon_of_nearly_equal_columns(jobs):
 
 def test_a_cbc_model_is_freed_with_its_program():
     program = new_program("cbc", np.ones(1), np.ones(1, bool))
-    program.add_columns(np.ones(1), Columns(np.array([0, 1]), np.zeros(1), np.ones(1)))
+    program.add_columns(np.ones(1), SparseColumns(np.array([0, 1]), np.zeros(1), np.ones(1)))
     gc.disable()
     try:
         program.solve()

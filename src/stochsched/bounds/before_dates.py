@@ -8,7 +8,7 @@ import numpy as np
 from stochsched.bounds.states import (
     Costs,
     JobTypes,
-    Solution,
+    LeastCost,
     States,
     Stretch,
     least_costs,
@@ -22,8 +22,8 @@ TOLERANCE, AGREEMENT = 1e-4, 1e-5
 HALVINGS = 11
 
 
-def dated_costs(states: States, types: JobTypes, dates: Floats) -> Solution:
-    """From the costs after the last date, step back through the dates to the first.
+def dated_costs(states: States, types: JobTypes, dates: Floats) -> LeastCost:
+    """Compute the least cost, by stepping back from the last release date to the first.
 
     The error of Euler's method is proportional to its step, so two step sizes give a better value.
     """
@@ -44,12 +44,15 @@ def dated_costs(states: States, types: JobTypes, dates: Floats) -> Solution:
         if len(rough) > 1:
             better.append(2 * rough[-1] - rough[-2])
         if len(better) > 1 and abs(better[-1] - better[-2]) <= AGREEMENT * (better[-1] - late):
-            return Solution(better[-1], costs)
+            return LeastCost(better[-1], costs)
     raise TooLargeError("the optimum does not settle on these dates; choose the price bound.")
 
 
 def _paces(length: float, quickest: float, split: int) -> Floats:
-    """Values change fastest just before a date, so the steps grow from there."""
+    """Return 1 over the length of each step back through a stretch of time.
+
+    Values change fastest just before a date, so the steps grow from there.
+    """
     span = math.log1p(length / quickest)
     steps = split * math.ceil(4 * span)
     return 1 / np.diff(quickest * np.expm1(np.linspace(0, span, steps + 1)))

@@ -1,4 +1,4 @@
-"""What a bound returns."""
+"""What a bound takes and returns, and the simplest bound."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +11,10 @@ from stochsched.numerics.arrays import Floats
 
 
 class Draws(NamedTuple):
-    """For a statistical bound. Without a `number` it takes as many as some seconds allow."""
+    """The random draws of a statistical bound.
+
+    Without a `number`, it takes as many as some seconds allow.
+    """
 
     seed: int = 0
     number: int | None = None
@@ -20,12 +23,12 @@ class Draws(NamedTuple):
 
 @dataclass(frozen=True)
 class Bound:
-    """No policy has a lower expected cost than `estimate.value`.
+    """A lower bound on one instance: no policy has a lower expected cost than `estimate.value`.
 
     A relaxation also gives `share[i, j]`, the part of job j that it puts on machine i. `unique`
-    says whether no other share is optimal, where that is known. The LP's `prices` certify it,
-    and with release dates its `starts` are rows of machine, job, time and probability. A
-    statistical bound holds with the chance `confidence`.
+    says whether no other share is optimal, where that is known. The LP's `prices` certify it, and
+    with release dates its `starts` are rows of machine, job, time and probability. A statistical
+    bound holds with the chance `confidence`. `step` is the time step used, if any.
     """
 
     estimate: Estimate
@@ -42,7 +45,7 @@ class Bound:
 
 
 def alone(instance: Instance) -> Bound:
-    """Each job as if it had the machines to itself."""
+    """Bound the cost by Σ_j w_j min_i (r_ij + μ_ij), as if each job had the machines to itself."""
     ends = instance.ready + instance.mean
     share = (ends.argmin(axis=0) == np.arange(instance.machines)[:, None]).astype(float)
     return Bound(Estimate(float(instance.weights @ ends.min(axis=0)), "bound"), share)

@@ -12,7 +12,9 @@ ZERO = 1e-8
 
 
 class Face:
-    """A solution x starts job[k] on machine[k] in slot start[k] with probability x[k].
+    """The optimal face of the LP.
+
+    A solution x starts job[k] on machine[k] in slot start[k] with probability x[k].
 
     By complementary slackness, the optimal solutions are those that use only columns of zero
     reduced cost and fill every slot with a price.
@@ -34,17 +36,18 @@ class Face:
         self._program.add_columns(np.zeros(len(self.job)), columns)
 
     def vertex(self, costs: Floats) -> Floats:
-        """The solution that minimises Σ costs[i, j] share[i, j], or Σ costs[t, i, j] x_ijt."""
+        """Find the solution that minimises Σ costs[i, j] share[i, j], or Σ costs[t, i, j] x_ijt."""
         slot = self.start * (costs.ndim - 2)
         self._program.set_costs(costs.take(slot * self.shape[0] * self.shape[1] + self._pair))
         return self._program.solve()[0]
 
     def share(self, x: Floats) -> Floats:
+        """Sum a solution over the slots, to the part of each job on each machine."""
         share = np.bincount(self._pair, x, self.shape[0] * self.shape[1]).reshape(self.shape)
         share[share < ZERO] = 0
         return share / share.sum(axis=0)
 
     def generic_costs(self, by_slot: bool = False) -> Floats:
-        """Fixed costs under which no two shares tie, so that every solver finds the same."""
+        """Return fixed costs under which no two shares tie, so that all solvers find the same."""
         shape = (int(self.start.max()) + 1, *self.shape) if by_slot else self.shape
         return np.random.PCG64(2017).random_raw(shape) / 2.0**64

@@ -11,6 +11,7 @@ GUESS_FROM_HORIZON = 40
 
 
 def promising_columns(grid: TimeGrid) -> Bools:
+    """Mark the columns to start from: all of a small LP, or those cheap at guessed prices."""
     if np.count_nonzero(grid.useful) <= ALL_UP_TO:
         return grid.useful
     chosen = np.zeros_like(grid.useful)

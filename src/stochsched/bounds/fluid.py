@@ -44,7 +44,7 @@ class Objective(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Job j may get shares on machine[first[j]:first[j + 1]]."""
+    """The machines worth trying for each job: for job j, machine[first[j]:first[j + 1]]."""
 
     first: Ints
     machine: Ints
@@ -56,9 +56,10 @@ def fluid(instance: Instance) -> Bound:
 
         Σ_i Σ_j w_j x_ij (Σ_{k before j} μ_ik x_ik + μ_ij x_ij / 2 + μ_ij (1 − CV²_ij) / 2),
 
-    with each machine's jobs in WSEPT order. The value at the last x less its Frank-Wolfe gap is
-    a bound however far the search got. With very variable times it is weak, even negative, so
-    the bound is at least Σ_j w_j min_i μ_ij.
+    where x_ij is the part of job j on machine i, and each machine has its jobs in WSEPT order, by
+    falling w_j / μ_ij. The value at the last x less its Frank-Wolfe gap is a bound however far the
+    search got. With very variable times it is weak, even negative, so the bound is at least
+    Σ_j w_j min_i μ_ij.
     """
     mean, weights, rank = instance.times.mean, instance.weights, instance.rank
     allowed = np.isfinite(mean)
@@ -100,7 +101,7 @@ def _minimise(objective: Objective, share: Floats) -> float:
 
 
 def _slopes(objective: Objective, share: Floats) -> Floats:
-    """The gradient, from each machine's work up to a job and its weight after it."""
+    """Compute the gradient, from each machine's work up to a job and its weight after it."""
     mean, weights, rank, linear = objective
     slope = np.empty(mean.shape)
     for i, (mu, place, x) in enumerate(zip(mean, rank, share, strict=True)):
@@ -114,29 +115,29 @@ def _slopes(objective: Objective, share: Floats) -> Floats:
 
 
 @inner
-def _pour(floor: Floats, width: Floats, depth: Floats) -> None:
-    """Minimise Σ floor·x + x²/(2·width) over the simplex: pour one unit into these vessels."""
+def _pour(bottom: Floats, width: Floats, depth: Floats) -> None:
+    """Minimise Σ bottom·x + x²/(2·width) over the simplex by water-filling, into `depth`."""
     lowest = np.inf
-    for k in range(len(floor)):
-        lowest = min(lowest, floor[k])
-    for k in range(len(floor)):
-        floor[k] -= lowest
-    level, count = np.inf, len(floor) + 1
+    for k in range(len(bottom)):
+        lowest = min(lowest, bottom[k])
+    for k in range(len(bottom)):
+        bottom[k] -= lowest
+    level, count = np.inf, len(bottom) + 1
     while True:
         area, volume, wet = 0.0, 1.0, 0
-        for k in range(len(floor)):
-            if floor[k] < level:
-                area, volume, wet = area + width[k], volume + width[k] * floor[k], wet + 1
+        for k in range(len(bottom)):
+            if bottom[k] < level:
+                area, volume, wet = area + width[k], volume + width[k] * bottom[k], wet + 1
         if wet >= count:
             break
         level, count = volume / area, wet
     total = 0.0
-    for k in range(len(floor)):
-        depth[k] = (level - floor[k]) * width[k]
+    for k in range(len(bottom)):
+        depth[k] = (level - bottom[k]) * width[k]
         if depth[k] < NOISE:
             depth[k] = 0.0
         total += depth[k]
-    for k in range(len(floor)):
+    for k in range(len(bottom)):
         depth[k] /= total
 
 
@@ -151,7 +152,7 @@ def _descend(
         for i in machine[first[j] : first[j + 1]]:
             if share[i, j] > 0:
                 add(trees[i], rank[i, j], share[i, j] * mean[i, j], share[i, j] * weights[j])
-    floor, width, depth = np.empty((3, len(mean)))
+    bottom, width, depth = np.empty((3, len(mean)))
     for _ in range(sweeps):
         for j in range(len(weights)):
             options = machine[first[j] : first[j + 1]]
@@ -160,11 +161,11 @@ def _descend(
                 continue
             for k, i in enumerate(options):
                 curvature = weights[j] * mean[i, j]
-                floor[k] = linear[i, j] - curvature * share[i, j]
-                floor[k] += weights[j] * work_up_to(trees[i], rank[i, j])
-                floor[k] += mean[i, j] * weight_after(trees[i], rank[i, j])
+                bottom[k] = linear[i, j] - curvature * share[i, j]
+                bottom[k] += weights[j] * work_up_to(trees[i], rank[i, j])
+                bottom[k] += mean[i, j] * weight_after(trees[i], rank[i, j])
                 width[k] = 1 / curvature
-            _pour(floor[:count], width[:count], depth[:count])
+            _pour(bottom[:count], width[:count], depth[:count])
             for k, i in enumerate(options):
                 change = depth[k] - share[i, j]
                 if change:

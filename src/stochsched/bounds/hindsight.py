@@ -30,9 +30,11 @@ TRAITS = BoundTraits(
 
 @declares(TRAITS)
 def hindsight(instance: Instance, draws: Draws) -> Bound:
-    """Let B_ij(t) be what j expects to pay for a start on i at t, at the price bound's prices λ⁰.
+    """Compute the hindsight bound, an information relaxation (Balseiro, Brown and Chen 2018).
 
-    For a draw P of all times and any prices λ ≥ 0, which may depend on it, let
+    Let B_ij(t), the bracket, be what job j expects to pay for a start on machine i at time t, at
+    the price bound's prices λ⁰. For a draw P of all times and any prices λ ≥ 0, which may depend
+    on it, let
 
         L = Σ_j min over i and t ≥ r_ij of [B_ij(t) + ∫_t^(t + P_ij) (λ_i − λ⁰_i)] − Σ_i ∫ λ_i.
 

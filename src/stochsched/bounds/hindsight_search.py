@@ -39,7 +39,7 @@ START = np.dtype(
 )
 
 
-class Market(NamedTuple):
+class BasePrices(NamedTuple):
     """The price bound's `prices` on the slots between `points`, and what jobs pay at them.
 
     Job j has the pairs first[j]:first[j + 1]. Pair p may start from ready[p], which lies in
@@ -62,16 +62,21 @@ class Market(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """By slot, the spans that end in it less those that begin; and each times how far into it."""
+    """Amounts on spans of time, kept at the spans' two ends.
+
+    By slot, the spans that end in it less those that begin; and each times how far into it.
+    """
 
     net: Floats
     depth: Floats
 
 
 class Climb(NamedTuple):
-    """Job j has the starts first[j]:first[j + 1]. `work` counts the steps of all loops.
+    """The state of the gradient ascent for one draw.
 
-    By slot, `change` is the price less the market's, `spent` its integral up to the slot, and
+    Job j has the starts first[j]:first[j + 1]. `work` counts the steps of all loops.
+
+    By slot, `change` is the price less the base price, `spent` its integral up to the slot, and
     `reached` the last change without momentum.
     """
 
@@ -85,12 +90,12 @@ class Climb(NamedTuple):
     work: Ints
 
 
-def new_climb(market: Market) -> Climb:
-    """Memory that is never written costs nothing."""
-    slots = len(market.prices) * len(market.points)
+def new_climb(base: BasePrices) -> Climb:
+    """Make the state for a new ascent. Its room for starts costs no memory until it is written."""
+    slots = len(base.prices) * len(base.points)
     return Climb(
-        starts=np.empty(min(2 * market.bracket.size, MOST_STARTS), START).view(np.recarray),
-        first=np.zeros(len(market.first), np.int64),
+        starts=np.empty(min(2 * base.bracket.size, MOST_STARTS), START).view(np.recarray),
+        first=np.zeros(len(base.first), np.int64),
         change=np.zeros(slots),
         spent=np.zeros(slots),
         reached=np.zeros(slots),
@@ -101,32 +106,32 @@ def new_climb(market: Market) -> Climb:
 
 
 @inner
-def _integrate(market: Market, climb: Climb) -> float:
+def _integrate(base: BasePrices, climb: Climb) -> float:
     """Bring `spent` up to date, and give Σ_i ∫ λ_i."""
-    points, paid = market.points, 0.0
-    for i in range(len(market.prices)):
+    points, paid = base.points, 0.0
+    for i in range(len(base.prices)):
         for k in range(len(points) - 1):
             at, width = i * len(points) + k, points[k + 1] - points[k]
             climb.spent[at + 1] = climb.spent[at] + climb.change[at] * width
-            paid += (market.prices[i, k] + climb.change[at]) * width
+            paid += (base.prices[i, k] + climb.change[at]) * width
     climb.work[0] += 4 * len(climb.spent)
-    return market.capacity * paid
+    return base.capacity * paid
 
 
 @inner
-def _certify(market: Market, times: Floats, climb: Climb, near: float) -> float:
+def _certify(base: BasePrices, times: Floats, climb: Climb, near: float) -> float:
     """The value L at these prices, over all starts. It keeps those near their job's best.
 
     A job's cost is linear in its start until the start or the end passes a point, so it is least
     at one of those.
     """
-    points, change, spent, starts = market.points, climb.change, climb.spent, climb.starts
-    last, total, held = len(points) - 1, -_integrate(market, climb), 0
-    for j in range(len(market.outside)):
-        best, margin, kept = market.outside[j], near * market.scale[j], held
-        for p in range(market.first[j], market.first[j + 1]):
-            row, time, bracket = market.machine[p] * len(points), times[p], market.bracket[p]
-            t, k, e = market.ready[p], market.slot[p], market.slot[p]
+    points, change, spent, starts = base.points, climb.change, climb.spent, climb.starts
+    last, total, held = len(points) - 1, -_integrate(base, climb), 0
+    for j in range(len(base.outside)):
+        best, margin, kept = base.outside[j], near * base.scale[j], held
+        for p in range(base.first[j], base.first[j + 1]):
+            row, time, bracket = base.machine[p] * len(points), times[p], base.bracket[p]
+            t, k, e = base.ready[p], base.slot[p], base.slot[p]
             while e < last and points[e + 1] <= t + time:
                 e += 1
             while k < last:
@@ -146,7 +151,7 @@ def _certify(market: Market, times: Floats, climb: Climb, near: float) -> float:
                     e, t = e + 1, points[e + 1] - time
                 else:
                     k, t = k + 1, points[k + 1]
-            climb.work[0] += 2 * (last - market.slot[p])
+            climb.work[0] += 2 * (last - base.slot[p])
         for c in range(kept, held):
             if starts[c].cost < best + margin:
                 starts[kept] = starts[c]
@@ -165,19 +170,19 @@ def _count(tally: Tally, start: np.record, amount: float) -> None:
 
 
 @inner
-def _spread_jobs(market: Market, climb: Climb, softness: float) -> None:
+def _spread_jobs(base: BasePrices, climb: Climb, softness: float) -> None:
     """Give each start its chance under the soft minimum, and tally what the starts use."""
     change, spent = climb.change, climb.spent
-    _integrate(market, climb)
-    for j in range(len(market.outside)):
+    _integrate(base, climb)
+    for j in range(len(base.outside)):
         starts = climb.starts[climb.first[j] : climb.first[j + 1]]
-        best, soft = market.outside[j], softness * market.scale[j]
+        best, soft = base.outside[j], softness * base.scale[j]
         for start in starts:
             until_end = spent[start.end] + change[start.end] * start.into_end
             until_begin = spent[start.begin] + change[start.begin] * start.into_begin
             start.cost = start.bracket + until_end - until_begin
             best = min(best, start.cost)
-        mass = math.exp((best - market.outside[j]) / soft)
+        mass = math.exp((best - base.outside[j]) / soft)
         for start in starts:
             above = (start.cost - best) / soft
             start.chance = math.exp(-above) if above < FAR else 0.0
@@ -191,17 +196,17 @@ def _spread_jobs(market: Market, climb: Climb, softness: float) -> None:
 
 
 @inner
-def _step(market: Market, climb: Climb, softness: float, momentum: float) -> None:
+def _step(base: BasePrices, climb: Climb, softness: float, momentum: float) -> None:
     """Raise the price of each slot that is used beyond its capacity, and lower the others."""
-    points, use, curvature = market.points, climb.use, climb.curvature
-    least = LEAST_CURVATURE * market.capacity / (softness * market.weight)
-    for i in range(len(market.prices)):
+    points, use, curvature = base.points, climb.use, climb.curvature
+    least = LEAST_CURVATURE * base.capacity / (softness * base.weight)
+    for i in range(len(base.prices)):
         used = curved = 0.0  # by the spans that run through the whole slot
         for k in range(len(points) - 1, -1, -1):
             at = i * len(points) + k
             if k + 1 < len(points):
-                width, lowest = points[k + 1] - points[k], -market.prices[i, k]
-                excess = used + use.depth[at] / width - market.capacity
+                width, lowest = points[k + 1] - points[k], -base.prices[i, k]
+                excess = used + use.depth[at] / width - base.capacity
                 bend = least + CURVATURE * max(curved + curvature.depth[at] / width, 0.0)
                 reached = max(climb.change[at] + excess / bend, lowest)
                 climb.change[at] = max(reached + momentum * (reached - climb.reached[at]), lowest)
@@ -211,30 +216,36 @@ def _step(market: Market, climb: Climb, softness: float, momentum: float) -> Non
 
 
 @lean
-def best_value(market: Market, times: Floats, climb: Climb, stages: np.ndarray) -> float:
-    """The highest L at the start of a stage, from a new `climb`. `times` goes by pair."""
+def best_value(base: BasePrices, times: Floats, climb: Climb, stages: np.ndarray) -> float:
+    """Climb from a new state, and return the highest L at the start of any stage.
+
+    `times` holds the drawn time of each pair.
+    """
     best = -np.inf
     for stage in stages:
         near = stage.near
         while True:
-            best = max(best, _certify(market, times, climb, near))
+            best = max(best, _certify(base, times, climb, near))
             if climb.first[-1] <= 0.9 * MOST_STARTS or near == 0:
                 break
             near = near / 2 if near > 1e-3 else 0.0
         for step in range(stage.steps):
-            _spread_jobs(market, climb, stage.softness)
+            _spread_jobs(base, climb, stage.softness)
             momentum = min(step / (step + 3), MOMENTUM) if step + 1 < stage.steps else 0.0
-            _step(market, climb, stage.softness, momentum)
+            _step(base, climb, stage.softness, momentum)
     return best
 
 
-def chances(market: Market, climb: Climb) -> Floats:
-    """By pair and point, with a start in between split as its bracket is."""
-    starts, points = climb.starts[: climb.first[-1]].view(np.ndarray), market.points
+def chances(base: BasePrices, climb: Climb) -> Floats:
+    """Return the chance of each start, by pair and point.
+
+    A start between two points is split over them as its bracket is.
+    """
+    starts, points = climb.starts[: climb.first[-1]].view(np.ndarray), base.points
     starts = starts[starts["chance"] > 0]
     slot = starts["begin"] % len(points)
     place = starts["pair"] * len(points) + slot
     later = starts["chance"] * starts["into_begin"] / np.diff(points)[slot]
-    size = market.bracket.size
+    size = base.bracket.size
     found = np.bincount(place, starts["chance"] - later, size) + np.bincount(place + 1, later, size)
-    return found.astype(float).reshape(market.bracket.shape)
+    return found.astype(float).reshape(base.bracket.shape)

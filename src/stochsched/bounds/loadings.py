@@ -9,7 +9,9 @@ from stochsched.numerics.arrays import Bools, Ints
 
 
 class Loadings(NamedTuple):
-    """A loading is a multiset of pairs of machine type and job type, numbered by rising size.
+    """All loadings, and the steps between them.
+
+    A loading is a multiset of pairs of machine type and job type. They are numbered by rising size.
 
     Loading c uses `jobs[c, t]` jobs of type t. Step k leads from loading `smaller[k]` to
     `larger[k]` by one more pair (`machine_type[k]`, `job_type[k]`), of which that has `copies[k]`.
@@ -24,6 +26,7 @@ class Loadings(NamedTuple):
 
 
 def too_many_states(limit: int) -> TooLargeError:
+    """Make the error for an instance on which the dynamic program is too large."""
     return TooLargeError(
         f"the exact optimum needs more than {limit:,} states, which is its limit; "
         "choose the lp or price bound."
@@ -31,10 +34,10 @@ def too_many_states(limit: int) -> TooLargeError:
 
 
 def enumerate_loadings(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> Loadings:
-    """All loadings for these numbers of machines and jobs of each type.
+    """List all loadings for these numbers of machines and jobs of each type.
 
-    A loading's parent is itself less its highest pair. Adding a lower pair then means adding it
-    to the parent, and the highest pair again, so no loading has to be looked up by content.
+    A loading's parent is itself less its highest pair. Adding a lower pair then means adding it to
+    the parent, and the highest pair again, so no loading has to be looked up by content.
     """
     machine_type, job_type = np.nonzero(allowed)
     pairs = np.arange(len(job_type))

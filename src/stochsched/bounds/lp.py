@@ -51,7 +51,11 @@ class _Optimum(NamedTuple):
 def lp(
     instance: Instance, step: float | str = 1.0, solver: str = "cbc", max_work: float = math.inf
 ) -> Bound:
-    """A certified bound on the LP over all time, with its canonical optimal solution.
+    """Solve the LP over all time. Return a certified bound, and its canonical optimal solution.
+
+    The variable x_ijt is the probability that job j starts on machine i in slot t, of length
+    `step`. Each job starts once, and in each slot a machine runs at most one job in expectation
+    (Bontekoe 2017, equations 1 to 4). The step "auto" suits the instance.
 
     It refuses an instance on which the solver would go through more than about `max_work` entries.
     That is judged beforehand, since the solver's own path differs between processors.
@@ -72,7 +76,7 @@ def lp(
 def optimal_face(
     instance: Instance, step: float, prices: Floats, solver: str
 ) -> tuple[float, Face]:
-    """The bound that optimal prices certify, and the solutions that meet it."""
+    """Return the bound that optimal prices certify, and the solutions that meet it."""
     grid = TimeGrid(instance, step, prices.shape[1])
     priced = grid.priced(prices)
     face = Face(instance, grid, prices, priced - priced.min(axis=(0, 2))[:, None], solver)

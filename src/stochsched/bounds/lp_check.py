@@ -10,7 +10,10 @@ TOLERANCE = 1e-7
 
 
 class Check:
-    """For solutions that start job[k] on machine[k] in slot start[k] with probability x[k]."""
+    """Checks solutions of the LP against its constraints and a certified bound.
+
+    A solution starts job[k] on machine[k] in slot start[k] with probability x[k].
+    """
 
     def __init__(
         self, instance: Instance, step: float, bound: float, machine: Ints, job: Ints, start: Ints

@@ -5,7 +5,7 @@ import numpy as np
 from stochsched.bounds.before_dates import AGREEMENT, dated_costs
 from stochsched.bounds.bound import Bound
 from stochsched.bounds.loadings import too_many_states
-from stochsched.bounds.states import JobTypes, Solution, States, enumerate_states, least_costs
+from stochsched.bounds.states import JobTypes, LeastCost, States, enumerate_states, least_costs
 from stochsched.bounds.traits import BoundTraits, declares
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
@@ -39,11 +39,11 @@ TRAITS = BoundTraits(
 
 @declares(TRAITS)
 def optimum(instance: Instance, max_states: int = MAX_STATES) -> Bound:
-    """The least expected cost of any policy, which may leave machines idle.
+    """Compute the least expected cost of any policy, which may leave machines idle.
 
-    Exponential times have no memory, so a state is the number of waiting jobs of each type and
-    the loading of the machines, and decisions are needed only when a job ends. Before the last
-    release date they may come at any moment, and the value is good to a relative 1e-4.
+    Exponential times have no memory, so a state is the number of waiting jobs of each type and the
+    loading of the machines, and decisions are needed only when a job ends. Before the last release
+    date they may come at any moment, and the value is good to a relative 1e-4.
     """
     rows, dated = len(instance.times.mean), instance.dates is not None
     per_pair = [instance.times.mean, instance.ready[:rows]] if dated else [instance.times.mean]
@@ -59,16 +59,17 @@ def optimum(instance: Instance, max_states: int = MAX_STATES) -> Bound:
     return Bound(Estimate(solved(states, mean, weights, dates if dated else None).cost))
 
 
-def solved(states: States, mean: Floats, weights: Floats, dates: Floats | None) -> Solution:
+def solved(states: States, mean: Floats, weights: Floats, dates: Floats | None) -> LeastCost:
+    """Run the dynamic program over these states, for means, weights and dates by type."""
     types = JobTypes(mean, weights)
     if dates is not None:
         return dated_costs(states, types, np.broadcast_to(dates, mean.shape))
     costs = least_costs(states, types)
-    return Solution(costs.at_start, costs)
+    return LeastCost(costs.at_start, costs)
 
 
 def distinct_states(allowed: np.ndarray, machines: int) -> States:
-    """With no jobs merged, so they serve all instances that allow these pairs.
+    """List the states with no jobs merged, which serve all instances that allow these pairs.
 
     A single row stands for identical machines.
     """
@@ -79,7 +80,7 @@ def distinct_states(allowed: np.ndarray, machines: int) -> States:
 
 
 def first_moves(instance: Instance) -> dict[int, int]:
-    """The job that an optimal policy starts at the first date, by machine."""
+    """Return the job that an optimal policy starts at the first date, by machine."""
     mean = instance.times.mean.copy()
     states = distinct_states(np.isfinite(mean), instance.machines)
     value, base = solved(states, mean, instance.weights.copy(), instance.dates).by_state

@@ -48,7 +48,10 @@ TRAITS = BoundTraits(
 
 
 class Prices(NamedTuple):
-    """`by_slot` has a row a machine, or one for all. They prove `value`, and suggest `share`."""
+    """Prices on machine time, which are constant in each slot of `grid`.
+
+    `by_slot` has a row a machine, or one for all. They prove `value`, and suggest `share`.
+    """
 
     grid: "Grid"
     by_slot: Floats
@@ -58,7 +61,9 @@ class Prices(NamedTuple):
 
 @declares(TRAITS)
 def price(instance: Instance, even: bool = False) -> Bound:
-    """For any prices λ_i(t) ≥ 0 on machine time, every policy costs at least
+    """Compute the price bound, at the best prices that a search finds.
+
+    For any prices λ_i(t) ≥ 0 on machine i at time t, every policy costs at least
 
         Σ_j min over i and t ≥ r_ij of [w_j (t + μ_ij) + ∫ λ_i(t + u) P[P_ij > u] du] − Σ_i ∫ λ_i,
 
@@ -70,6 +75,7 @@ def price(instance: Instance, even: bool = False) -> Bound:
 
 
 def best_prices(instance: Instance, even: bool = False) -> Prices:
+    """Search for good prices, and certify the bound that they give."""
     # These are slow to load, as they need scipy.sparse.
     from stochsched.bounds.price_certificate import certificate
     from stochsched.bounds.price_grid import first_guess
@@ -94,7 +100,7 @@ def best_prices(instance: Instance, even: bool = False) -> Prices:
 
 
 def _in_units(instance: Instance, time: float, weight: float) -> Instance:
-    """To 7 digits, so that all units give one search."""
+    """Rescale an instance and round it to 7 digits, so that all units give the same search."""
 
     def rounded(values: Floats, unit: float, least: float = 0) -> Floats:
         within = np.where(values < np.inf, np.clip(values / unit, least, LARGEST / 2), np.inf)

@@ -10,7 +10,7 @@ BLOCK = 500
 
 
 def certificate(instance: Instance, grid: Grid, prices: Floats) -> float:
-    """Σ_j min over i and t ≥ r_ij of [w_j (t + μ_ij) + the payment at t] − Σ_i ∫ λ_i.
+    """Return Σ_j min over i and t ≥ r_ij of [w_j (t + μ_ij) + the payment at t] − Σ_i ∫ λ_i.
 
     Where prices fall, the payment is concave within a slot, so its least value is on the grid. Each
     rise adds a convex part, whose dip below the chord is taken off.
@@ -32,7 +32,10 @@ def certificate(instance: Instance, grid: Grid, prices: Floats) -> float:
 
 
 def brackets(instance: Instance, grid: Grid, price: Floats, i: int, jobs: Ints) -> Floats:
-    """By job and point. Their chords lie below w (t + μ) + the payment on machine i, at every t."""
+    """Return what each job expects to pay for a start on machine i, by job and point.
+
+    The chords between these values lie below w (t + μ) + the payment, at every t.
+    """
     return _brackets(instance, grid, i, jobs, _ahead(grid, price), slice(None))
 
 

@@ -23,7 +23,9 @@ GROWTH = 1.25
 
 
 class Grid(NamedTuple):
-    """Slot k runs from points[k] to points[k + 1]. Prices are 0 after the last.
+    """The slots of the prices, and the offsets at which a job's time is cut.
+
+    Slot k runs from points[k] to points[k + 1]. Prices are 0 after the last.
 
     Prices may be `rising` only if the slots are even, and the offsets are multiples of them.
     """
@@ -34,7 +36,7 @@ class Grid(NamedTuple):
 
 
 def release_of(instance: Instance) -> Floats:
-    """By stored row."""
+    """Return the release dates by stored row and job."""
     return instance.ready[: len(instance.times.mean)]
 
 
@@ -57,7 +59,7 @@ def _list_schedule(
 
 
 def first_guess(instance: Instance, even: bool = False) -> tuple[Grid, Floats]:
-    """A grid that fits a rough schedule, and as prices the weight that waits in it."""
+    """Return a grid that fits a rough schedule, and as prices the weight that waits in it."""
     mean, weights, release = instance.times.mean, instance.weights, release_of(instance)
     arrival = instance.known
     order = np.lexsort((mean.min(axis=0) / weights, arrival))
@@ -97,7 +99,10 @@ def _even(horizon: float, slots: int, longest: float) -> Grid:
 
 
 def _uneven(start: Floats, density: Floats, horizon: float, slots: int) -> Grid:
-    """A slot of width h loses about h² times the weight over mean of the jobs that start in it."""
+    """Make a grid whose slots are narrow where that gains most.
+
+    A slot of width h loses about h² times the weight over mean of the jobs that start in it.
+    """
     moments, first = np.unique(start, return_inverse=True)
     later = np.bincount(first, np.sqrt(density)) / np.bincount(first)
     knots = np.append(moments, horizon)
@@ -109,7 +114,10 @@ def _uneven(start: Floats, density: Floats, horizon: float, slots: int) -> Grid:
 
 
 def coefficients(instance: Instance, grid: Grid, machine: Ints, job: Ints) -> Floats:
-    """One row a pair: the slopes of the chords, and for rising prices how far G may pass them."""
+    """Return, one row a pair, the slopes of G's chords.
+
+    For rising prices, further columns say how far G may pass the chords.
+    """
     widths, times = np.diff(grid.offsets)[:, None], instance.times
     slope = np.diff(times.limited(machine, job, grid.offsets[1:]), axis=0, prepend=0) / widths
     if not grid.rising:

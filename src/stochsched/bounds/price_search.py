@@ -27,8 +27,11 @@ NEAR = 0.15
 UNROLLED = 4
 
 
-class Pairs(NamedTuple):
-    """Job j has the pairs first[j]:first[j + 1]. Each may start `part` of the way into `slot`."""
+class CandidatePairs(NamedTuple):
+    """The pairs that take part in the search.
+
+    Job j has the pairs first[j]:first[j + 1]. Each may start `part` of the way into `slot`.
+    """
 
     first: Ints
     machine: Ints
@@ -38,15 +41,17 @@ class Pairs(NamedTuple):
     coefficients: Floats
 
 
-class Jobs(NamedTuple):
-    """`softness` says by how much each job's minimum is softened, as a cost."""
+class SoftenedJobs(NamedTuple):
+    """Each job's weight, and by how much its minimum is softened, as a cost."""
 
     weights: Floats
     softness: Floats
 
 
-class Tariff(NamedTuple):
-    """A start on machine i at points[t] pays its pair's coefficients times ahead[i, :, t].
+class PriceTable(NamedTuple):
+    """The prices, summed over the offsets ahead of each point.
+
+    A start on machine i at points[t] pays its pair's coefficients times ahead[i, :, t].
 
     pull[i, t] gathers the derivative of the total by those.
     """
@@ -63,12 +68,12 @@ class Choices(NamedTuple):
     cost: Floats
 
     @classmethod
-    def empty(cls, pairs: Pairs) -> "Choices":
+    def empty(cls, pairs: CandidatePairs) -> "Choices":
         return cls(np.empty(len(pairs.machine)), np.empty(len(pairs.machine)))
 
 
 class Scratch(NamedTuple):
-    """For the job at hand: a number for each of its first counts[i] starts on machine i."""
+    """Working memory for one job: a number for each of its first counts[i] starts on machine i."""
 
     values: Floats
     counts: Ints
@@ -100,24 +105,24 @@ def _add_payments(costs: Floats, coefficients: Floats, ahead: Floats, first: int
 
 @inner
 def _price_starts(
-    pairs: Pairs, p: int, weight: float, tariff: Tariff, ceiling: float, costs: Floats
+    pairs: CandidatePairs, p: int, weight: float, table: PriceTable, ceiling: float, costs: Floats
 ) -> int:
     """Fill `costs` for the starts of pair p that may cost less than `ceiling`, and count them.
 
     The first is the start at the pair's release, between two points.
     """
     first, mean, part = pairs.slot[p], pairs.mean[p], pairs.part[p]
-    points, count = tariff.points[first:], 0
+    points, count = table.points[first:], 0
     while count < 2 or (count < len(points) and weight * (points[count] + mean) <= ceiling):
         costs[count] = weight * (points[count] + mean)
         count += 1
-    _add_payments(costs[:count], pairs.coefficients[p], tariff.ahead[pairs.machine[p]], first)
+    _add_payments(costs[:count], pairs.coefficients[p], table.ahead[pairs.machine[p]], first)
     costs[0] = (1 - part) * costs[0] + part * costs[1]
     return count
 
 
 @inner
-def _pull(pairs: Pairs, p: int, chances: Floats, share: float, pull: Floats) -> None:
+def _pull(pairs: CandidatePairs, p: int, chances: Floats, share: float, pull: Floats) -> None:
     """Add the derivative of what pair p pays, if it takes each start with `share` × its chance."""
     chances[1] += pairs.part[p] * chances[0]
     chances[0] *= 1 - pairs.part[p]
@@ -131,9 +136,9 @@ def _pull(pairs: Pairs, p: int, chances: Floats, share: float, pull: Floats) -> 
 
 @lean
 def _soft_minima(
-    pairs: Pairs, jobs: Jobs, tariff: Tariff, choices: Choices, scratch: Scratch
+    pairs: CandidatePairs, jobs: SoftenedJobs, table: PriceTable, choices: Choices, scratch: Scratch
 ) -> float:
-    """The sum of the jobs' softened least costs. It fills `choices` and adds to `tariff.pull`."""
+    """The sum of the jobs' softened least costs. It fills `choices` and adds to `table.pull`."""
     first, machine = pairs.first, pairs.machine
     values, counts = scratch
     total = 0.0
@@ -141,11 +146,11 @@ def _soft_minima(
         weight, softness = jobs.weights[j], jobs.softness[j]
         far, sharpness = FAR * softness, 1 / softness
         # The cost of any one start limits how late a good one can be.
-        _price_starts(pairs, first[j], weight, tariff, 0.0, values[0])
+        _price_starts(pairs, first[j], weight, table, 0.0, values[0])
         best = values[0, 0]
         for p in range(first[j], first[j + 1]):
             i, least = machine[p], np.inf
-            counts[i] = _price_starts(pairs, p, weight, tariff, best + far, values[i])
+            counts[i] = _price_starts(pairs, p, weight, table, best + far, values[i])
             for t in range(counts[i]):
                 least = min(least, values[i, t])
             choices.cost[p], best = least, min(best, least)
@@ -164,7 +169,7 @@ def _soft_minima(
         for p in range(first[j], first[j + 1]):
             if choices.share[p]:
                 choices.share[p] /= mass
-                _pull(pairs, p, values[machine[p], : counts[machine[p]]], 1 / mass, tariff.pull)
+                _pull(pairs, p, values[machine[p], : counts[machine[p]]], 1 / mass, table.pull)
     return total
 
 
@@ -183,8 +188,11 @@ def _between(grid: Grid) -> csr_array:
     return matrix[:, 1:]
 
 
-class Search:
-    """The variables are the prices if they may rise, and else their steps down."""
+class _Search:
+    """The softened bound as a loss to minimise, with its gradient.
+
+    The variables are the prices if they may rise, and else their steps down.
+    """
 
     def __init__(self, instance: Instance, grid: Grid) -> None:
         self.instance, self.grid = instance, grid
@@ -215,7 +223,7 @@ class Search:
         self.ahead = np.zeros(shape)
         self.scratch = Scratch(np.empty((len(mean), len(points))), np.empty(len(mean), np.int64))
         part = (release - points[slot]) / self.widths[slot]
-        self.every_pair = Pairs(
+        self.every_pair = CandidatePairs(
             first=self._first(self.job),
             machine=machine,
             mean=mean[machine, self.job],
@@ -227,9 +235,9 @@ class Search:
     def _first(self, job: Ints) -> Ints:
         return job.searchsorted(np.arange(self.instance.jobs + 1))
 
-    def pairs(self, kept: Bools) -> Pairs:
+    def pairs(self, kept: Bools) -> CandidatePairs:
         every = self.every_pair
-        return Pairs(
+        return CandidatePairs(
             first=self._first(self.job[kept]),
             machine=every.machine[kept],
             mean=every.mean[kept],
@@ -243,7 +251,7 @@ class Search:
         return x if self.grid.rising else x[:, ::-1].cumsum(axis=1)[:, ::-1]
 
     def loss(
-        self, x: Floats, pairs: Pairs, softness: float, choices: Choices
+        self, x: Floats, pairs: CandidatePairs, softness: float, choices: Choices
     ) -> tuple[float, Floats]:
         prices, points = self.prices(x), self.grid.points
         rows, sums = len(prices), [np.cumsum(prices * self.widths, axis=1)]
@@ -256,10 +264,10 @@ class Search:
         ahead = self.between @ np.concatenate(sums).T
         ahead = ahead.reshape(len(points), -1, len(sums), rows)
         self.ahead[:, : self.terms] = ahead.transpose(3, 2, 1, 0).reshape(rows, self.terms, -1)
-        tariff = Tariff(points, self.ahead, pull=np.zeros((rows, len(points), self.terms)))
-        jobs = Jobs(self.weights, softness * self.scale)
-        value = _soft_minima(pairs, jobs, tariff, choices, self.scratch)
-        pulled = tariff.pull.reshape(rows, len(points), len(sums), -1).transpose(1, 3, 2, 0)
+        table = PriceTable(points, self.ahead, pull=np.zeros((rows, len(points), self.terms)))
+        jobs = SoftenedJobs(self.weights, softness * self.scale)
+        value = _soft_minima(pairs, jobs, table, choices, self.scratch)
+        pulled = table.pull.reshape(rows, len(points), len(sums), -1).transpose(1, 3, 2, 0)
         by_sum = self.back @ pulled.reshape(-1, len(sums) * rows)
         later = by_sum[::-1].cumsum(axis=0)[::-1].T
         slope = (later[:rows] - self.capacity) * self.widths
@@ -273,8 +281,8 @@ class Search:
 
 
 def find_prices(instance: Instance, grid: Grid, prices: Floats) -> tuple[Floats, Floats]:
-    """Better prices than these, and the shares of each job at them."""
-    search = Search(instance, grid)
+    """Improve on these prices. Return the best found, and the shares of each job at them."""
+    search = _Search(instance, grid)
     x = (prices if grid.rising else np.maximum(-np.diff(prices, append=0), 0) / search.unit).ravel()
     every, found = search.every_pair, Choices.empty(search.every_pair)
     kept = np.zeros(len(search.job), bool)

@@ -10,7 +10,7 @@ from stochsched.numerics.compiled import compiled
 
 
 class Moves(NamedTuple):
-    """Loading c has the moves first[c]:first[c + 1], each to a loading in some group.
+    """The moves between loadings. Loading c has first[c]:first[c + 1], each to one in some group.
 
     A move starts or ends one of `copies` jobs of a type on a type of machine.
     """
@@ -24,10 +24,10 @@ class Moves(NamedTuple):
 
 
 class States(NamedTuple):
-    """A state is the number of waiting jobs of each type, and the loading of the machines.
+    """All states. Each is the number of waiting jobs of each type, and a loading of the machines.
 
-    Waiting set w has w // stride[t] % (jobs[t] + 1) jobs of type t. Loadings that use the same
-    jobs go with the same waiting sets, so they form a group: loadings first[g]:first[g + 1].
+    Waiting set w has w // stride[t] % (jobs[t] + 1) jobs of type t. Loadings that use the same jobs
+    go with the same waiting sets, so they form a group: loadings first[g]:first[g + 1].
     """
 
     jobs: Ints
@@ -57,7 +57,10 @@ class Stretch(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Loading c with waiting set w costs value[base[w, group of c] + c]; the last is the start."""
+    """The least expected cost from each state on.
+
+    Loading c with waiting set w costs value[base[w, group of c] + c]; the last is the start.
+    """
 
     value: Floats
     base: Ints
@@ -67,7 +70,7 @@ class Costs(NamedTuple):
         return float(self.value[-1])
 
 
-class Solution(NamedTuple):
+class LeastCost(NamedTuple):
     """The least cost, and that of each state at the first date; with dates, those are rough."""
 
     cost: float
@@ -75,7 +78,7 @@ class Solution(NamedTuple):
 
 
 def enumerate_states(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> States:
-    """For these numbers of machines and jobs of each type."""
+    """List the states for these numbers of machines and jobs of each type."""
     loadings = enumerate_loadings(allowed, machines, jobs, limit)
     stride = np.cumprod([1, *(jobs + 1)])
     _, example, group = np.unique(
@@ -106,7 +109,7 @@ def enumerate_states(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> 
 
 
 def least_costs(states: States, types: JobTypes) -> Costs:
-    """When no release is still to come."""
+    """Compute the cost of each state when no release is still to come."""
     costs = Costs(np.empty(states.size), np.empty((states.stride[-1], len(states.used)), np.int32))
     forever = Stretch(released=np.ones(types.mean.shape, bool), paces=np.zeros(1))
     step_back(states, types, forever, costs)

@@ -14,25 +14,26 @@ EXACT_BONUS = 3
 
 
 def step_for(instance: Instance, step: float | str) -> float:
+    """Return the step as a number, which for "auto" is one that suits the instance."""
     return suitable_step(instance) if step == "auto" else float(step)
 
 
 def suitable_step(instance: Instance) -> float:
-    """The finest step at which the LP takes about a second. It scales with the times."""
+    """Return the finest step at which the LP takes about a second. It scales with the times."""
     # A still finer step gains little.
     enough = float(np.median(instance.times.mean.min(axis=0))) / 16
     return exact_step(instance) or max(_affordable(instance), enough)
 
 
 def exact_step(instance: Instance) -> float | None:
-    """An affordable step at which the LP loses nothing to rounding, if there is one."""
+    """Return an affordable step at which the LP loses nothing to rounding, if there is one."""
     if not instance.deterministic:
         return None
     return _common_unit(instance, _affordable(instance) / EXACT_BONUS)
 
 
 def rivals(instance: Instance) -> Bools:
-    """Which pairs are nearly their job's fastest, by stored row and job."""
+    """Mark the pairs that are nearly their job's fastest, by stored row and job."""
     mean = instance.times.mean
     return mean < 1.4142 * mean.min(axis=0)
 

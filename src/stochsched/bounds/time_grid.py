@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stochsched.bounds.backends import Columns
+from stochsched.bounds.backends import SparseColumns
 from stochsched.errors import TooLargeError
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import TIE, Floats, Ints
@@ -16,7 +16,7 @@ SMALLEST_LOAD = 1e-11
 
 
 def first_horizon(instance: Instance, step: float) -> int:
-    """A guess at the last slot in which a job starts."""
+    """Guess the last slot in which a job starts."""
     fastest = instance.times.mean.min(axis=0)
     waited_for = np.argsort(fastest / instance.weights, kind="stable")[: -instance.machines]
     slots = fastest[waited_for].sum() / instance.machines / step
@@ -32,14 +32,16 @@ def memory_needed(instance: Instance, horizon: int) -> float:
 
 
 class TimeGrid:
-    """Column (i, j, t) starts job j on machine i in slot t, for t = 0..horizon.
+    """The LP's costs and loads.
+
+    Column (i, j, t) starts job j on machine i in slot t, for t = 0..horizon.
 
     Slots from the horizon on have no capacity row, so a start at the horizon loads nothing. The
     program is thus always feasible, and a relaxation of the LP over all time. Identical machines
     are one machine with m times the capacity.
 
-    Costs are in steps and mean weights, net of each job's earliest end, so that the solver sees
-    the same numbers in any unit.
+    Costs are in steps and mean weights, net of each job's earliest end, so that the solver sees the
+    same numbers in any unit.
     """
 
     def __init__(self, instance: Instance, step: float, horizon: int) -> None:
@@ -72,8 +74,8 @@ class TimeGrid:
         self.load[self.load < SMALLEST_LOAD] = 0
         self.length = np.count_nonzero(self.load, axis=2)
 
-    def columns(self, machine: Ints, job: Ints, start: Ints) -> Columns:
-        """Rows are the jobs, and then the slots of each machine in turn."""
+    def columns(self, machine: Ints, job: Ints, start: Ints) -> SparseColumns:
+        """Build these columns. The rows are the jobs, and then each machine's slots."""
         row = machine % self.rows
         counts = 1 + np.minimum(self.length[row, job], self.horizon - start)
         starts = np.concatenate([[0], np.cumsum(counts)])
@@ -81,10 +83,10 @@ class TimeGrid:
         rows = np.repeat(self.jobs + machine * self.horizon + start, counts) + age
         values = self.load.take(np.repeat((row * self.jobs + job) * self.horizon, counts) + age)
         rows[starts[:-1]], values[starts[:-1]] = job, 1
-        return Columns(starts, rows, values)
+        return SparseColumns(starts, rows, values)
 
     def priced(self, prices: Floats) -> Floats:
-        """The cost of each column plus what it pays for the slots that it loads."""
+        """Return the cost of each column plus what it pays for the slots that it loads."""
         padded = np.concatenate([prices, np.zeros_like(prices)], axis=1)
         ahead = sliding_window_view(padded, self.horizon, axis=1)
         total = self.cost.copy()
@@ -93,19 +95,19 @@ class TimeGrid:
         return total
 
     def usage(self, x: Floats) -> Floats:
-        """The load that x[i, j, t] puts on each slot."""
+        """Return the load that x[i, j, t] puts on each slot."""
         slots = np.arange(self.horizon)
         slot = np.add.outer(slots, slots).ravel()
         by_age = (x[i, :, :-1].T @ self.load[i] for i in range(self.rows))
         return np.array([np.bincount(slot, loads.ravel())[: self.horizon] for loads in by_age])
 
     def certificate(self, prices: Floats, priced: Floats) -> float:
-        """The Lagrangian bound, valid for any prices ≥ 0, whatever the solver did.
+        """Return the Lagrangian bound, valid for any prices ≥ 0, whatever the solver did.
 
         A column that is not useful has no loads here, which only lowers its price.
         """
         return float(priced.min(axis=(0, 2)).sum() - self.capacity * prices.sum())
 
     def value(self, cost: float) -> float:
-        """A cost in the instance's own units."""
+        """Convert a cost to the instance's own units."""
         return self.constant + self.unit * cost

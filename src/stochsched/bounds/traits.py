@@ -79,7 +79,7 @@ class BoundMethod(Generic[Arguments]):
 
     @property
     def is_relaxation(self) -> bool:
-        """Whether a study's policies may round its shares, which takes that no draws decide them."""
+        """Whether a study's policies may round it: it gives shares, and needs no draws."""
         return self.traits.gives_shares and not self.statistical
 
     def check(self, instance: Instance) -> None:

@@ -1,4 +1,4 @@
-"""The command line."""
+"""The command line: the flags of every command, and the choice between the commands."""
 
 import argparse
 import atexit
@@ -148,6 +148,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
     # Sweeping numba's objects, as it loads and at exit, would take a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

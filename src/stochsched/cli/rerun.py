@@ -11,6 +11,7 @@ _RULES = ("solve_lp", "compute_bound", "evaluate_policy")
 
 
 def run_alone(options: Namespace) -> int:
+    """Run a recipe on one instance and print its value. Return the exit status."""
     try:
         recipe = Recipe.read(options.recipe)
     except (OSError, ValueError, TypeError):

@@ -9,7 +9,7 @@ from stochsched.study.config.syntax import check_syntax
 
 
 def run_study(arguments: list[str]) -> None:
-    """Become Snakemake, so that signals and the exit status are its own."""
+    """Replace this process by Snakemake, so that signals and the exit status are its own."""
     shipped = [_shipped(word) for word in arguments]
     for word in (word.removeprefix("--configfile=") for word in shipped):
         if word.endswith((".yaml", ".yml")) and os.path.isfile(word):
@@ -19,7 +19,7 @@ def run_study(arguments: list[str]) -> None:
 
 
 def _shipped(word: str) -> str:
-    """The shipped configs and profiles go by the same names as in a checkout."""
+    """Point a path under config/ or profiles/ to the shipped file, unless it exists here."""
     flag, equals, path = word.partition("=") if word.startswith("--") else ("", "", word)
     ours = path.startswith(("config/", "profiles/")) and (WORKFLOW / path).exists()
     return f"{flag}{equals}{WORKFLOW / path}" if ours and not os.path.exists(path) else word

@@ -104,7 +104,7 @@ def solve_table(
     seed: int = SEED,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """`solve`, once the table is read."""
+    """Do what `solve` does, on a table that is already read."""
     announce = progress or (lambda stage: None)
     chosen = _named(policies)
     instance = table.instance
@@ -137,12 +137,13 @@ def solve_table(
 
 
 def check_whole(name: str, value: object, least: int) -> None:
+    """Raise an InputError unless the argument `name` is a whole number from `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r:.60}; it must be a whole number from {least}.")
 
 
 def _named(specs: Policies) -> dict[str, str | Policy]:
-    """Each policy is loaded once here, so that a fault in one shows before any work."""
+    """Name the policies. Each is loaded once here, so that a fault shows before any work."""
     named: dict[str, str | Policy] = {}
     for spec in [specs] if isinstance(specs, str) or callable(specs) else specs or []:
         name = plugin_name(spec) if isinstance(spec, str) else getattr(spec, "__name__", repr(spec))
@@ -157,7 +158,7 @@ def _policy(spec: str | Policy, name: str) -> Policy:
 
 
 def _with_names(message: str, table: JobTable) -> str:
-    """A policy knows jobs and machines by index, and its author by name."""
+    """Add the names of the jobs and machines that a policy's message gives by index."""
 
     def name(match: re.Match[str]) -> str:
         names, index = table.jobs if match[1] == "job" else table.machines, int(match[2])

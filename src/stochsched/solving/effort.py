@@ -19,28 +19,32 @@ BASELINE_PAIRS = 1_000_000
 
 
 def cores() -> int:
+    """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def runs_for(plan: Plan) -> int:
+    """Return how many simulation runs of a plan take a few seconds."""
     return max(min(int(plan.affordable_runs()), MAX_RUNS), MIN_RUNS)
 
 
 def sampling_for(plan: Plan, seed: int, runs: int | None = None) -> Sampling:
+    """Return how to simulate a plan: on all cores, and by default for a few seconds."""
     return Sampling(seed, runs or runs_for(plan), cores=cores())
 
 
 def scenarios_for(plan: Plan) -> int:
+    """Return on how many draws of all times a plan is replayed, for the range of its cost."""
     return min(runs_for(plan), MAX_SCENARIOS)
 
 
 def needs_starts(policy: Policy, instance: Instance) -> bool:
-    """With release dates only the LP gives a policy starts to draw from."""
+    """Whether a policy draws from a relaxation's starts, as some do with release dates."""
     return instance.dates is not None and "lp_starts" in policy.parameters
 
 
 def default_policies(instance: Instance, has_starts: bool) -> tuple[list[str], list[str]]:
-    """The policies that suit an instance, and a sentence on each that is left out."""
+    """Name the policies that suit an instance, with a note on each that is left out."""
     chosen, skipped = [], []
     for name, policy in built_in().items():
         traits = policy.traits

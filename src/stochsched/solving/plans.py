@@ -14,13 +14,16 @@ from stochsched.policies.registry import load_policy
 
 
 def in_running_order(policies: Mapping[str, Policy]) -> list[str]:
-    """One that starts from the cheapest plan so far comes last."""
+    """Order the policies' names. One that starts from the cheapest plan so far comes last."""
     return sorted(policies, key=lambda name: bool(policies[name].traits.or_cheaper))
 
 
 @dataclass
 class Plans:
-    """`share` and `lp_starts` are the relaxation's, for the policies that round it."""
+    """Makes and keeps the plan of each policy for one instance.
+
+    `share` and `lp_starts` are the relaxation's, for the policies that round it.
+    """
 
     instance: Instance
     share: Floats | None
@@ -29,6 +32,7 @@ class Plans:
     made: dict[Policy, Plan] = field(default_factory=dict)
 
     def of(self, policy: Policy) -> Plan:
+        """Return a policy's plan, made with the effort that it declares."""
         if policy not in self.made:
             options: dict[str, object] = dict(policy.traits.effort(self.instance))
             if policy.starts_from:
@@ -39,6 +43,7 @@ class Plans:
         return self.made[policy]
 
     def start_of(self, policy: Policy) -> Plan:
+        """Return the plan that a policy starts from: its forerunner's, or a cheaper fixed one."""
         best = self.of(policy.earlier(self.instance))
         if policy.traits.or_cheaper:
             rivals = map(load_policy, policy.traits.or_cheaper)

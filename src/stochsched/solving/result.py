@@ -40,10 +40,13 @@ class Scored(NamedTuple):
 
     @classmethod
     def of(cls, table: JobTable, plan: Plan, sampling: Sampling, randomised: bool) -> "Scored":
+        """Evaluate a plan: its cost, its last end, and under a history the range of its cost."""
         cost, makespan = plan.cost_and_makespan(sampling)
-        schedule, span = plan.schedule(exact=cost.kind == "exact"), None
+        schedule = plan.schedule(exact=cost.kind == "exact")
+        span = None
         if table.scenarios is not None:
-            scenarios, choices = table.scenarios[: effort.scenarios_for(plan)], sampling.choices()
+            scenarios = table.scenarios[: effort.scenarios_for(plan)]
+            choices = sampling.choices()
             costs = [
                 plan.instance.weights @ plan.replay(scenario, choices) for scenario in scenarios
             ]
@@ -55,11 +58,11 @@ class Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class LowerBound:
-    """`method` is price, lp, fluid, optimum or hindsight; `step` is the LP's time step.
+    """A value that no policy's expected cost is below.
 
-    The hindsight bound is statistical, and holds with the chance `confidence`.
-
-    With release dates it may be alone or undated, and `flow_time` is the value less Σ w r.
+    `method` names the bound, such as price or lp. With release dates it may also be alone or
+    undated, and `flow_time` is the value less Σ w r. `step` is the LP's time step. A statistical
+    bound holds with the chance `confidence`.
     """
 
     value: float
@@ -71,13 +74,15 @@ class LowerBound:
 
 @dataclass(frozen=True)
 class PolicyResult:
-    """`gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed.
+    """One policy's expected cost.
+
+    `gap` is value/bound − 1. `schedule` lists each machine's jobs, if they are fixed.
 
     `flag` says why a simulated value and its error are not to be trusted, if they are not. With
     release dates, `flow_time` is the value less Σ w r, and `flow_gap` the gap in that.
 
-    `makespan` is the expected end of the last job. Under a history, today's cost lies from `low`
-    to `high` with a chance of 90 %.
+    `makespan` is the expected end of the last job. Under a history, today's cost lies from `low` to
+    `high` with a chance of 90 %.
     """
 
     value: float
@@ -95,7 +100,7 @@ class PolicyResult:
 
     @classmethod
     def of(cls, table: JobTable, bound: float, scored: Scored) -> "PolicyResult":
-        """`bound` is the lower bound on the instance's clock."""
+        """Put a score in the user's terms. `bound` is the lower bound on the instance's clock."""
         instance, found = table.instance, scored.estimate
         flag = "a few runs decide its error" if found.flagged else None
         if found.runs and found.value + SIGMAS * found.stderr < bound * (1 - TIE):
@@ -121,7 +126,10 @@ class PolicyResult:
         return policy
 
     def leads(self, other: "PolicyResult") -> bool:
-        """By more than the noise. Taking the two as independent overstates that."""
+        """Whether it costs less than the other, by more than the noise.
+
+        Taking the two as independent overstates that noise.
+        """
         noise = SIGMAS * math.hypot(self.stderr, other.stderr)
         ours, theirs = self.flow_time or self.value, other.flow_time or other.value
         return ours * (1 + TIE) + noise < theirs
@@ -142,7 +150,7 @@ class Result:
     def of(
         cls, table: JobTable, bound: BestBound, scored: dict[str, Scored], skipped: list[str]
     ) -> "Result":
-        """Puts the first date back."""
+        """Gather the bound and the scores, with the first release date put back in them."""
         instance = table.instance
         flow_time = bound.value - instance.before_arrival if instance.dated else None
         value = bound.value + instance.before_origin
@@ -153,7 +161,7 @@ class Result:
         return cls(lower, policies, [*table.assumed, *table.read], skipped, table, scored)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A plan may hold the user's function, which need not pickle."""
+        """Leave out the plans, which may hold a user's function that does not pickle."""
         bare = {name: each._replace(plan=None) for name, each in self._scored.items()}
         return vars(self) | {"_scored": bare}
 
@@ -172,7 +180,8 @@ class Result:
         """What the saving is measured against. If it was not asked for, it is scored aside."""
         if BASELINE in self.policies:
             return self.policies[BASELINE]
-        table, instance = replace(self._table, scenarios=None), self._table.instance
+        table = replace(self._table, scenarios=None)
+        instance = table.instance
         if instance.times.mean.size > effort.BASELINE_PAIRS:
             return None
         seed = self._scored[self.best].sampling.seed
@@ -184,10 +193,12 @@ class Result:
 
     @property
     def jobs(self) -> int:
+        """The number of jobs."""
         return len(self._table.jobs)
 
     @property
     def machines(self) -> int:
+        """The number of machines."""
         return len(self._table.machines)
 
     @property
@@ -211,12 +222,13 @@ class Result:
         return min(self._unbeaten(names), key=preference)
 
     def _unbeaten(self, names: list[str]) -> list[str]:
+        """Name the policies that no other leads. Flagged ones count only if all are flagged."""
         trusted = {n: self.policies[n] for n in names if not self.policies[n].flag}
         trusted = trusted or {name: self.policies[name] for name in names}
         return [n for n, own in trusted.items() if not any(p.leads(own) for p in trusted.values())]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a policy. Release dates add the flow time, and a history the range."""
+        """Return one row a policy. Release dates add the flow time, and a history the range."""
         import pandas as pd
 
         columns = ["value", "stderr", "kind", "gap"]
@@ -227,14 +239,14 @@ class Result:
         return pd.DataFrame(rows, columns=["policy", *columns]).set_index("policy")
 
     def schedule(self) -> "pd.DataFrame":
-        """The best static plan, one row a job."""
+        """Return the best static plan, one row a job."""
         import pandas as pd
 
         table = best_timetable(self)
         return pd.DataFrame(table.cells, columns=table.columns)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `stochsched solve --json` prints."""
+        """Return what `stochsched solve --json` prints."""
         return {
             "jobs": self.jobs,
             "machines": self.machines,
@@ -253,6 +265,7 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def best_timetable(result: Result) -> Timetable:
+    """Return the expected starts and ends of the best fixed schedule."""
     best = result._scored.get(result.best_static or "")
     if best is None or best.schedule is None:
         raise InputError("none of these policies gives a fixed schedule; add local_search.")

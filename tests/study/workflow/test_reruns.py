@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+from tests.support import documented_bound
+
 REPORT = {"collect_values", "compare_reference", "judge_paper", "render_report"}
 
 
@@ -45,6 +47,8 @@ SOURCE = "src/stochsched/"
         (SOURCE + "bounds/time_grid.py", LP),
         (SOURCE + "bounds/backends/cbc.py", LP),
         (SOURCE + "bounds/backends/highs.py", set()),
+        (SOURCE + "bounds/price.py", set()),
+        (SOURCE + "solving/bounding.py", set()),
         (SOURCE + "model/distributions.py", TABLE3 | TABLE5 | after("table3")),
         (SOURCE + "cli/solve.py", set()),
         ("scripts/solve_lp.py", LP),
@@ -149,7 +153,7 @@ def test_comments_docstrings_and_formatting_rerun_nothing(project):
     project.edit(greedy, "Ties go to", "Ties always go to")
     project.edit(greedy, "The online Greedy", "The Greedy")
     project.edit(greedy, "(instance, TIE)", "(\n        instance,\n        (TIE),\n    )")
-    project.edit("scripts/solve_lp.py", '"step"', "'step'")
+    project.edit("scripts/explore_lp.py", '"step"', "'step'")
     project.edit("rules/bounds.smk", "Solve the", "Solve and certify the")
     assert project.run("-n") == set()
 
@@ -172,6 +176,25 @@ def test_a_built_in_policy_is_one_new_file(project):
     project.configure(studies={"table5": {"methods": ["assign", "greedy", "fastest"]}})
     assert project.run() == policies("table5", "fastest") | after("table5")
     assert ">Fastest machine</th>" in project.read("results/report.html")
+
+
+def test_a_bound_is_one_new_file_and_an_edit_reruns_that_bound_only(project):
+    path = SOURCE + "bounds/shortest.py"
+    (project.folder / path).write_text(documented_bound())
+    assert project.run("-n") == set()
+    methods = ["assign", "greedy", "derandomized", "shortest"]
+    project.configure(studies={"table5": {"methods": methods}})
+    its_jobs = {"compute_bound table5 shortest"} | after("table5")
+    assert project.run() == its_jobs
+    assert "average_slack_shortest" in project.read("results/tables/table5.csv")
+    assert "slack of Shortest" in project.read("results/report.html")
+
+    project.edit(SOURCE + "bounds/lp.py")
+    assert project.run("-n") == LP
+    project.undo(SOURCE + "bounds/lp.py")
+    project.edit(path, "float(value)", "float(9 * value)")
+    assert project.run("-n") == its_jobs
+    assert re.search(r"shortest is \S+, above \w+ at", project.attempt().stdout)
 
 
 def test_snakemakes_own_report_holds_the_tables_and_figures(project):

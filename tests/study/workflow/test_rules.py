@@ -51,7 +51,7 @@ def test_each_rule_shows_a_recipe_log_and_fingerprint_of_its_own_name_and_its_re
     for line in (
         f'recipe="results/recipes/{script}/',
         f'"results/logs/{script}',
-        f'pipeline.fingerprint("{script}")',
+        f'**pipeline.params(\n            "{script}",',
         'mem_mb=pipeline.setting("memory_mb")',
         'runtime=pipeline.setting("runtime_minutes")',
         'time_limit=pipeline.setting("time_limit")',
@@ -113,12 +113,9 @@ def test_the_claim_on_another_folder_is_not_taken_for_this_ones(fresh):
 def add_the_documented_rule(project):
     section = (ROOT / "docs/development.md").read_text().partition("## Adding a rule")[2]
     blocks = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
-    rule, script, task = map(textwrap.dedent, blocks[:3])
+    rule, script = map(textwrap.dedent, blocks[:2])
     project.edit("rules/tables.smk", new=f"\n\n{rule}")
     (project.folder / "scripts/count_rows.py").write_text(script)
-    loop = "    for study in config.studies.values():\n"
-    planned = loop + textwrap.indent(task, 8 * " ")
-    project.edit("src/stochsched/study/workflow/planning.py", loop, planned)
 
 
 def test_a_rule_is_added_as_the_docs_say(project):
@@ -126,6 +123,26 @@ def test_a_rule_is_added_as_the_docs_say(project):
     assert project.run("results/counts/table3.txt") == {"count_rows table3"}
     rows = len(project.read("results/tables/table3.csv").splitlines()) - 1
     assert project.read("results/counts/table3.txt") == f"{rows}\n"
+    project.edit("rules/tables.smk", "headers=1", "headers=0")
+    assert project.run("results/counts/table3.txt") == {"count_rows table3"}
+    assert project.read("results/counts/table3.txt") == f"{rows + 1}\n"
+
+
+def test_snakemake_gets_each_setting_as_a_param(fresh):
+    message = '    message:\n        "{params.use} at step {params.step} by {params.solver}"\n'
+    fresh.edit("rules/bounds.smk", "rule solve_lp:\n", f"rule solve_lp:\n{message}")
+    fresh.configure(run=["table5"], step=0.5, solver="highs")
+    assert "lp at step 0.5 by highs" in fresh.attempt("-n").stdout
+
+
+def test_a_rule_with_other_wildcards_has_the_jobs_that_the_default_target_needs(fresh):
+    add_the_documented_rule(fresh)
+    for path in ("count_rows/{study}", "counts/{study}"):
+        fresh.edit("rules/tables.smk", path, path + ".{method}")
+    target = "*rules.collect_values.output,"
+    fresh.edit("Snakefile", target, target + ' "results/counts/table3.greedy.txt",')
+    assert "count_rows table3 greedy" in fresh.run("-n")
+    assert fresh.attempt("results/counts/table3.wsept.txt", "-n").returncode != 0
 
 
 @pytest.mark.parametrize(

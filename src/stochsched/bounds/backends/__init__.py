@@ -16,8 +16,11 @@ class SolverMissingError(SolverError):
     """The solver is not installed, or its library does not load."""
 
 
-class Columns(NamedTuple):
-    """Column k has the entries values[starts[k]:starts[k + 1]] in the matching rows."""
+class SparseColumns(NamedTuple):
+    """Columns of an LP's matrix, in compressed sparse form.
+
+    Column k has the entries values[starts[k]:starts[k + 1]] in the matching rows.
+    """
 
     starts: Ints
     rows: Ints
@@ -25,17 +28,20 @@ class Columns(NamedTuple):
 
 
 class Program(Protocol):
-    """min c·x over x ≥ 0, with rows that are equalities or upper bounds."""
+    """A linear program: minimise c·x over x ≥ 0, with rows that are equalities or upper bounds."""
 
-    def add_columns(self, costs: Floats, columns: Columns) -> None: ...
+    def add_columns(self, costs: Floats, columns: SparseColumns) -> None:
+        """Append variables with these costs."""
 
-    def set_costs(self, costs: Floats) -> None: ...
+    def set_costs(self, costs: Floats) -> None:
+        """Replace the costs of all variables."""
 
     def solve(self) -> tuple[Floats, Floats]:
-        """An optimal vertex and the row duals. Any other outcome is a SolverError."""
+        """Return an optimal vertex and the row duals. Any other outcome is a SolverError."""
 
 
 def not_optimal(solver: str, status: str) -> SolverError:
+    """Make the error for a solver that ended without an optimum."""
     return SolverError(
         f"{solver} ended with status {status}, not with an optimum; "
         "try the other solver or another step."
@@ -43,10 +49,12 @@ def not_optimal(solver: str, status: str) -> SolverError:
 
 
 def new_program(solver: str, limits: Floats, equal: Bools) -> Program:
+    """Make a program without variables, whose rows are at most `limits`, or `equal` to them."""
     return load_solver(solver).Program(limits, equal)
 
 
 def load_solver(solver: str) -> ModuleType:
+    """Import a solver's module, or raise SolverMissingError."""
     if solver not in SOLVERS:
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
     try:

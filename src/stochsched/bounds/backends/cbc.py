@@ -15,7 +15,7 @@ import mip
 import numpy as np
 from mip.cbc import cbclib, ffi
 
-from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
+from stochsched.bounds.backends import TOLERANCE, SparseColumns, not_optimal
 from stochsched.numerics.arrays import Bools, Floats
 from stochsched.streams import stdout_to
 
@@ -28,7 +28,9 @@ _turn = threading.Lock()
 
 @contextmanager
 def silence() -> Iterator[None]:
-    """CBC prints to C's stdout even with verbose = 0, and keeps the stream that it found.
+    """Hold CBC for this thread, and discard what it prints.
+
+    CBC prints to C's stdout even with verbose = 0, and keeps the stream that it found.
 
     glibc lets that stream be swapped, which spares what other threads print from Python.
     """
@@ -47,6 +49,8 @@ def _copy(pointer: object, length: int) -> Floats:
 
 
 class Program:
+    """A linear program in CBC. `backends.Program` describes its methods."""
+
     def __init__(self, limits: Floats, equal: Bools) -> None:
         with silence():
             self.model = mip.Model(solver_name=mip.CBC)
@@ -68,7 +72,7 @@ class Program:
         # Model and solver refer to each other, so CBC's memory would wait for the collector.
         self.model.solver = None
 
-    def add_columns(self, costs: Floats, columns: Columns) -> None:
+    def add_columns(self, costs: Floats, columns: SparseColumns) -> None:
         rows = ffi.from_buffer("int[]", columns.rows.astype(np.intc))
         values = ffi.from_buffer("double[]", columns.values)
         starts = columns.starts.tolist()

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from stochsched.bounds.backends import TOLERANCE, Columns, not_optimal
+from stochsched.bounds.backends import TOLERANCE, SparseColumns, not_optimal
 from stochsched.numerics.arrays import Bools, Floats
 
 _PRIMAL_SIMPLEX = 4
@@ -16,6 +16,8 @@ _ATTEMPTS: tuple[dict[str, object], ...] = (
 
 
 class Program:
+    """A linear program in HiGHS. `backends.Program` describes its methods."""
+
     def __init__(self, limits: Floats, equal: Bools) -> None:
         self.highs = highspy.Highs()
         for option, value in {
@@ -30,7 +32,7 @@ class Program:
         lower = np.where(equal, limits, -np.inf)
         self.highs.addRows(len(limits), lower, limits, 0, np.zeros(len(limits), np.int32), [], [])
 
-    def add_columns(self, costs: Floats, columns: Columns) -> None:
+    def add_columns(self, costs: Floats, columns: SparseColumns) -> None:
         count = len(costs)
         self.highs.addCols(
             count,

@@ -1,4 +1,7 @@
-"""Whether the keys of a study make sense together."""
+"""Checks that the keys of a study make sense together.
+
+Each raises a ConfigError that names the `place` in the config.
+"""
 
 from collections.abc import Iterable
 
@@ -16,6 +19,7 @@ from stochsched.study.config.methods import traits_of
 
 
 def check_search(place: str, study: Study, earlier: Iterable[Study]) -> None:
+    """Check that a search is for a policy, against the optimum, and writes files of its own."""
     entry = study.entry
     if entry.search not in entry.methods or study.methods[entry.search].is_bound:
         raise ConfigError(f"{place}.search", "it must be a policy, and one of the study's methods")
@@ -31,6 +35,7 @@ def check_search(place: str, study: Study, earlier: Iterable[Study]) -> None:
 
 
 def check_closed_form(place: str, study: Study) -> None:
+    """Check that each method has a closed form, if some instances are not built."""
     if study.entry.closed_form_above is not None and not study.has_closed_form:
         problem = "only the family staircase with its own weights has a closed form; remove it"
         raise ConfigError(f"{place}.closed_form_above", problem)
@@ -47,6 +52,7 @@ def check_closed_form(place: str, study: Study) -> None:
 
 
 def check_history(place: str, study: Study) -> None:
+    """Check that a study has a history exactly if a method plans from one."""
     learners = [method.name for method in study.methods.values() if method.estimates]
     if not study.origin.entry.history:
         if learners:
@@ -82,6 +88,7 @@ def check_handled(place: str, study: Study) -> None:
 
 
 def check_presentation(place: str, study: Study) -> None:
+    """Check the keys that shape the table and the figure, and name the printed table."""
     entry, parameters = study.entry, list(study.cells[0])
     for name in parameters:
         if name in (*study.methods, "sample", "samples"):

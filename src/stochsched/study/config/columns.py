@@ -6,7 +6,9 @@ FLOW, FORECAST, GUARANTEE, PRINTED_LOSS = "flow", "forecast", "guarantee", "prin
 
 
 class Column(NamedTuple):
-    """`statistic` is average, worst, flow (the average for flow times), or empty for one instance.
+    """One statistic of one method.
+
+    `statistic` is average, worst, flow (the average for flow times), or empty for one instance.
 
     A policy that plans from estimates also has forecast: on average, what it expects to cost over
     what it costs. Two more are not measured: a policy's proven guarantee, and its printed ratio to
@@ -19,20 +21,26 @@ class Column(NamedTuple):
 
     @property
     def name(self) -> str:
+        """Its header in the CSV file."""
         name = f"slack_{self.method}" if self.is_bound else self.method
         return f"{self.statistic}_{name}" if self.statistic else name
 
     @property
     def is_mean(self) -> bool:
+        """Whether it is the ratio of costs on average, or on a cell's one instance."""
         return self.statistic in ("", "average")
 
     @property
     def has_stderr(self) -> bool:
+        """Whether the table gives its standard error."""
         return self.is_mean or self.statistic in (FLOW, FORECAST)
 
     @property
     def ratio(self) -> str:
-        """A policy lies above the baseline and a bound below, so both ratios are at least 1."""
+        """Its key in a cell's `ratios`.
+
+        A policy lies above the baseline and a bound below, so both ratios are at least 1.
+        """
         if self.statistic == FORECAST:
             return f"{FORECAST}:{self.method}"
         pair = f"baseline/{self.method}" if self.is_bound else f"{self.method}/baseline"

@@ -14,12 +14,16 @@ from stochsched.study.config.sheet import Method, Sheet
 
 
 def printed_header(table: str) -> list[str]:
+    """Return the column names of one of the paper's tables."""
     return (PUBLISHED / f"{table}.csv").read_text().partition("\n")[0].split(",")
 
 
 @dataclass(frozen=True)
 class Study:
-    """`methods` holds the baseline, the listed methods, and the relaxations that they round."""
+    """One study: its entry in the config, and all that follows from that.
+
+    `methods` holds the baseline, the listed methods, and the relaxations that they round.
+    """
 
     name: str
     entry: StudyEntry
@@ -40,7 +44,7 @@ class Study:
         return [self, *self.parent.lineage] if self.parent else [self]
 
     def owner(self, method: Method) -> "Study":
-        """The study that computes a method: no result of an extended study is computed twice."""
+        """Return the study that computes a method: this one, or one that it extends."""
         if self.parent:
             earlier = self.parent.owner(method)
             needed = [method.name, *filter(None, [method.rounds])]
@@ -57,7 +61,10 @@ class Study:
 
     @property
     def statistics(self) -> list[str]:
-        """Empty where a cell is one instance, and so one number a method."""
+        """The statistics that its table shows for each method.
+
+        Empty where a cell is one instance, and so one number a method.
+        """
         if self.entry.statistics or self.samples == 1:
             return list(self.entry.statistics or [])
         return ["average", "worst", FLOW] if self.dated else ["average", "worst"]
@@ -79,7 +86,7 @@ class Study:
 
     @property
     def sizes(self) -> list[str]:
-        """What a search calls its files, one a cell."""
+        """The size of each cell of a search, such as 2x3, as in the names of its files."""
         return [f"{c['machines']}x{c['jobs']}" for c in self.cells if self.entry.search]
 
     @property
@@ -92,6 +99,7 @@ class Study:
 
     @property
     def has_closed_form(self) -> bool:
+        """Whether its costs are known without building the instances."""
         return self.family == "staircase" and not self.origin.entry.weights
 
     @cached_property
@@ -116,7 +124,7 @@ class Study:
 
     @property
     def columns(self) -> list[Column]:
-        """Those of the printed table come first, in its order."""
+        """The columns of its table. Those of the printed table come first, in its order."""
         columns = [
             Column(statistic, name, self._lies_below(name))
             for statistic in self.statistics or [""]
@@ -144,7 +152,7 @@ class Study:
         return method.is_bound
 
     def guarantees(self, cell: Cell) -> dict[str, float]:
-        """The proven ratios to the optimum, if the study asks for them."""
+        """Return the proven ratios to the optimum, if the study asks for them."""
         ratios = {}
         for name in self.entry.methods:
             traits = traits_of(self.methods[name])
@@ -156,6 +164,7 @@ class Study:
 
     @property
     def caption(self) -> str:
+        """The config's caption, and a note on the cells that come from closed forms."""
         if self.built == self.cells:
             return self.entry.caption
         limit = self.origin.entry.closed_form_above
@@ -166,6 +175,7 @@ class Study:
 
     @property
     def sheet(self) -> Sheet:
+        """The plain data that its tables, figures and verdicts need."""
         shown = {"baseline", "published", "extends", "layout", "decimals", "search"}
         return Sheet(
             name=self.name,
@@ -183,11 +193,14 @@ class Study:
 
     @property
     def published(self) -> Path | None:
+        """The file of the printed table that it reproduces."""
         return PUBLISHED / f"{self.entry.published}.csv" if self.entry.published else None
 
 
 @dataclass(frozen=True)
 class Config:
+    """The checked config: its keys as given, and its studies by name."""
+
     file: ConfigFile
     studies: dict[str, Study]
 
@@ -199,7 +212,7 @@ class Config:
         return [study for study in self.studies.values() if study.entry.default]
 
     def explained_by(self, study: Study) -> list[str]:
-        """The methods whose printed values we take to come from this study's instances."""
+        """Name the methods whose printed values we take to come from this study's instances."""
         table = study.entry.published
         readings = [
             s.entry.reading or [] for s in self.studies.values() if s.entry.published == table

@@ -17,11 +17,14 @@ from stochsched.study.config.schema import (
 
 
 class ConfigError(InputError):
+    """A problem at a place in the config, such as studies.table5.grid."""
+
     def __init__(self, place: str, problem: str) -> None:
         super().__init__(f"config, {place}: {problem.rstrip('.')}.")
 
 
 def unknown(place: str, what: str, name: str, known: Iterable[str]) -> ConfigError:
+    """Make the error for a name that is not among the `known`, with the nearest as a hint."""
     names = list(known)
     close = difflib.get_close_matches(name, names, 1)
     hint = f'did you mean "{close[0]}"? Choose' if close else "choose"
@@ -29,7 +32,10 @@ def unknown(place: str, what: str, name: str, known: Iterable[str]) -> ConfigErr
 
 
 def explained(error: ValidationError, within: str = "") -> ConfigError:
-    """The first fault. An unknown key comes first, as it often explains a missing one."""
+    """Word the first fault that pydantic found.
+
+    An unknown key comes first, as it often explains a missing one.
+    """
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     path = [str(part) for part in fault["loc"] if re.fullmatch(r"[^[]*", str(part))]
     path = path[: path.index("step") + 1] if "step" in path else path

@@ -13,7 +13,7 @@ from stochsched.study.config.cells import Cell
 
 
 def load_family(spec: str) -> Callable[..., Instance]:
-    """A built-in family, or the user's own as file.py:name."""
+    """Load a built-in family, or the user's own as file.py:name."""
     if not is_plugin(spec):
         return FAMILIES[spec]
     function = load_plugin(spec)
@@ -39,7 +39,10 @@ def load_family(spec: str) -> Callable[..., Instance]:
 
 
 def has_dates(spec: str, cells: list[Cell]) -> bool:
-    """A family declares it in its attribute `dated`. A user's that does not is judged by draws."""
+    """Whether a family's instances have release dates.
+
+    A family declares it in its attribute `dated`. A user's that does not is judged by draws.
+    """
     family = load_family(spec)
     if hasattr(family, "dated") or not is_plugin(spec):
         return bool(getattr(family, "dated", False))

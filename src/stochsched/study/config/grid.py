@@ -22,7 +22,7 @@ _adapter = cache(TypeAdapter)
 def cells_of(
     place: str, grid: list[dict[str, object]], family: Callable[..., Instance], build: bool = True
 ) -> list[Cell]:
-    """Every combination within each block of the grid; the last parameter varies fastest.
+    """List every combination within each block of the grid. The last parameter varies fastest.
 
     With `build`, each is also tried on the family.
     """

@@ -43,6 +43,7 @@ _SOURCE_KEYS = {
 
 
 def load_config(raw: Mapping[str, object]) -> Config:
+    """Check the merged config files and define their studies, or raise a ConfigError."""
     try:
         file = ConfigFile.model_validate(raw)
     except ValidationError as error:
@@ -152,6 +153,7 @@ def _file_cells(place: str, entry: StudyEntry) -> list[Cell]:
 
 
 def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[str, Method]:
+    """Return a study's methods and the relaxations that they round, with its defaults filled in."""
     searched = [entry.search] if entry.search else []
     named = {"search": searched, "baseline": entry.baseline, "methods": entry.methods}
     for key, names in named.items():
@@ -169,12 +171,10 @@ def _methods(place: str, entry: StudyEntry, defined: dict[str, Method]) -> dict[
         OF_STUDY: entry.rounds,
         IF_THERE: entry.rounds if needed & {OF_STUDY, entry.rounds} else None,
     }
-    methods = {
-        name: replace(
-            defined[name], rounds=meant.get(str(defined[name].rounds), defined[name].rounds)
-        )
-        for name in listed
-    }
+    methods = {}
+    for name in listed:
+        rounds = defined[name].rounds
+        methods[name] = replace(defined[name], rounds=meant.get(str(rounds), rounds))
     methods |= {m.rounds: defined[m.rounds] for m in methods.values() if m.rounds}
     return {
         name: replace(method, step=method.step or entry.step) if takes(method, "step") else method

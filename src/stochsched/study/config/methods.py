@@ -111,6 +111,7 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
 
 
 def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | Method]) -> None:
+    """Check that `name` is a bound, or a variant of one, that a policy can round."""
     uses = [use for use, bound in all_bounds().items() if bound.is_relaxation]
     relaxations = [other for other, method in methods.items() if method.use in uses]
     if name not in relaxations:
@@ -118,6 +119,7 @@ def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | 
 
 
 def _rounds(entry: MethodEntry) -> bool:
+    """Whether an entry is a policy that takes a relaxation's shares."""
     if entry.use in all_bounds() or entry.estimates:
         return False
     return "share" in load_policy(entry.use).parameters

@@ -15,7 +15,7 @@ def _no_truth_value(value: object) -> object:
 
 
 def with_numbers(value: object) -> object:
-    """YAML reads 1e3 as text."""
+    """Turn text such as 1e3, which YAML does not read as a number, into one at any depth."""
     if isinstance(value, dict):
         return {key: with_numbers(inner) for key, inner in value.items()}
     if isinstance(value, list):
@@ -26,22 +26,23 @@ def with_numbers(value: object) -> object:
 
 
 def as_list(value: object) -> list[object]:
+    """Put a single value in a list."""
     return value if isinstance(value, list) else [value]
 
 
 def _as_names(value: object) -> object:
-    """On the command line, a list is most easily written a,b."""
+    """Split a,b into a list, which is how one is most easily written on the command line."""
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
 Number = BeforeValidator(_no_truth_value)
 Count = Annotated[int, Number, Field(ge=1)]
-Runs = Annotated[int, Number, Field(ge=10)]
+RunCount = Annotated[int, Number, Field(ge=10)]
 Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
 # Names become file names and column headers.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
 Names = Annotated[list[Name], BeforeValidator(_as_names), Field(min_length=1)]
-Step = Positive | Literal["auto"]
+TimeStep = Positive | Literal["auto"]
 FILE_KEYS = (
     "distribution",
     "cv",
@@ -62,25 +63,33 @@ FILE_KEYS = (
 Evaluation = Literal["exact", "plain"]
 
 
-class Section(BaseModel):
+class KnownKeys(BaseModel):
+    """A section of the config. It refuses unknown keys, and cannot be changed."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-class MethodEntry(Section):
+class MethodEntry(KnownKeys):
+    """An entry under `methods`: a variant of a built-in method, or a user's policy."""
+
     use: str
     label: str | None = None
-    step: Step | None = None
+    step: TimeStep | None = None
     rounds: Name | None = None
     estimates: Literal["plain", "pooled", "exact"] | None = None
     options: Annotated[dict[str, object], BeforeValidator(with_numbers)] = {}
 
 
-class FigureEntry(Section):
+class FigureEntry(KnownKeys):
+    """The parameters on a plot's x axis and across its panels."""
+
     x: str | None = None
     panels: str | None = None
 
 
-class WeightsEntry(Section):
+class WeightsEntry(KnownKeys):
+    """A distribution that replaces a family's weights."""
+
     law: Literal["uniform", "integers"] = "uniform"
     low: Annotated[float, Number, Field(ge=0, le=1e15)] = 0
     high: Annotated[Positive, Field(le=1e15)] = 1
@@ -98,13 +107,13 @@ def _as_law(value: object) -> object:
     return {"law": value} if isinstance(value, str) else value
 
 
-class Shared(Section):
+class Shared(KnownKeys):
     """Settings that stand at the top level, and that a study may override."""
 
     evaluation: Evaluation = "exact"
-    step: Step = 1.0
-    runs: Runs = 1000
-    plain_runs: Runs = PAPER_RUNS
+    step: TimeStep = 1.0
+    runs: RunCount = 1000
+    plain_runs: RunCount = PAPER_RUNS
     shard_size: Count = 2100
     time_limit: Annotated[Count, Field(le=10**8)] = 600
     memory_mb: Count = 1000
@@ -112,6 +121,8 @@ class Shared(Section):
 
 
 class StudyEntry(Shared):
+    """An entry under `studies`."""
+
     title: str | None = None
     caption: str = ""
     default: bool = True
@@ -158,6 +169,7 @@ class StudyEntry(Shared):
 
     @property
     def file_options(self) -> dict[str, Any]:
+        """The keys that say how to read its `files`."""
         return {key: getattr(self, key) for key in FILE_KEYS}
 
     @model_validator(mode="before")
@@ -173,6 +185,8 @@ def _as_method(value: object) -> object:
 
 
 class ConfigFile(Shared):
+    """The top level of the config."""
+
     title: str | None = None
     seed: Annotated[int, Number, Field(ge=0)] = 2017
     solver: Literal["cbc", "highs"] = "cbc"

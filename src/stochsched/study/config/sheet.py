@@ -8,7 +8,10 @@ from stochsched.study.config.columns import Column
 
 @dataclass(frozen=True)
 class Method:
-    """`look` is a colour and a marker, or else the number of a spare pair.
+    """A bound or policy as a study uses it.
+
+    `use` names the built-in method or the user's function, and `rounds` the relaxation whose
+    solution it gets. `look` is a colour and a marker, or else the number of a spare pair.
 
     A policy with `estimates` plans from the study's history, and not from the true laws.
     """
@@ -28,7 +31,9 @@ class Method:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`published` names the printed table that it reproduces, `splits` one that it explains.
+    """What a study is, and how to show it.
+
+    `published` names the printed table that it reproduces, and `splits` one that it explains.
 
     With a `reading`, it offers other instances than the paper's text for these methods' columns.
     """
@@ -54,14 +59,17 @@ class Sheet:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Sheet":
+        """Rebuild it from a recipe's settings."""
         methods = {name: Method(**method) for name, method in data["methods"].items()}
         columns = [Column(*column) for column in data["columns"]]
         return replace(cls(**data), methods=methods, columns=columns)
 
     @property
     def baseline_label(self) -> str:
+        """What tables call the baseline."""
         return self.methods[self.baseline[0]].label if len(self.baseline) == 1 else "best bound"
 
     @property
     def against_optimum(self) -> bool:
+        """Whether the baseline is the exact optimum."""
         return len(self.baseline) == 1 and self.methods[self.baseline[0]].is_optimum

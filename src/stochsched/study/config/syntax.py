@@ -8,6 +8,7 @@ from stochsched.errors import InputError
 
 
 def check_syntax(path: Path) -> None:
+    """Raise an InputError, with the line, for bad YAML or a key that stands twice."""
     try:
         root = yaml.compose(path.read_text("utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     except UnicodeDecodeError:

@@ -42,7 +42,7 @@ Results = dict[str, dict[str, np.ndarray]]
 
 
 def from_closed_form(costs: dict[str, float], samples: int) -> Results:
-    """As if each method had been scored on instances without release dates."""
+    """Make the results that methods with these costs would have on instances without dates."""
     results = {}
     for name, cost in costs.items():
         record = vars(Estimate(cost)) | {"flow": cost, "dated": False}
@@ -51,7 +51,7 @@ def from_closed_form(costs: dict[str, float], samples: int) -> Results:
 
 
 def with_baseline(results: Results, baseline: list[str]) -> Results:
-    """Of several bounds, each instance takes the best."""
+    """Add the method "baseline". Of several bounds, each instance takes the best."""
     winner = np.argmax([results[name]["value"] for name in baseline], axis=0)
     best = {
         key: np.choose(winner, [results[name][key] for name in baseline])
@@ -61,6 +61,7 @@ def with_baseline(results: Results, baseline: list[str]) -> Results:
 
 
 def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object]]:
+    """Yield a cell's rows of values.csv, one for each sample and method."""
     name, baseline = cell_name(cell), results["baseline"]["value"]
     flows = {k: np.where(r["dated"], r["flow"], np.nan) for k, r in results.items()}
     columns = {
@@ -80,6 +81,7 @@ def value_rows(study: str, cell: Cell, results: Results) -> Iterator[list[object
 
 
 def summarise(cell: Cell, results: Results, given: dict[str, Any]) -> CellSummary:
+    """Reduce a cell's results to its statistics. `given` is what is known without them."""
     ratios = _ratios(results) | _forecast_ratios(results)
     return CellSummary(
         cell,
@@ -135,7 +137,7 @@ def _ratios(results: Results) -> dict[str, Ratio]:
 
 
 def table_rows(cells: list[CellSummary], columns: list[Column]) -> list[list[object]]:
-    """The header and one row a cell: parameters, columns, and then their standard errors."""
+    """Return the header and one row a cell: parameters, columns, and their standard errors."""
     averages = [column for column in columns if column.has_stderr]
     header: list[object] = [*cells[0].cell, *(column.name for column in columns), "samples"]
     header += [f"{kind}_{c.name}" for kind in ("stderr", "simulation_stderr") for c in averages]

@@ -11,7 +11,9 @@ from stochsched.model.times import Times
 
 @dataclass(frozen=True)
 class Drawn:
-    """`seed` drives every simulation on this instance, so that policies share their luck.
+    """One instance of a study.
+
+    `seed` drives every simulation on it, so that all policies meet the same random times.
 
     `history` is the number of past runs of each pair, for a policy that plans from estimates.
     """
@@ -23,6 +25,7 @@ class Drawn:
     history: int = 0
 
     def record(self) -> dict[str, Any]:
+        """Flatten it to arrays and numbers, for the store."""
         instance = self.instance
         own: dict[str, Any] = {"name": self.name, "sample": self.sample, "seed": self.seed}
         own |= {"weights": instance.weights, "machines": instance.machines, "history": self.history}
@@ -31,6 +34,7 @@ class Drawn:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Drawn":
+        """Rebuild it from the store."""
         times = Times(**{entry.name: record[entry.name] for entry in fields(Times)})
         dates = record["dates"] if record["dates"].size else None
         instance = Instance(times, record["weights"], int(record["machines"]), dates)
@@ -40,7 +44,7 @@ class Drawn:
 
 
 def as_shown(record: dict[str, Any], instance: Instance) -> dict[str, Any]:
-    """With the first date put back in its value, and the flow time, which never held it."""
+    """Put the first release date back in a result's value, and add its flow time."""
     if "value" not in record:
         return record
     value = record["value"]

@@ -27,7 +27,7 @@ class Change:
 
 
 def changes_in(study: str, table: Path, reference: Path) -> list[Change]:
-    """The columns in which a table differs from its reference, or that only one of them has."""
+    """List the columns in which a table differs from its reference, or that only one has."""
     new, old = _columns(table), _columns(reference)
     changes = []
     for column in new | old:

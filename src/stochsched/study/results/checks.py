@@ -18,7 +18,10 @@ SIGMAS = 6
 
 
 def orderings(methods: list[Method]) -> Iterator[tuple[str, str]]:
-    """Pairs (a, b) with a ≤ b: bound ≤ optimum ≤ policy, and a policy ≤ what it improves on."""
+    """Yield the pairs (a, b) of methods for which a ≤ b must hold.
+
+    That is bound ≤ optimum ≤ policy, and a policy ≤ what it improves on.
+    """
     for a, b in product(methods, methods):
         if _level(a) < _level(b) or _improves(a, b):
             yield a.name, b.name
@@ -31,11 +34,13 @@ def _level(method: Method) -> int:
 
 
 def _improves(a: Method, b: Method) -> bool:
-    """Directly or in steps, and only with the relaxation and the options that b has."""
+    """Whether a improves on b, directly or in steps, with b's relaxation and options."""
     if a.estimates or b.estimates:
         return False  # what is better on estimates may be worse in truth
-    policies, use = built_in(), a.use
-    while use in policies and (use := policies[use].traits.improves_on or ""):
+    policies = built_in()
+    use = a.use
+    while use in policies:
+        use = policies[use].traits.improves_on or ""
         if use == b.use:
             same = all(a.options.get(key) == b.options.get(key) for key in policies[use].options)
             return same and a.rounds == b.rounds
@@ -43,7 +48,7 @@ def _improves(a: Method, b: Method) -> bool:
 
 
 def check_closed_forms(cell: Cell, results: Results, costs: dict[str, float]) -> None:
-    """A policy that was run must cost what its closed form says."""
+    """Raise unless each policy that was run costs what its closed form says."""
     for name, cost in costs.items():
         value, stderr = results[name]["value"], results[name]["stderr"]
         if (broken := abs(value - cost) > ROUNDING * cost + SIGMAS * stderr).any():
@@ -55,6 +60,7 @@ def check_closed_forms(cell: Cell, results: Results, costs: dict[str, float]) ->
 
 
 def check_cell(cell: Cell, results: Results, pairs: list[tuple[str, str]]) -> None:
+    """Raise unless all values are positive, and each pair is in order up to its errors."""
     for name, result in results.items():
         if not (usable := np.isfinite(result["value"]) & (result["value"] > 0)).all():
             sample = int(usable.argmin())

@@ -12,12 +12,15 @@ from stochsched.study.results.summary import CellSummary, load_summary
 
 
 class Interval(NamedTuple):
+    """A value with its 95 % interval."""
+
     value: float
     low: float
     high: float
 
     @classmethod
     def around(cls, value: float, stderr: float = 0.0, freedom: float = math.inf) -> "Interval":
+        """Make Student's t interval, with so many degrees of freedom."""
         margin = float(stdtrit(min(freedom, 1e6), 0.975)) * stderr
         return cls(value, value - margin, value + margin)
 
@@ -30,28 +33,30 @@ class Outcome:
     cells: list[CellSummary]
 
     def average(self, ratio: str) -> Interval:
-        """Over all cells, each counting the same."""
+        """Average a ratio over all cells, each counting the same."""
         ratios = [cell.ratios[ratio] for cell in self.cells]
         stderr = math.hypot(*(r.stderr for r in ratios)) / len(ratios)
         freedom = sum(cell.samples - 1 for cell in self.cells) or math.inf
         return Interval.around(fmean(r.average for r in ratios), stderr, freedom)
 
     def largest(self, ratio: str) -> Interval:
-        """On any one instance; uncertain only where it was simulated."""
+        """Return a ratio's maximum over all instances. Only simulation makes it uncertain."""
         return max(self.single(cell, ratio, "worst") for cell in self.cells)
 
     def smallest(self, ratio: str) -> Interval:
+        """Return a ratio's minimum over all instances."""
         return min(self.single(cell, ratio, "least") for cell in self.cells)
 
     @staticmethod
     def single(cell: CellSummary, ratio: str, statistic: str = "worst") -> Interval:
+        """Return a ratio on a cell's worst or least instance, with its simulation error."""
         found = cell.ratios[ratio]
         return Interval.around(
             getattr(found, statistic), found.simulation_stderr * cell.samples**0.5
         )
 
     def worst_over_worst(self, a: str, b: str) -> Interval:
-        """One policy's worst case over another's, averaged over the cells."""
+        """Average one policy's worst case over another's, across the cells."""
         ratios = [
             c.ratios[f"{a}/baseline"].worst / c.ratios[f"{b}/baseline"].worst for c in self.cells
         ]
@@ -61,22 +66,24 @@ class Outcome:
 
 
 class Outcomes(dict[str, Outcome]):
-    """By study name."""
+    """The results of several studies, by name."""
 
     def of_table(self, published: str) -> Outcome:
+        """Return the study that reproduces a printed table as its text defines it."""
         return {o.sheet.published: o for o in self.values() if not o.sheet.reading}[published]
 
     def under(self, reading: str) -> "Outcomes":
-        """With this study in the place of the printed table that it is a reading of."""
+        """Put the study `reading` in the place of the printed table that it is a reading of."""
         sheet, cells = self[reading].sheet, self[reading].cells
         others = {name: o for name, o in self.items() if o.sheet.published != sheet.published}
         return Outcomes(others | {reading: Outcome(replace(sheet, reading=[]), cells)})
 
     def of_family(self, family: str) -> Outcome:
+        """Return the last study of a family."""
         return {o.sheet.family: o for o in self.values()}[family]
 
     def against_optimum(self, study: Sheet) -> Outcome | None:
-        """The study that holds the true optima of this one's instances, and its baseline."""
+        """Find the study that holds the true optima of this one's instances, and its baseline."""
         for outcome in self.values():
             sheet = outcome.sheet
             if sheet.extends == study.name and sheet.against_optimum and len(study.baseline) == 1:
@@ -87,6 +94,7 @@ class Outcomes(dict[str, Outcome]):
 
 
 def load_outcomes(sheets: list[dict[str, Any]], summaries: list[str]) -> Outcomes:
+    """Load the studies of a recipe, each with its summary file."""
     return Outcomes(
         (sheet["name"], Outcome(Sheet.from_json(sheet), load_summary(path)))
         for sheet, path in zip(sheets, summaries, strict=True)

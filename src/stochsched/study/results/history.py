@@ -18,7 +18,7 @@ from stochsched.study.results.batch import Drawn
 
 
 def history_record(policy: Policy, drawn: Drawn, settings: dict[str, Any]) -> dict[str, Any]:
-    """The policy sees only the estimates, and its plan is scored under the true means."""
+    """Plan from estimates, and return the plan's cost under the true means and its forecast."""
     drawn.instance.refuse_dates("a method with estimates", "choose a family without them")
     believed = estimated(drawn, settings["estimates"])
     sampling = Sampling(drawn.seed, settings["runs"])
@@ -33,8 +33,9 @@ def history_record(policy: Policy, drawn: Drawn, settings: dict[str, Any]) -> di
 
 
 def estimated(drawn: Drawn, estimates: str) -> Instance:
-    """The instance as its past runs make it look. Which pairs are forbidden is known."""
-    instance, shape = drawn.instance, drawn.instance.times.mean.shape
+    """Return the instance as its past runs make it look. Which pairs are forbidden is known."""
+    instance = drawn.instance
+    shape = instance.times.mean.shape
     if estimates == "exact":
         return instance
     machine, job, times = past_runs(drawn)
@@ -49,7 +50,7 @@ def estimated(drawn: Drawn, estimates: str) -> Instance:
 
 
 def past_runs(drawn: Drawn) -> tuple[Ints, Ints, Floats]:
-    """The machine and job of each allowed pair, and its times with one row a run.
+    """Draw a history: the machine and job of each allowed pair, and its times, one row a run.
 
     A longer history of the same instance begins with the shorter one.
     """
@@ -64,7 +65,7 @@ def past_runs(drawn: Drawn) -> tuple[Ints, Ints, Floats]:
 
 
 def expected_cost(instance: Instance, schedule: Schedule) -> float:
-    """In the schedule's own order, which need not be the best one for these means."""
+    """Compute a schedule's cost in its own order, which need not be the best for these means."""
     queues = enumerate(schedule.queues(instance.machines))
     return float(
         sum(instance.mean[i, jobs].cumsum() @ instance.weights[jobs] for i, jobs in queues)

@@ -17,7 +17,7 @@ SPREAD_RUNS = 4000
 def policy_record(
     policy: Policy, drawn: Drawn, relaxed: Mapping[str, Floats], settings: dict[str, Any]
 ) -> dict[str, Any]:
-    """The expected cost, and where asked the relative spread of one of the paper's runs.
+    """Return a policy's expected cost, and where asked the relative spread of one plain run.
 
     The spread says how far off the paper's printed value may be. One sample a cell will do.
     """

@@ -12,7 +12,7 @@ import numpy as np
 
 from stochsched.numerics.arrays import Floats
 
-Ratio = Callable[[Floats], float]
+RatioOfTable = Callable[[Floats], float]
 # Each round drops the worse half of the chains, and cools the others.
 HOT, COLD = 0.005, 0.0002
 SHORTEST_CHAIN = 100
@@ -24,9 +24,9 @@ SAME = 1e-10
 
 
 def search(
-    ratio: Ratio, rows: int, jobs: int, evaluations: int, rng: Random, dated: bool
+    ratio: RatioOfTable, rows: int, jobs: int, evaluations: int, rng: Random, dated: bool
 ) -> Floats:
-    """The best table met in at most this many calls of `ratio`."""
+    """Return the best table met in at most `evaluations` calls of `ratio`."""
     rounds = max(
         (r for r in range(1, 20) if r * 2 ** (r - 1) * SHORTEST_CHAIN <= evaluations),
         default=1,
@@ -61,7 +61,7 @@ def _nested(rows: int, jobs: int, rng: Random) -> Floats:
 
 
 def _anneal(
-    ratio: Ratio,
+    ratio: RatioOfTable,
     value: float,
     table: Floats,
     steps: int,

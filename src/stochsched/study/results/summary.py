@@ -30,13 +30,15 @@ class Ratio:
 
 @dataclass(frozen=True)
 class CellSummary:
-    """`ratios` has every ordered pair "a/b" of methods, and "baseline" counts as a method.
+    """The statistics of one cell.
 
-    For a method that plans from estimates, "forecast:a" is its forecast over its true cost.
-    `tied` is the share of instances on which a relaxation has several optimal solutions, and
-    `spread` the relative standard deviation of one of the paper's simulation runs. `printed` is the
-    paper's row, if this study splits it. `flagged` counts the simulated values that are. Where the
-    family has a closed form, `route` says whether the instance was built all the same.
+    `ratios` has every ordered pair "a/b" of methods, and "baseline" counts as a method.
+
+    For a method that plans from estimates, "forecast:a" is its forecast over its true cost. `tied`
+    is the share of instances on which a relaxation has several optimal solutions, and `spread` the
+    relative standard deviation of one of the paper's simulation runs. `printed` is the paper's row,
+    if this study splits it. `flagged` counts the simulated values that are. Where the family has a
+    closed form, `route` says whether the instance was built all the same.
     """
 
     cell: Cell
@@ -51,7 +53,7 @@ class CellSummary:
     route: str = ""
 
     def value(self, column: Column) -> float:
-        """NaN where the paper prints nothing to split."""
+        """Return the cell's entry in a column, or NaN where the paper prints nothing to split."""
         if column.statistic == GUARANTEE:
             return self.guarantees[column.method]
         if column.statistic == PRINTED_LOSS:
@@ -63,10 +65,12 @@ class CellSummary:
 
 
 def summary_json(cells: list[CellSummary]) -> str:
+    """Write a study's cells as JSON text."""
     return json.dumps(cells, default=vars, allow_nan=False)
 
 
 def load_summary(path: Path | str) -> list[CellSummary]:
+    """Read the file that `summary_json` gave."""
     return [
         CellSummary(**cell | {"ratios": {k: Ratio(**v) for k, v in cell["ratios"].items()}})
         for cell in json.loads(Path(path).read_bytes())

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 
 from stochsched.numerics.arrays import Floats
-from stochsched.study.results.search import SAME, Ratio, best_first
+from stochsched.study.results.search import SAME, RatioOfTable, best_first
 
 DIGITS = (2, 3, 4, 5)
 # The share of the ratio that fewer digits may cost.
@@ -15,8 +15,8 @@ SHAKE = 1e-7
 SHAKES = 12
 
 
-def tidy(ratio: Ratio, table: Floats, rows: int, evaluations: int, rng: Random) -> Floats:
-    """The fewest digits that keep the ratio, in at most this many calls of `ratio`."""
+def tidy(ratio: RatioOfTable, table: Floats, rows: int, evaluations: int, rng: Random) -> Floats:
+    """Round a table to the fewest digits that keep its ratio, in so many calls of `ratio`."""
     target = ratio(table) * (1 - LOSS)
     table = np.vstack([table[0] / table[0].min(), table[1:] / table[1 : 1 + rows].min()])
     tries = (evaluations - 1) // len(DIGITS)
@@ -29,7 +29,7 @@ def tidy(ratio: Ratio, table: Floats, rows: int, evaluations: int, rng: Random) 
 
 
 def _round(
-    ratio: Ratio, table: Floats, digits: int, tries: int, rng: Random
+    ratio: RatioOfTable, table: Floats, digits: int, tries: int, rng: Random
 ) -> tuple[float, Floats]:
     """Climb by steps in the last digit, counting each table at the worst of its shaken ratios."""
     noise = np.random.default_rng(rng.getrandbits(64))

@@ -13,7 +13,7 @@ from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
-from stochsched.study.results.search import Ratio, search
+from stochsched.study.results.search import RatioOfTable, search
 from stochsched.study.results.tidying import tidy
 
 # No optimal policy uses a pair this slow, so one set of states serves all tables.
@@ -23,13 +23,15 @@ TIDYING = 0.12
 
 
 def as_instance(table: Floats, machines: int, rows: int) -> Instance:
+    """Turn a table of the search into an instance. It has `rows` rows of means."""
     dates = table[-1] if len(table) > 1 + rows else None
     return Instance.from_means(table[1 : 1 + rows], table[0], machines=machines, release=dates)
 
 
 def ratio_to_optimum(
     plan: Callable[[Instance], Plan], sampling: Sampling, machines: int, rows: int, jobs: int
-) -> Ratio:
+) -> RatioOfTable:
+    """Make the function to maximise: from a table to the policy's cost over the optimum."""
     states = distinct_states(np.ones((rows, jobs), bool), machines)
 
     @lru_cache(1024)  # a search often comes back to a table
@@ -49,20 +51,17 @@ def ratio_to_optimum(
 
 
 def worst_table(
-    ratio: Ratio, rows: int, jobs: int, evaluations: int, seed: int, dated: bool = False
+    ratio: RatioOfTable, rows: int, jobs: int, evaluations: int, seed: int, dated: bool = False
 ) -> Floats:
-    rng, for_tidying = Random(seed), int(TIDYING * evaluations)
-    return tidy(
-        ratio,
-        search(ratio, rows, jobs, evaluations - for_tidying, rng, dated),
-        rows,
-        for_tidying,
-        rng,
-    )
+    """Search for the table with the largest ratio, and round it to few digits."""
+    rng = Random(seed)
+    for_tidying = int(TIDYING * evaluations)
+    found = search(ratio, rows, jobs, evaluations - for_tidying, rng, dated)
+    return tidy(ratio, found, rows, for_tidying, rng)
 
 
 def table_rows(instance: Instance) -> list[list[str]]:
-    """As a table of means that `solve` reads."""
+    """Write an instance as a table of means that `solve` reads."""
     columns = {"weight": instance.weights}
     if instance.dated:
         columns["release"] = instance.arrival
@@ -76,8 +75,12 @@ def _cell(value: float) -> str:
 
 
 def portrait(instance: Instance, plan: Plan) -> dict[str, Any]:
-    """What the report draws: rows of job, machine, start and end, at the mean times."""
-    moves, first = sorted(first_moves(instance).items()), instance.clock.origin
+    """Return what the report draws: the table, the policy's plan and the optimum's first moves.
+
+    Those are rows of job, machine, start and end, at the mean times.
+    """
+    moves = sorted(first_moves(instance).items())
+    first = instance.clock.origin
     return {
         "table": table_rows(instance),
         "policy": [(j, i, first + start, first + end) for j, i, start, end in plan.timeline()],

@@ -7,17 +7,17 @@ import numpy as np
 from stochsched.bounds.bound import Draws
 from stochsched.bounds.registry import load_bound
 from stochsched.study.results.batch import Drawn
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.shard import for_each_instance
-from stochsched.study.workflow.store import Record
+from stochsched.study.workflow.store import StoredRecord
 
 
-def bound_each_instance(run: Run) -> None:
+def bound_each_instance(run: ScriptRun) -> None:
     """Store the value of the recipe's bound on each instance, and what a policy can round."""
     settings = run.recipe.settings
     method = load_bound(settings["use"])
 
-    def record_of(drawn: Drawn, _: Record) -> dict[str, Any]:
+    def record_of(drawn: Drawn, _: StoredRecord) -> dict[str, Any]:
         bound = method.compute(
             drawn.instance,
             step=settings["step"],

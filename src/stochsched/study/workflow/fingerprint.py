@@ -19,10 +19,10 @@ NOT_INSTALLED = "not installed"
 
 
 def closure(sources: Iterable[Path], home: Path | None = None) -> tuple[set[Path], set[str]]:
-    """The source files that these import, directly or not, and the installed packages.
+    """Find the source files that these import, directly or not, and the installed packages.
 
-    `home` is the folder of a user's file. Such code may import its neighbours, and nobody
-    declares what it has the library load by name, so all that could be loaded counts.
+    `home` is the folder of a user's file. Such code may import its neighbours, and nobody declares
+    what it has the library load by name, so all that could be loaded counts.
     """
     files, packages, todo = set[Path](), set[str](), list(sources)
     while todo:
@@ -74,7 +74,7 @@ def _source_root(package: str, home: Path) -> Path | None:
 
 
 def module_files(module: str, root: Path = LIBRARY.parent) -> list[Path]:
-    """The files that run when a module is imported: its packages', and its own."""
+    """List the files that run when a module is imported: its packages', and its own."""
     files = []
     for part in module.split("."):
         root = root / part
@@ -89,7 +89,7 @@ _all_distributions = cache(metadata.packages_distributions)
 
 @cache
 def version(package: str) -> str:
-    """The installed version of what `import package` loads."""
+    """Return the installed version of what `import package` loads."""
     try:
         return metadata.version(_DISTRIBUTIONS.get(package, package))
     except metadata.PackageNotFoundError:
@@ -98,7 +98,7 @@ def version(package: str) -> str:
 
 
 def provenance() -> dict[str, str]:
-    """The versions that a report lists."""
+    """Return the versions that a report lists."""
     packages = "snakemake numpy scipy numba mip cbcbox highspy matplotlib jinja2"
     own = {"stochsched": __version__, "Python": platform.python_version()}
     return own | {package: version(package) for package in packages.split()}

@@ -1,7 +1,7 @@
-"""One run at a time in a folder.
+"""The lock that allows one run at a time in a folder.
 
-Recipes are written before Snakemake takes its own lock, so they need one of their own. The
-system frees this one when a run dies, which also tells a stale Snakemake lock from a live one.
+Recipes are written before Snakemake takes its own lock, so they need one of their own. The system
+frees this one when a run dies, which also tells a stale Snakemake lock from a live one.
 """
 
 import errno
@@ -40,7 +40,7 @@ def claim_folder() -> None:
 
 
 def _lock(results: Path) -> IO[str] | None:
-    """None on a file system without locks, which leaves Snakemake's own."""
+    """Take the lock. Return None on a file system without locks, which leaves Snakemake's own."""
     results.mkdir(exist_ok=True)
     lock = (results / ".lock").open("a")
     try:
@@ -56,7 +56,7 @@ def _lock(results: Path) -> IO[str] | None:
 
 
 def _clear_up(results: Path) -> None:
-    """No other run is at work, so any draft or lock is that of one that was killed."""
+    """Remove the drafts of a run that was killed, and say how to lift its Snakemake lock."""
     for draft in results.rglob(f"*{DRAFT_SUFFIX}"):
         draft.unlink(missing_ok=True)
     if any(Path(".snakemake/locks").glob("*.lock")) and "--unlock" not in sys.argv:

@@ -1,4 +1,4 @@
-"""Each Snakemake job runs in a process of its own, forked from one with the libraries loaded.
+"""Starting a job's script in a process of its own, forked from one with the libraries loaded.
 
 So it starts in milliseconds, and a solver that crashes or hangs takes nothing else along.
 """
@@ -13,19 +13,22 @@ from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 
 from stochsched.study.workflow.recipe import Recipe
-from stochsched.study.workflow.running import Run
+from stochsched.study.workflow.running import ScriptRun
 
 # Starting a process polls all others, and two threads must not read one exit status.
 _polling = threading.Lock()
 
 
 def launch(recipe: str, seconds: int, log: str | None = None, only: str | None = None) -> bool:
-    """Whether the recipe ran to its end. `seconds` is the limit for one instance."""
+    """Run a recipe's script, and return whether it ran to its end.
+
+    `seconds` is the limit for one instance, and `only` names the one instance to run.
+    """
     # Or each process would import the script that started this one.
     sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
     multiprocessing.set_forkserver_preload([f"{__package__}.warm"])
     note = multiprocessing.RawArray(c_char, 8192)
-    run = Run(recipe, Recipe.read(recipe), note, seconds, log, only)
+    run = ScriptRun(recipe, Recipe.read(recipe), note, seconds, log, only)
     with _polling:
         try:
             process = _started("forkserver", run)
@@ -43,18 +46,19 @@ def launch(recipe: str, seconds: int, log: str | None = None, only: str | None =
     return not (status or instance)
 
 
-def _started(method: str, run: Run) -> BaseProcess:
+def _started(method: str, run: ScriptRun) -> BaseProcess:
     process = multiprocessing.get_context(method).Process(target=_work, args=(run,))  # type: ignore[attr-defined]
     process.start()
     return process
 
 
-def _work(run: Run) -> None:
+def _work(run: ScriptRun) -> None:
     multiprocessing.set_start_method(None, force=True)  # the usual one, for a user's own pools
     run.attempt()
 
 
 def _accident(status: int, seconds: int) -> str:
+    """Say why a process died, from its exit status."""
     if status == -signal.SIGALRM:
         return f"it ran past the limit of {seconds} s; raise time_limit in the config."
     if status == -signal.SIGKILL:

@@ -26,7 +26,10 @@ _NUMBA_CACHE = (".nbi", ".nbc")
 
 
 def contents(name: str) -> str:
-    """The digest of a labelled file. Its absence counts too, as code may fall back on a default."""
+    """Return the digest of a labelled file, or `ABSENT`.
+
+    Absence counts too, as code may fall back on a default.
+    """
     with suppress(OSError, ValueError):
         if (path := labelled(name)).is_file():
             return code_digest(path)
@@ -34,6 +37,7 @@ def contents(name: str) -> str:
 
 
 def revision(output: str, contents_of: Callable[[str], str]) -> int:
+    """Return the revision in an output's note, plus one if a file in that note has changed."""
     try:
         note = json.loads(_note(output).read_bytes())
     except FileNotFoundError:
@@ -43,7 +47,7 @@ def revision(output: str, contents_of: Callable[[str], str]) -> int:
 
 
 class OpenedFiles:
-    """Listens from now until the process ends."""
+    """Records the data files that this process opens, from now until it ends."""
 
     def __init__(self, revision: int) -> None:
         self._revision, self._folder = revision, Path.cwd()
@@ -71,6 +75,7 @@ class OpenedFiles:
         return not (skipped or is_installed(path) or path.suffix in _NUMBA_CACHE)
 
     def leave_note(self, output: str) -> None:
+        """Write the digests of the files read so far, beside an output."""
         # A file that is gone again was scratch, such as the answer of another program.
         read = dict(self._read).items()
         files = {name: was for name, was in read if was == ABSENT or labelled(name).exists()}

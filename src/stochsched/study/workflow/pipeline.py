@@ -139,7 +139,7 @@ class Pipeline:
             remember_sources()
 
     def targets(self, *paths: str) -> list[str]:
-        """Return these files and any missing one that they come from, which Snakemake would skip."""
+        """List these files, and any missing one that they come from, which Snakemake would skip."""
         needed, seen = list(paths), set(paths)
         with plain_errors():
             for path in needed:

@@ -19,7 +19,9 @@ _ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
 
 @dataclass(frozen=True)
 class Recipe:
-    """`sources` maps the label of each file that Snakemake does not make to its digest.
+    """All that one job reads, writes and depends on.
+
+    `sources` maps the label of each file that Snakemake does not make to its digest.
 
     `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
     would outlast such a job's failure, as Snakemake does not miss a file that is only an input.
@@ -39,33 +41,38 @@ class Recipe:
 
     @cached_property
     def text(self) -> str:
+        """Its file's content."""
         return json.dumps(vars(self), indent=1, default=str)
 
     @cached_property
     def fingerprint(self) -> str:
+        """The digest of its text."""
         return digest(self.text.encode())
 
     @classmethod
     def read(cls, path: Path | str) -> "Recipe":
+        """Load a recipe from its file."""
         return cls(**json.loads(Path(path).read_bytes()))
 
     def write(self, path: Path) -> None:
+        """Write its file, unless that holds the same already."""
         if not path.is_file() or path.read_bytes() != self.text.encode():
             path.parent.mkdir(parents=True, exist_ok=True)
             write_text(path, self.text)
 
 
 def script(rule: str) -> Path:
+    """Return the path of a rule's script."""
     return WORKFLOW / "scripts" / f"{rule}.py"
 
 
 def is_installed(path: Path) -> bool:
-    """Such a file goes by the version of its package."""
+    """Whether a file belongs to an installed package, whose version then stands for it."""
     return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
 def label(path: Path) -> str:
-    """A name for a source file that survives a move of the checkout or the results."""
+    """Name a source file in a way that survives a move of the checkout or the results."""
     for name, root in _ROOTS.items():
         if path.is_relative_to(root):
             return f"{name}:{path.relative_to(root).as_posix()}"
@@ -73,5 +80,6 @@ def label(path: Path) -> str:
 
 
 def labelled(name: str) -> Path:
+    """Return the path that a label stands for."""
     root, _, rest = name.partition(":")
     return _ROOTS.get(root, Path()) / rest

@@ -37,11 +37,13 @@ def reference_table(study: str) -> Path:
 
 def comparable(config: Config) -> Comparable:
     """Sort the chosen studies by whether their reference applies to them."""
-    stored, found = _stored_digests(), Comparable([], [])
+    stored = _stored_digests()
+    found = Comparable([], [])
     for study in config.chosen:
         if study.name in stored and reference_table(study.name).is_file():
             same = stored[study.name] == _digest_of_settings(study, config.file.seed)
-            (found.same_settings if same else found.other_settings).append(study.name)
+            names = found.same_settings if same else found.other_settings
+            names.append(study.name)
     return found
 
 

@@ -22,8 +22,10 @@ from stochsched.writing.atomic import whole_file
 
 
 @dataclass
-class Run:
-    """One run of the recipe in the file `path`; with `only`, of just that instance.
+class ScriptRun:
+    """One run of a rule's script, which gets this as the argument of its `main`.
+
+    `path` is the recipe's file. With `only`, just that instance is run.
 
     `note` is shared memory that names the instance at hand, for when the process dies on it.
     """
@@ -38,6 +40,7 @@ class Run:
 
     @contextmanager
     def output(self, name: str) -> Iterator[BinaryIO]:
+        """Open a named output. It appears only once it is whole, and if no source has changed."""
         with whole_file(self.recipe.outputs[name]) as file:
             yield file
             self._check_unchanged()
@@ -45,12 +48,13 @@ class Run:
                 self.opened.leave_note(self.recipe.outputs[name])
 
     def write(self, name: str, text: str) -> None:
+        """Write text as a named output."""
         with self.output(name) as file:
             file.write(text.encode())
 
     @contextmanager
     def on(self, instance: str) -> Iterator[None]:
-        """Work on one instance, which any failure then names."""
+        """Work on one instance under the time limit. Any failure then names the instance."""
         self.note.value = instance.encode(errors="replace")[: len(self.note) - 1]
         # The alarm has no handler, so it ends the process even within C code.
         signal.alarm(self.seconds)
@@ -66,6 +70,7 @@ class Run:
             self.note.value = b""
 
     def about(self, instance: str, problem: str) -> str:
+        """Word a problem on an instance, with the command that runs it alone if there is one."""
         message = f"instance {instance}: {problem}"
         if self.only or "instances" not in self.recipe.inputs:
             return message
@@ -73,7 +78,7 @@ class Run:
         return f"{message}\nTo run it alone: {command}"
 
     def _check_unchanged(self) -> None:
-        """A result must come from the code and settings that its recipe names."""
+        """Raise if the recipe or one of its sources has changed since it was written."""
         changed = [] if Recipe.read(self.path) == self.recipe else [self.path]
         for name, expected in self.recipe.sources.items():
             if not (path := labelled(name)).is_file() or code_digest(path) != expected:
@@ -102,6 +107,7 @@ class Run:
         print(f"{self.recipe.title}: done in {time.perf_counter() - started:.2f} s, {size:.0f} MB")
 
     def report(self, problem: str) -> None:
+        """Write an error to the terminal and to the log."""
         message = f"Error in {self.recipe.title}: {problem}\n"
         # The terminal first: the log may be on the disk that has just filled up.
         print(message, end="", file=sys.stderr, flush=True)

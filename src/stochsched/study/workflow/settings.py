@@ -29,7 +29,7 @@ def files_in(study: Study, shard: int) -> list[Path]:
 
 
 def printed_roundings(study: Study, shard: int) -> dict[str, dict[str, float]]:
-    """Return the paper's row for each single instance on which it prints all roundings of the LP."""
+    """Return the paper's row for each single instance that has all roundings of the LP."""
     if study.samples > 1:
         return {}
     rows = {}
@@ -56,7 +56,7 @@ def known_of_cells(study: Study, config: Config) -> list[dict[str, Any]]:
 
 
 def used_part(config: Config) -> dict[str, Any]:
-    """Return the config as it was given, without the studies and methods that this run leaves out."""
+    """Return the config as given, without the studies and methods that this run leaves out."""
     studies = [study for chosen in config.chosen for study in chosen.lineage]
     names = {
         "studies": {study.name for study in studies},

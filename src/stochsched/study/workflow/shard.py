@@ -6,14 +6,19 @@ from typing import Any
 
 from stochsched.errors import InputError
 from stochsched.study.results.batch import Drawn, as_shown
-from stochsched.study.workflow.running import Run
-from stochsched.study.workflow.store import Record, load_records, save_records
+from stochsched.study.workflow.running import ScriptRun
+from stochsched.study.workflow.store import StoredRecord, load_records, save_records
 
 
-def for_each_instance(run: Run, work: Callable[[Drawn, Record], dict[str, Any]]) -> None:
-    """Store `work(instance, relaxed)` for each, with its result in the job's relaxation, if any."""
+def for_each_instance(
+    run: ScriptRun, work: Callable[[Drawn, StoredRecord], dict[str, Any]]
+) -> None:
+    """Store `work(instance, relaxed)` for each instance of the job's shard.
+
+    `relaxed` is the instance's result in the job's relaxation, or empty if the job has none.
+    """
     inputs = run.recipe.inputs
-    relaxation: Iterator[Record] = repeat({})
+    relaxation: Iterator[StoredRecord] = repeat({})
     if inputs.get("relaxation"):
         relaxation = load_records(inputs["relaxation"], ["share", "prices", "starts"])
     records = []

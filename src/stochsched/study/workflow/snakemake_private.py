@@ -13,12 +13,12 @@ Files = dict[str, str | list[str]]
 
 
 def config_files(workflow: Any) -> list[Path]:
-    """The files behind `config`, whose merged values no longer show a key that was given twice."""
+    """List the files behind `config`, whose merged values hide a key that was given twice."""
     return [Path(path) for path in workflow.configfiles]
 
 
 def inputs_of(rule: Any, wildcards: Mapping[str, str]) -> Files:
-    """The named inputs of one job of `rules.NAME`.
+    """Return the named inputs of one job of `rules.NAME`.
 
     Snakemake tells them only to the job itself, but its recipe must be written before that.
     """
@@ -38,9 +38,10 @@ def _plain(paths: str | list[str]) -> str | list[str]:
 
 
 def lift_local_rate_limit(workflow: Any) -> None:
-    """The limit on jobs a second spares a cluster, and no setting turns it off.
+    """Turn off the limit on jobs a second in a local run, which no setting can do.
 
-    In a local run its timers would only wake the scheduler, and delay the exit by a second.
+    It spares a cluster. Locally its timers would only wake the scheduler, and delay the exit by a
+    second.
     """
     if workflow.local_exec:
         workflow.scheduler.job_rate_limiter = None

@@ -1,4 +1,4 @@
-"""What a source file says, apart from its comments, docstrings and formatting."""
+"""The digest and the imports of a source file, apart from comments, docstrings and formatting."""
 
 import ast
 import hashlib
@@ -26,10 +26,12 @@ _used: dict[str, _Parsed] = {}
 
 
 def digest(data: bytes) -> str:
+    """Hash bytes to 20 hexadecimal digits."""
     return hashlib.sha256(data).hexdigest()[:20]
 
 
 def code_digest(path: Path) -> str:
+    """Hash a Python file by its syntax tree, and any other file by its bytes."""
     if path.suffix == ".py":
         return _parsed(path).digest
     with path.open("rb") as file:
@@ -37,11 +39,15 @@ def code_digest(path: Path) -> str:
 
 
 def imported_modules(path: Path) -> list[tuple[str, int]]:
-    """Names and their relative levels. An import inside a function counts, as it may run."""
+    """List what a file imports, as names and their relative levels.
+
+    An import inside a function counts, as it may run.
+    """
     return _parsed(path).imports
 
 
 def remember_sources() -> None:
+    """Store what was parsed, for the next start of the workflow."""
     if _used != _remembered():
         write_text(_MEMO, json.dumps(_used))
 

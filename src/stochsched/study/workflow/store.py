@@ -8,11 +8,14 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-Record = dict[str, np.ndarray]
+StoredRecord = dict[str, np.ndarray]
 
 
 def save_records(file: BinaryIO, records: Iterable[Mapping[str, ArrayLike]]) -> None:
-    """Each field is one flat array and a table of shapes: an entry a record would be slow."""
+    """Write records that all have the same fields.
+
+    Each field is one flat array and a table of shapes, since an entry a record would be slow.
+    """
     fields: dict[str, list[np.ndarray]] = {}
     for record in records:
         for name, value in record.items():
@@ -24,8 +27,8 @@ def save_records(file: BinaryIO, records: Iterable[Mapping[str, ArrayLike]]) -> 
     np.savez(file, allow_pickle=False, **entries)
 
 
-def load_records(path: Path | str, names: Iterable[str] | None = None) -> Iterator[Record]:
-    """The records in order; with `names`, only those fields are read."""
+def load_records(path: Path | str, names: Iterable[str] | None = None) -> Iterator[StoredRecord]:
+    """Yield the records in order. With `names`, only those fields are read."""
     with np.load(path, allow_pickle=False) as file:
         stored = [name for name in file.files if not name.endswith(".shape")]
         wanted = stored if names is None else [name for name in names if name in stored]
@@ -42,9 +45,9 @@ def _split(flat: np.ndarray, shapes: np.ndarray) -> Iterator[np.ndarray]:
         start = stop
 
 
-def load_in_groups(paths: Iterable[str], names: Iterable[str], size: int) -> Iterator[Record]:
-    """Single-number fields of `size` records at a time. One file is in memory, however many."""
-    left: Record = {}
+def load_in_groups(paths: Iterable[str], names: Iterable[str], size: int) -> Iterator[StoredRecord]:
+    """Yield single-number fields of `size` records at a time, with one file in memory."""
+    left: StoredRecord = {}
     for path in paths:
         with np.load(path, allow_pickle=False) as file:
             new = {name: file[name] for name in names if name in file}
