@@ -48,8 +48,8 @@ def tables_found(wildcards):
     return tables[shard * size : (shard + 1) * size]
 
 
-def portraits_of_study(wildcards):
-    return of_search(rules.search_worst_case.output.portrait, study_of(wildcards))
+def timelines_of_study(wildcards):
+    return of_search(rules.search_worst_case.output.timelines, study_of(wildcards))
 
 
 def result_of(study, name, shard):
@@ -142,7 +142,7 @@ def printed_tables(*studies):
 
 
 # The studies of this run as their tables see them, and the paper's files that they need.
-CHOSEN = [asdict(study.sheet) for study in CONFIG.chosen]
+CHOSEN = [asdict(study.info) for study in CONFIG.chosen]
 PRINTED_FILES = [PUBLISHED / "errata.yaml", *printed_tables(*CONFIG.chosen)]
 with plain_errors():
     COMPARABLE = comparable(CONFIG)

@@ -56,7 +56,7 @@ rule search_worst_case:
         recipe="results/recipes/search_worst_case/{method}.{size}.json",
     output:
         table=report("results/worst_case/{method}-{size}.csv", category="Worst cases"),
-        portrait="results/work/worst_case/{method}-{size}.json",
+        timelines="results/work/worst_case/{method}-{size}.json",
     log:
         "results/logs/search_worst_case/{method}.{size}.log",
     resources:

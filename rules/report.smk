@@ -2,7 +2,7 @@ rule render_study:
     """Set a study's table in LaTeX, and plot it."""
     input:
         summary=rules.aggregate_study.output.summary,
-        portraits=portraits_of_study,
+        timelines=timelines_of_study,
         recipe="results/recipes/render_study/{study}.json",
     output:
         latex="results/tables/{study}.tex",
@@ -20,7 +20,7 @@ rule render_study:
             "render_study",
             title="study {study}, LaTeX and figure",
             data=lambda w: [TEMPLATES / "table.tex.j2", *printed_tables(study_of(w))],
-            sheet=lambda w: asdict(study_of(w).sheet),
+            info=lambda w: asdict(study_of(w).info),
         ),
     run:
         run_script(input, log, resources)
@@ -33,7 +33,7 @@ rule render_report:
         tables=of_chosen(rules.aggregate_study.output.table),
         latex=of_chosen(rules.render_study.output.latex),
         figures=of_chosen(rules.render_study.output.figure),
-        portraits=of_search(rules.search_worst_case.output.portrait, *CONFIG.chosen),
+        timelines=of_search(rules.search_worst_case.output.timelines, *CONFIG.chosen),
         readings=rules.judge_paper.output.readings,
         verdicts=rules.judge_paper.output.verdicts,
         observations=rules.judge_paper.output.observations,
@@ -59,7 +59,7 @@ rule render_report:
                 TEMPLATES / "style.css",
                 *TEMPLATES.glob("study/*.j2"),
             ],
-            sheets=CHOSEN,
+            studies=CHOSEN,
             config=settings.used_part(CONFIG),
             versions=provenance(),
             compared=COMPARABLE.same_settings,

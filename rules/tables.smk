@@ -103,7 +103,7 @@ rule judge_paper:
             "judge_paper",
             title="verdicts",
             data=PRINTED_FILES,
-            sheets=CHOSEN,
+            studies=CHOSEN,
             explored=[study.name for study in CONFIG.chosen if study.explored],
         ),
     run:

@@ -7,7 +7,7 @@ from stochsched.study.paper.attained import Attained, attained_in
 from stochsched.study.paper.claims import Trial, try_claims
 from stochsched.study.paper.readings import Fit, settle
 from stochsched.study.paper.verdicts import INFERRED_OTHER_LP, OTHER_LP, Judgement, judge
-from stochsched.study.results.evidence import load_outcomes
+from stochsched.study.results.evidence import load_results
 from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.store import load_records
 from stochsched.writing.csv_text import csv_text, records_csv
@@ -15,19 +15,19 @@ from stochsched.writing.csv_text import csv_text, records_csv
 
 def main(run: ScriptRun) -> None:
     inputs, settings = run.recipe.inputs, run.recipe.settings
-    results = load_outcomes(settings["sheets"], inputs["summaries"])
+    results = load_results(settings["studies"], inputs["summaries"])
     # The files stand study by study.
     records = chain.from_iterable(map(load_records, inputs.get("solutions", [])))
     judged = {}
     held: dict[tuple[str, str], dict[str, Attained]] = {}
     for name, outcome in results.items():
-        sheet, cells = outcome.sheet, outcome.cells
+        info, cells = outcome.info, outcome.cells
         attained = []
         if name in settings["explored"]:
             attained = [attained_in(islice(records, cell.samples)) for cell in cells]
             held |= {(name, cell_name(c.cell)): a for c, a in zip(cells, attained, strict=True)}
-        optima = results.against_optimum(sheet)
-        judged[name] = judge(sheet, cells, optima.cells if optima else None, attained)
+        optima = results.against_optimum(info)
+        judged[name] = judge(info, cells, optima.cells if optima else None, attained)
     judgements, fits = settle(results, judged)
     rows: list[list[object]] = [["study", "cell", "column", "machine", "job", "slot", "x"]]
     for j in judgements:

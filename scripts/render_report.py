@@ -8,7 +8,7 @@ from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import Judgement
 from stochsched.study.report.study_report import Judged, Reference, study_report
 from stochsched.study.results.changes import Change
-from stochsched.study.results.evidence import load_outcomes
+from stochsched.study.results.evidence import load_results
 from stochsched.study.workflow.running import ScriptRun
 from stochsched.writing.atomic import whole_file
 from stochsched.writing.csv_text import read_records
@@ -17,9 +17,9 @@ from stochsched.writing.csv_text import read_records
 def main(run: ScriptRun) -> None:
     inputs, settings = run.recipe.inputs, run.recipe.settings
     report = study_report(
-        load_outcomes(settings["sheets"], inputs["summaries"]),
+        load_results(settings["studies"], inputs["summaries"]),
         list(zip(inputs["tables"], inputs["latex"], inputs["figures"], strict=True)),
-        [json.loads(Path(path).read_bytes()) for path in inputs.get("portraits", [])],
+        [json.loads(Path(path).read_bytes()) for path in inputs.get("timelines", [])],
         Judged(
             read_records(Judgement, inputs["verdicts"]),
             read_records(Fit, inputs["readings"]),

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.report.latex import latex_table
 from stochsched.study.report.study_figure import study_figure
 from stochsched.study.report.worst_case_figure import worst_case_figure, worst_of
@@ -12,14 +12,14 @@ from stochsched.study.workflow.running import ScriptRun
 
 
 def main(run: ScriptRun) -> None:
-    sheet = Sheet.from_json(run.recipe.settings["sheet"])
+    info = StudyInfo.from_json(run.recipe.settings["info"])
     cells = load_summary(run.recipe.inputs["summary"])
-    run.write("latex", latex_table(sheet, cells))
-    if sheet.search:
-        portrait = Path(run.recipe.inputs["portraits"][worst_of(sheet, cells)])
-        figure = worst_case_figure(sheet, json.loads(portrait.read_bytes()))
+    run.write("latex", latex_table(info, cells))
+    if info.search:
+        path = Path(run.recipe.inputs["timelines"][worst_of(info, cells)])
+        figure = worst_case_figure(info, json.loads(path.read_bytes()))
     else:
-        figure = study_figure(sheet, cells)
+        figure = study_figure(info, cells)
     run.write("figure", figure.svg.decode())
     with run.output("pdf") as file:
         file.write(figure.pdf)

@@ -45,4 +45,4 @@ def main(run: ScriptRun) -> None:
     )
     instance = worst_case.as_instance(table, machines, rows)
     run.write("table", csv_text(worst_case.table_rows(instance)))
-    run.write("portrait", json.dumps(worst_case.portrait(instance, plan(instance))))
+    run.write("timelines", json.dumps(worst_case.timelines(instance, plan(instance))))

@@ -1,15 +1,15 @@
 import pytest
 
 from stochsched.study.paper.claims import try_claims
-from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from tests.study.config.test_config import config_with
 from tests.study.paper.test_verdicts import summary
 
 
 def verdicts(rng, **typical):
     ratios = {name: rng.normal(ratio, 0.01, 100) for name, ratio in typical.items()}
-    table1 = Outcome(config_with().studies["table1"].sheet, [summary({}, **ratios)] * 2)
-    return {trial.observation: trial.verdict for trial in try_claims(Outcomes(table1=table1))}
+    table1 = StudyResult(config_with().studies["table1"].info, [summary({}, **ratios)] * 2)
+    return {trial.observation: trial.verdict for trial in try_claims(StudyResults(table1=table1))}
 
 
 @pytest.mark.parametrize(
@@ -22,8 +22,8 @@ def test_a_verdict_follows_the_results(rng, greedy, verdict):
 def test_an_observation_can_hold_in_part(rng):
     worst_is_alike = [1.2] * 99 + [1.5]
     cell = summary({}, assign=[1.32] * 99 + [1.5], derandomized=worst_is_alike)
-    table1 = Outcome(config_with().studies["table1"].sheet, [cell, cell])
-    trials = [t for t in try_claims(Outcomes(table1=table1)) if t.observation == 11]
+    table1 = StudyResult(config_with().studies["table1"].info, [cell, cell])
+    trials = [t for t in try_claims(StudyResults(table1=table1)) if t.observation == 11]
     assert [(t.met, t.verdict) for t in trials] == [
         ("yes", "holds in part"),
         ("no", "holds in part"),
@@ -31,12 +31,12 @@ def test_an_observation_can_hold_in_part(rng):
 
 
 def test_an_observation_whose_study_did_not_run_is_not_testable():
-    assert [trial.verdict for trial in try_claims(Outcomes())] == ["not testable here"] * 13
+    assert [trial.verdict for trial in try_claims(StudyResults())] == ["not testable here"] * 13
 
 
 def observation_5(**cells):
     studies = config_with().studies
-    results = Outcomes({name: Outcome(studies[name].sheet, cells[name]) for name in cells})
+    results = StudyResults({name: StudyResult(studies[name].info, cells[name]) for name in cells})
     return [trial for trial in try_claims(results) if trial.observation == 5]
 
 

@@ -6,7 +6,7 @@ from stochsched.model import families
 from stochsched.policies.greedy import greedy
 from stochsched.study.paper.readings import settle
 from stochsched.study.paper.verdicts import INFERRED, judge
-from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from tests.study.config.test_config import config_with
 from tests.study.paper.test_verdicts import summary
 from tests.support import value
@@ -40,8 +40,10 @@ def uniform():
 
 def settled(text, reading):
     cells = {"table1": text, "table1_weighted": reading}
-    results = Outcomes({name: Outcome(STUDIES[name].sheet, own) for name, own in cells.items()})
-    return settle(results, {name: judge(o.sheet, o.cells) for name, o in results.items()})
+    results = StudyResults(
+        {name: StudyResult(STUDIES[name].info, own) for name, own in cells.items()}
+    )
+    return settle(results, {name: judge(o.info, o.cells) for name, o in results.items()})
 
 
 def test_uniform_weights_are_adopted_for_every_row(unit, uniform):

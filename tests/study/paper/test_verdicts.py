@@ -67,11 +67,11 @@ def explored(method, least, most, nearest=None):
 def test_each_verdict_follows_from_the_results(ours, others, expected):
     # The paper prints 1.23, 1.20 and 1.10 in this row.
     ratios = {m: [r] for m, r in zip(("assign", "greedy", "derandomized"), ours, strict=True)}
-    cell, sheet = (
+    cell, info = (
         summary({"machines": 10, "jobs": 10}, **ratios),
-        config_with().studies["table6"].sheet,
+        config_with().studies["table6"].info,
     )
-    judged = verdicts.judge(sheet, [cell], None, [attained_in([others])])
+    judged = verdicts.judge(info, [cell], None, [attained_in([others])])
     assert [judgement.verdict for judgement in judged] == expected
 
 
@@ -81,8 +81,8 @@ def test_a_printed_average_outside_the_attained_range_is_rejected(rng, least, ex
     noise = rng.normal(0, 0.02, 100)
     ours = dict.fromkeys(("assign", "greedy", "derandomized"), 1.35 + noise)
     others = attained_in(explored("assign", least + n, 1.4 + n) for n in noise)
-    cell, sheet = summary({"machines": 2, "jobs": 5}, **ours), config_with().studies["table5"].sheet
-    first = verdicts.judge(sheet, [cell], None, [others])[0]
+    cell, info = summary({"machines": 2, "jobs": 5}, **ours), config_with().studies["table5"].info
+    first = verdicts.judge(info, [cell], None, [others])[0]
     assert (first.column, first.verdict) == ("average_assign", expected)
     assert (first.least, first.most) == pytest.approx((least, 1.4), abs=0.01)
 
@@ -91,5 +91,5 @@ def test_a_printed_value_below_the_optimum_gets_that_verdict():
     # The paper prints 1.23 for ASSIGN(X) and 1.10 for its derandomization.
     cell = summary({"machines": 10, "jobs": 10}, assign=[1.3], greedy=[1.5], derandomized=[1.2])
     best = replace(cell, ratios={"baseline/lp": cell.ratios["derandomized/lp"]})
-    judged = verdicts.judge(config_with().studies["table6"].sheet, [cell], [best])
+    judged = verdicts.judge(config_with().studies["table6"].info, [cell], [best])
     assert [j.verdict for j in judged] == ["differs", "misprint", "below any policy"]

@@ -28,13 +28,13 @@ def test_the_distribution_of_tied_costs_rises_to_1(drawn):
 
 
 def test_a_line_under_another_is_drawn_wider(drawn):
-    sheet = (
+    info = (
         config_with("{studies: {nested: {methods: [greedy, wsept, replan]}}}")
         .studies["nested"]
-        .sheet
+        .info
     )
     cells = [summary({"levels": n}, greedy=[n], wsept=[5.0], replan=[n]) for n in (1, 2)]
-    study_figure.study_figure(sheet, cells)
+    study_figure.study_figure(info, cells)
     greedy, wsept, replan = (line.get_linewidth() for line in drawn.figure.axes[0].lines)
     assert greedy > wsept == replan
 
@@ -42,8 +42,8 @@ def test_a_line_under_another_is_drawn_wider(drawn):
 def test_a_worst_case_names_even_its_shortest_job(drawn):
     runs = [(0, 0, 0.0, 1.0), (1, 0, 1.0, 9000.0)]
     table = [["job", "weight", "M1"], ["J1", "1", "1"], ["J2", "1", "8999"]]
-    sheet = config_with().studies["worst_replan"].sheet
-    worst_case_figure.worst_case_figure(sheet, {"table": table, "policy": runs, "optimum": []})
+    info = config_with().studies["worst_replan"].info
+    worst_case_figure.worst_case_figure(info, {"table": table, "policy": runs, "optimum": []})
     assert {text.get_text() for text in drawn.figure.axes[0].texts} == {"J1 (short)", "J2"}
 
 
@@ -51,5 +51,5 @@ def test_a_label_that_starts_with_an_underscore_is_in_the_legend(drawn):
     config = config_with(
         "{methods: {x: {use: greedy, label: _x}}, studies: {nested: {methods: x}}}"
     )
-    study_figure.study_figure(config.studies["nested"].sheet, [summary({"levels": 1}, x=[1.0])])
+    study_figure.study_figure(config.studies["nested"].info, [summary({"levels": 1}, x=[1.0])])
     assert [text.get_text() for text in drawn.figure.legends[0].get_texts()] == ["_x"]

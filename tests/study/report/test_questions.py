@@ -10,7 +10,7 @@ from stochsched.study.report.questions import adapting, gap, greedy, history, la
 from stochsched.study.report.questions.listed import QUESTIONS
 from stochsched.study.report.questions.question import answer
 from stochsched.study.results import aggregate
-from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.study.results.summary import CLOSED_FORM
 from tests.study.config.test_config import config_with
 
@@ -51,12 +51,14 @@ def made_up(study, costs):
                 results[name]["forecast"] = value * costs.get(f"forecast:{name}", 1)
         results = aggregate.with_baseline(results, study.entry.baseline)
         cells.append(aggregate.summarise(cell, results, {"flow": study.dated}))
-    return Outcome(study.sheet, cells)
+    return StudyResult(study.info, cells)
 
 
 @pytest.fixture(scope="module")
 def story(config):
-    return Outcomes((name, made_up(config.studies[name], costs)) for name, costs in STORY.items())
+    return StudyResults(
+        (name, made_up(config.studies[name], costs)) for name, costs in STORY.items()
+    )
 
 
 BREAKS = [
@@ -92,7 +94,7 @@ BREAKS = [
 def test_a_claim_falls_with_the_result_that_it_rests_on(config, story, write, name, change):
     assert write(story).holds
     changed = made_up(config.studies[name], STORY[name] | change)
-    assert not write(Outcomes(story | {name: changed})).holds
+    assert not write(StudyResults(story | {name: changed})).holds
 
 
 def test_each_sentence_of_an_answer_has_checks_and_each_check_is_seen_to_fail(story):
@@ -121,20 +123,20 @@ def test_the_numbers_of_an_answer_come_from_the_results(story):
 def test_a_claim_states_what_it_rests_on(story, write, part, expected):
     study = story["staircase"]
     cells = [replace(cell, route=CLOSED_FORM) for cell in study.cells]
-    claim = write(Outcomes(story | {"staircase": Outcome(study.sheet, cells)}))
+    claim = write(StudyResults(story | {"staircase": StudyResult(study.info, cells)}))
     assert expected in getattr(claim, part).replace("\xa0", " ")
 
 
 def test_the_default_studies_are_the_printed_tables_and_those_of_the_questions(config):
     sources = {source.name: source for question in QUESTIONS for source in question.sources}
     assert {study.name for study in config.chosen if not study.published} == sources.keys()
-    assert all(source.fits(config.studies[name].sheet) for name, source in sources.items())
+    assert all(source.fits(config.studies[name].info) for name, source in sources.items())
 
 
 def test_a_question_does_not_speak_of_a_study_on_other_instances(story):
     theirs = story["variability"]
-    other = Outcome(replace(theirs.sheet, family="mine.py:family"), theirs.cells)
-    found = answer(adapting.QUESTION, Outcomes(story | {"variability": other}))
+    other = StudyResult(replace(theirs.info, family="mine.py:family"), theirs.cells)
+    found = answer(adapting.QUESTION, StudyResults(story | {"variability": other}))
     assert (found.sentences, found.lacks, found.figure) == ([], ["variability"], {})
     assert found.studies == ["worst_replan"]
 

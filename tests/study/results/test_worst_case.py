@@ -46,9 +46,9 @@ def test_the_seed_decides_the_search():
 
 @pytest.mark.parametrize("policy", [greedy, wsept, replan])
 @pytest.mark.parametrize("means", [[[1, 2, 4]], [[1, 2, 4], [3, np.inf, 1]]])
-def test_a_portrait_runs_each_job_once_and_one_at_a_time(policy, means):
+def test_a_timeline_runs_each_job_once_and_one_at_a_time(policy, means):
     instance = worst_case.as_instance(np.array([[1, 1, 1], *means], float), 2, len(means))
-    rows = sorted(worst_case.portrait(instance, policy.plan(instance))["policy"])
+    rows = sorted(worst_case.timelines(instance, policy.plan(instance))["policy"])
     assert [end - start for *_, start, end in rows] == [instance.mean[i, j] for j, i, *_ in rows]
     assert [job for job, *_ in rows] == [0, 1, 2]
     assert not any(a[1] == b[1] and a[2] <= b[2] < a[3] for a in rows for b in rows if a != b)

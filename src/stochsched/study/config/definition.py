@@ -8,9 +8,9 @@ from stochsched.locations import PUBLISHED
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config.family import has_dates
+from stochsched.study.config.info import Method, StudyInfo
 from stochsched.study.config.methods import traits_of
 from stochsched.study.config.schema import ConfigFile, StudyEntry
-from stochsched.study.config.sheet import Method, Sheet
 
 
 def printed_header(table: str) -> list[str]:
@@ -174,10 +174,10 @@ class Study:
         return f"{self.entry.caption} {routes}".strip()
 
     @property
-    def sheet(self) -> Sheet:
+    def info(self) -> StudyInfo:
         """The plain data that its tables, figures and verdicts need."""
         shown = {"baseline", "published", "extends", "layout", "decimals", "search"}
-        return Sheet(
+        return StudyInfo(
             name=self.name,
             title=self.entry.title or self.name,
             caption=self.caption,

@@ -23,6 +23,7 @@ from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.errors import ConfigError, explained, unknown
 from stochsched.study.config.family import load_family
 from stochsched.study.config.grid import cells_of
+from stochsched.study.config.info import Method
 from stochsched.study.config.methods import (
     IF_THERE,
     OF_STUDY,
@@ -31,7 +32,6 @@ from stochsched.study.config.methods import (
     takes,
 )
 from stochsched.study.config.schema import FILE_KEYS, ConfigFile, Shared, StudyEntry
-from stochsched.study.config.sheet import Method
 
 # The keys that go with each source of instances.
 _SOURCE_KEYS = {

@@ -12,8 +12,8 @@ from stochsched.plugins import is_plugin
 from stochsched.policies.kinds.traits import Traits
 from stochsched.policies.registry import built_in, load_policy
 from stochsched.study.config.errors import ConfigError, explained, unknown
+from stochsched.study.config.info import Method
 from stochsched.study.config.schema import MethodEntry
-from stochsched.study.config.sheet import Method
 
 # File and column names of the workflow's own.
 RESERVED = ("baseline", "instances", "samples")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from stochsched.study.paper.observations import CLAIMS, Test
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 
 HOLDS, IN_PART, FAILS, UNTESTED = "holds", "holds in part", "fails", "not testable here"
 UNSETTLED = "not settled"
@@ -32,7 +32,7 @@ class Trial:
     reading: str = ""
 
 
-def try_claims(results: Outcomes, readings: Iterable[str] = ()) -> list[Trial]:
+def try_claims(results: StudyResults, readings: Iterable[str] = ()) -> list[Trial]:
     """Under the text, and again under each reading if that moves a statistic."""
     own = list(_trials(results))
     trials = list(own)
@@ -43,7 +43,7 @@ def try_claims(results: Outcomes, readings: Iterable[str] = ()) -> list[Trial]:
     return sorted(trials, key=lambda trial: trial.observation)
 
 
-def _trials(results: Outcomes) -> Iterator[Trial]:
+def _trials(results: StudyResults) -> Iterator[Trial]:
     for number, (words, run_tests) in enumerate(CLAIMS, 1):
         try:
             tests = list(run_tests(results))

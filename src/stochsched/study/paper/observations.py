@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stochsched.model.staircase import limit_ratio
 from stochsched.policies.greedy import guarantee
-from stochsched.study.results.evidence import Interval, Outcome, Outcomes
+from stochsched.study.results.evidence import Interval, StudyResult, StudyResults
 
 # How the paper's words are read, as ranges of a ratio.
 ABOUT_1_1 = (1.05, 1.15)
@@ -28,7 +28,7 @@ class Test(NamedTuple):
 
 
 Tests = Iterator[Test]
-CLAIMS: list[tuple[str, Callable[[Outcomes], Tests]]] = []
+CLAIMS: list[tuple[str, Callable[[StudyResults], Tests]]] = []
 _LABELS = {
     "assign": "ASSIGN(X)",
     "greedy": "Greedy",
@@ -37,32 +37,34 @@ _LABELS = {
 }
 
 
-def claim(words: str) -> Callable[[Callable[[Outcomes], Tests]], None]:
+def claim(words: str) -> Callable[[Callable[[StudyResults], Tests]], None]:
     """Claims are numbered in the order in which they stand here."""
     return lambda tests: CLAIMS.append((words, tests))
 
 
-def _caveat(results: Outcomes, table: int, *methods: str) -> str:
+def _caveat(results: StudyResults, table: int, *methods: str) -> str:
     """Most of these instances have other optimal LP solutions, which the statistic leaves out."""
     outcome = results.of_table(f"table{table}")
-    rounded = {outcome.sheet.methods[name].rounds for name in methods} - {None}
+    rounded = {outcome.info.methods[name].rounds for name in methods} - {None}
     tied = sum(cell.tied[str(name)] == 1 for name in rounded for cell in outcome.cells)
     return " (with our LP solution)" if 2 * tied > len(outcome.cells) else ""
 
 
-def _average(results: Outcomes, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
+def _average(
+    results: StudyResults, table: int, a: str, b: str, claimed: tuple[float, float]
+) -> Test:
     found = results.of_table(f"table{table}").average(f"{a}/{b}")
     statistic = f"Table {table}, average of {_LABELS[a]} / {_LABELS[b]}"
     return Test(statistic + _caveat(results, table, a, b), found, claimed)
 
 
-def _smallest(results: Outcomes, table: int, a: str, b: str) -> Test:
+def _smallest(results: StudyResults, table: int, a: str, b: str) -> Test:
     found = results.of_table(f"table{table}").smallest(f"{a}/{b}")
     statistic = f"Table {table}, smallest {_LABELS[a]} / {_LABELS[b]}"
     return Test(statistic + _caveat(results, table, a, b), found, AT_LEAST_1)
 
 
-def _worst(results: Outcomes, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
+def _worst(results: StudyResults, table: int, a: str, b: str, claimed: tuple[float, float]) -> Test:
     found = results.of_table(f"table{table}").worst_over_worst(a, b)
     statistic = f"Table {table}, a cell’s worst {_LABELS[a]} / its worst {_LABELS[b]}, on average"
     return Test(statistic + _caveat(results, table, a, b), found, claimed)
@@ -81,7 +83,7 @@ def _slopes(points: dict[float, Interval]) -> list[Interval]:
     ]
 
 
-def _by_jobs_and_delta(table4: Outcome) -> dict[float, dict[float, Interval]]:
+def _by_jobs_and_delta(table4: StudyResult) -> dict[float, dict[float, Interval]]:
     rows: dict[float, dict[float, Interval]] = {}
     for cell in table4.cells:
         row = rows.setdefault(float(cell.cell["jobs"]), {})
@@ -91,13 +93,13 @@ def _by_jobs_and_delta(table4: Outcome) -> dict[float, dict[float, Interval]]:
     return rows
 
 
-def _growth_in_table_4(results: Outcomes) -> Test:
+def _growth_in_table_4(results: StudyResults) -> Test:
     rows = _by_jobs_and_delta(results.of_table("table4"))
     steepest = max(max(_slopes(row)) for row in rows.values())
     return Test("Table 4, steepest rise of Greedy / WSEPT per unit of Δ", steepest, (0, 4))
 
 
-def _growth_on_the_staircase(staircase: Outcome) -> Tests:
+def _growth_on_the_staircase(staircase: StudyResult) -> Tests:
     """The rate that is proven, and the largest ratio found, which must respect the guarantee."""
     from_below, from_above = (bound(HUGE_DELTA) / HUGE_DELTA for bound in (limit_ratio, guarantee))
     low, high = round(from_below, 6), round(from_above, 6)
@@ -112,31 +114,31 @@ def _growth_on_the_staircase(staircase: Outcome) -> Tests:
         f"The staircase, largest ratio of Greedy ({machines:,} machines, Δ = {delta:g}), "
         "against that guarantee"
     )
-    yield Test(statistic, Outcome.single(worst, "greedy/baseline"), (0, guarantee(delta)))
+    yield Test(statistic, StudyResult.single(worst, "greedy/baseline"), (0, guarantee(delta)))
 
 
 @claim("On ordinary instances with identical machines, Greedy beats ASSIGN(X) by about 1.1.")
-def _greedy_beats_assign(results: Outcomes) -> Tests:
+def _greedy_beats_assign(results: StudyResults) -> Tests:
     yield _average(results, 1, "assign", "greedy", ABOUT_1_1)
 
 
 @claim("On those instances, WSEPT is clearly better than both.")
-def _wsept_beats_both(results: Outcomes) -> Tests:
+def _wsept_beats_both(results: StudyResults) -> Tests:
     yield _average(results, 1, "greedy", "wsept", NOTABLY)
     yield _average(results, 1, "assign", "wsept", NOTABLY)
     yield _average(results, 2, "greedy", "wsept", NOTABLY)
 
 
 @claim("On the Kawaguchi–Kyan instance Greedy trails WSEPT a little, and catches up with size.")
-def _greedy_catches_up(results: Outcomes) -> Tests:
+def _greedy_catches_up(results: StudyResults) -> Tests:
     yield _average(results, 3, "greedy", "wsept", SLIGHTLY)
     largest = max(results.of_table("table3").cells, key=lambda cell: cell.cell["jobs"])
-    found = Outcome.single(largest, "greedy/wsept")
+    found = StudyResult.single(largest, "greedy/wsept")
     yield Test("Table 3, Greedy / WSEPT on the largest instance", found, ALIKE)
 
 
 @claim("With very variable times Greedy falls far behind WSEPT, and further as Δ grows.")
-def _variability_hurts_greedy(results: Outcomes) -> Tests:
+def _variability_hurts_greedy(results: StudyResults) -> Tests:
     table4 = results.of_table("table4")
     yield Test("Table 4, largest Greedy / WSEPT", table4.largest("greedy/wsept"), (2, math.inf))
     least = min(min(_slopes(row)) for row in _by_jobs_and_delta(table4).values())
@@ -144,9 +146,9 @@ def _variability_hurts_greedy(results: Outcomes) -> Tests:
 
 
 @claim("Greedy’s worst gap does not grow like 4Δ, but at a rate between Δ and 2Δ.")
-def _growth_in_delta(results: Outcomes) -> Tests:
+def _growth_in_delta(results: StudyResults) -> Tests:
     """Only a proof settles a worst case, and the report gives that proof with the staircase."""
-    if "staircase" in results and results["staircase"].sheet.family == "staircase":
+    if "staircase" in results and results["staircase"].info.family == "staircase":
         yield from _growth_on_the_staircase(results["staircase"])
         with suppress(KeyError):
             yield _growth_in_table_4(results)
@@ -158,7 +160,7 @@ def _growth_in_delta(results: Outcomes) -> Tests:
 
 
 @claim("Greedy stays within twice the LP bound, and far from its guarantee of 8 + 4Δ.")
-def _greedy_stays_below_two(results: Outcomes) -> Tests:
+def _greedy_stays_below_two(results: StudyResults) -> Tests:
     tables = max(results.of_table(f"table{n}").largest("greedy/lp") for n in (5, 6, 7))
     # No policy beats the LP, so Greedy's ratio to the LP is at least its ratio to this one.
     largest = max(tables, results.of_family("nested").largest("greedy/baseline"))
@@ -167,45 +169,45 @@ def _greedy_stays_below_two(results: Outcomes) -> Tests:
 
 
 @claim("On ordinary instances with unrelated machines, Greedy and ASSIGN(X) do alike on average.")
-def _greedy_equals_assign(results: Outcomes) -> Tests:
+def _greedy_equals_assign(results: StudyResults) -> Tests:
     yield _average(results, 5, "greedy", "assign", ALIKE)
 
 
 @claim("On those instances, the worst case of ASSIGN(X) is clearly better than Greedy’s.")
-def _assign_has_the_better_worst_case(results: Outcomes) -> Tests:
+def _assign_has_the_better_worst_case(results: StudyResults) -> Tests:
     yield _worst(results, 5, "greedy", "assign", NOTABLY)
 
 
 @claim("When some jobs are very slow on some machines, ASSIGN(X) beats Greedy by about 1.4.")
-def _assign_beats_greedy(results: Outcomes) -> Tests:
+def _assign_beats_greedy(results: StudyResults) -> Tests:
     yield _average(results, 6, "greedy", "assign", ABOUT_1_4)
 
 
 @claim("On the instances built against Greedy, ASSIGN(X) is the better choice.")
-def _assign_is_preferable(results: Outcomes) -> Tests:
+def _assign_is_preferable(results: StudyResults) -> Tests:
     yield _smallest(results, 6, "greedy", "assign")
     yield _smallest(results, 7, "greedy", "assign")
 
 
 @claim("On identical machines, derandomizing gains about 1.1, on average and at worst.")
-def _derandomizing_on_identical_machines(results: Outcomes) -> Tests:
+def _derandomizing_on_identical_machines(results: StudyResults) -> Tests:
     yield _average(results, 1, "assign", "derandomized", ABOUT_1_1)
     yield _worst(results, 1, "assign", "derandomized", ABOUT_1_1)
 
 
 @claim("On unrelated machines, derandomizing gains about 1.1, on average and at worst.")
-def _derandomizing_on_unrelated_machines(results: Outcomes) -> Tests:
+def _derandomizing_on_unrelated_machines(results: StudyResults) -> Tests:
     yield _average(results, 5, "assign", "derandomized", ABOUT_1_1)
     yield _worst(results, 5, "assign", "derandomized", ABOUT_1_1)
     yield _average(results, 6, "assign", "derandomized", ABOUT_1_1)
 
 
 @claim("Derandomizing sometimes reaches the optimum where ASSIGN(X) does not.")
-def _derandomizing_can_be_optimal(results: Outcomes) -> Tests:
+def _derandomizing_can_be_optimal(results: StudyResults) -> Tests:
     count = sum(
         cell.ratios["derandomized/lp"].worst
         < 1 + 1e-7
-        < Outcome.single(cell, "assign/lp", "least").low
+        < StudyResult.single(cell, "assign/lp", "least").low
         for cell in results.of_table("table7").cells
     )
     statistic = "Table 7, cells where only the derandomized policy meets the LP bound"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from stochsched.study.paper.verdicts import AGREES, INFERRED, INFERRED_OTHER_LP, OTHER_LP, Judgement
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 
 # The share of its printed values that an inferred reading must explain.
 ENOUGH = 0.9
@@ -30,15 +30,15 @@ class Fit:
 
 
 def settle(
-    results: Outcomes, judged: dict[str, list[Judgement]]
+    results: StudyResults, judged: dict[str, list[Judgement]]
 ) -> tuple[list[Judgement], list[Fit]]:
     """One verdict a printed value, from those of each study, and the evidence on each reading."""
     verdicts, fits = list[Judgement](), list[Fit]()
     for name, own in judged.items():
-        if (sheet := results[name].sheet).reading:
+        if (info := results[name].info).reading:
             continue
-        readings = [o.sheet for o in results.values() if o.sheet.reading]
-        readings = [other for other in readings if other.published == sheet.published]
+        readings = [o.info for o in results.values() if o.info.reading]
+        readings = [other for other in readings if other.published == info.published]
         kept = {(j.cell, j.column): j for j in own}
         for reading in readings:
             claimed = [j for j in kept.values() if j.method in reading.reading]
@@ -52,7 +52,7 @@ def settle(
                     )
         verdicts += kept.values()
         adopted = {j.column: j.reading or name for j in kept.values()}
-        for tried in [sheet, *readings] if readings else []:
+        for tried in [info, *readings] if readings else []:
             fits += _fits(name, judged[tried.name], adopted)
     return verdicts, fits
 

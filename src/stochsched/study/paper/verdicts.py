@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from stochsched.study.config.cells import cell_name
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.paper.attained import Attained
 from stochsched.study.paper.bands import interval
 from stochsched.study.paper.printed import load_errata, printed_values
@@ -49,7 +49,7 @@ class Judgement:
 
 
 def judge(
-    study: Sheet,
+    study: StudyInfo,
     cells: list[CellSummary],
     optima: list[CellSummary] | None = None,
     attained: list[dict[str, Attained]] | None = None,

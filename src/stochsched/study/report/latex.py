@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_LOSS, Column
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.report.layout import SYMBOLS, Entry, Table, caption, lay_out
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.numbers import listing
@@ -30,33 +30,33 @@ _STATISTICS = {
 }
 
 
-def latex_table(sheet: Sheet, cells: list[CellSummary]) -> str:
+def latex_table(info: StudyInfo, cells: list[CellSummary]) -> str:
     """One that is too wide for the page comes in parts, each a table with the whole caption."""
-    parts = [_with_errors(lay_out(sheet, cells), sheet.decimals)]
-    for count in range(2, len(sheet.columns) // 2 + 1):
+    parts = [_with_errors(lay_out(info, cells), info.decimals)]
+    for count in range(2, len(info.columns) // 2 + 1):
         if max(map(_width, parts)) <= FITS:
             break
-        sheets = (replace(sheet, columns=columns) for columns in _split(sheet.columns, count))
-        parts = [_with_errors(lay_out(part, cells), sheet.decimals) for part in sheets]
+        pieces = (replace(info, columns=columns) for columns in _split(info.columns, count))
+        parts = [_with_errors(lay_out(part, cells), info.decimals) for part in pieces]
     has_errors = any(entry.stderr for part in parts for row in _rows(part) for entry in row)
     return render_latex(
         "table.tex.j2",
-        sheet=sheet,
+        info=info,
         lines=_lines,
-        title=sheet.title.rstrip("."),
+        title=info.title.rstrip("."),
         parts=[(part, _width(part) > FITS_SMALL) for part in parts],
-        caption=" ".join([caption(sheet, cells), *_legend(sheet, cells, has_errors)]),
+        caption=" ".join([caption(info, cells), *_legend(info, cells, has_errors)]),
     )
 
 
-def _legend(sheet: Sheet, cells: list[CellSummary], has_errors: bool) -> list[str]:
-    baseline, sentences = _baseline(sheet), []
-    if not all(column.is_bound for column in sheet.columns):
-        entry = "A loss" if sheet.against_optimum else "A ratio"
+def _legend(info: StudyInfo, cells: list[CellSummary], has_errors: bool) -> list[str]:
+    baseline, sentences = _baseline(info), []
+    if not all(column.is_bound for column in info.columns):
+        entry = "A loss" if info.against_optimum else "A ratio"
         sentences.append(f"{entry} is the column’s expected cost over {baseline}.")
-    if any(column.is_bound for column in sheet.columns):
+    if any(column.is_bound for column in info.columns):
         sentences.append(f"A slack is {baseline} over the column’s lower bound.")
-    statistics = {column.statistic for column in sheet.columns}
+    statistics = {column.statistic for column in info.columns}
     sentences += [words for statistic, words in _STATISTICS.items() if statistic in statistics]
     if symbols := [
         f"{SYMBOLS[k]} is {words}" for k, words in _MEANINGS.items() if k in cells[0].cell
@@ -69,11 +69,11 @@ def _legend(sheet: Sheet, cells: list[CellSummary], has_errors: bool) -> list[st
     return sentences
 
 
-def _baseline(sheet: Sheet) -> str:
-    methods = [sheet.methods[name] for name in sheet.baseline]
+def _baseline(info: StudyInfo) -> str:
+    methods = [info.methods[name] for name in info.baseline]
     if len(methods) > 1:
         return f"the best of these lower bounds: {listing([method.label for method in methods])}"
-    if sheet.against_optimum:
+    if info.against_optimum:
         return "the true optimum"
     label = methods[0].label
     if methods[0].is_bound:

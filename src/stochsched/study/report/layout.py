@@ -6,7 +6,7 @@ from itertools import groupby, zip_longest
 
 from stochsched.study.config.cells import cell_name
 from stochsched.study.config.columns import FLOW, GUARANTEE, PRINTED_LOSS, Column
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CLOSED_FORM, CellSummary
 from stochsched.writing.numbers import listing, rounded
 
@@ -36,24 +36,24 @@ class Table:
     blocks: list[list[list[Entry]]]
 
 
-def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
-    filled = [c for c in sheet.columns if not all(math.isnan(cell.value(c)) for cell in cells)]
-    sheet = replace(sheet, columns=filled)
-    if sheet.layout == "matrix":
-        return _matrix(sheet, cells)
+def lay_out(info: StudyInfo, cells: list[CellSummary]) -> Table:
+    filled = [c for c in info.columns if not all(math.isnan(cell.value(c)) for cell in cells)]
+    info = replace(info, columns=filled)
+    if info.layout == "matrix":
+        return _matrix(info, cells)
     parameters = list(cells[0].cell)
-    over = [_group(sheet, column) for column in sheet.columns]
-    labels = [sheet.methods[column.method].label for column in sheet.columns]
+    over = [_group(info, column) for column in info.columns]
+    labels = [info.methods[column.method].label for column in info.columns]
     if len(set(labels)) == 1 and all(over):
         # One method needs no name over each of its statistics.
         labels, over = over, [""] * len(over)
     headers, over = [*map(_symbol, parameters), *labels], [""] * len(parameters) + over
     rows = [
         [Entry(str(value)) for value in cell.cell.values()]
-        + [_number(sheet, cell, column) for column in sheet.columns]
+        + [_number(info, cell, column) for column in info.columns]
         for cell in cells
     ]
-    if sheet.layout == "two_blocks":
+    if info.layout == "two_blocks":
         half, blank = (len(rows) + 1) // 2, [Entry()] * len(headers)
         rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=blank)]
         headers, over = headers * 2, over * 2
@@ -61,21 +61,21 @@ def lay_out(sheet: Sheet, cells: list[CellSummary]) -> Table:
     return Table(_spans(over), headers, [rows] if len(blocks) == len(rows) else blocks)
 
 
-def _matrix(sheet: Sheet, cells: list[CellSummary]) -> Table:
+def _matrix(info: StudyInfo, cells: list[CellSummary]) -> Table:
     down, across = cells[0].cell
     found = {tuple(cell.cell.values()): cell for cell in cells}
     rows, values = (list(dict.fromkeys(key[axis] for key in found)) for axis in (0, 1))
     over, headers = [""], [_symbol(down)]
-    for column in sheet.columns:
-        what = f"{column.statistic} {sheet.methods[column.method].label}".strip()
-        group = f"{what}, by {_symbol(across)}" if len(sheet.columns) > 1 else _symbol(across)
+    for column in info.columns:
+        what = f"{column.statistic} {info.methods[column.method].label}".strip()
+        group = f"{what}, by {_symbol(across)}" if len(info.columns) > 1 else _symbol(across)
         over += [group] * len(values)
         headers += map(str, values)
     body = [
         [Entry(str(row))]
         + [
-            _number(sheet, found[row, value], column) if (row, value) in found else Entry()
-            for column in sheet.columns
+            _number(info, found[row, value], column) if (row, value) in found else Entry()
+            for column in info.columns
             for value in values
         ]
         for row in rows
@@ -87,10 +87,10 @@ def _symbol(parameter: str) -> str:
     return SYMBOLS.get(parameter, parameter)
 
 
-def _group(sheet: Sheet, column: Column) -> str:
+def _group(info: StudyInfo, column: Column) -> str:
     if column.statistic == PRINTED_LOSS:
         return "Printed ÷ slack"
-    loss = sheet.against_optimum and column.statistic != GUARANTEE
+    loss = info.against_optimum and column.statistic != GUARANTEE
     what = "slack" if column.is_bound else "loss" if loss else ""
     statistic = column.statistic
     if statistic == FLOW:
@@ -102,26 +102,26 @@ def _spans(over: list[str]) -> list[Entry]:
     return [Entry(text, span=len(list(same))) for text, same in groupby(over)] if any(over) else []
 
 
-def _number(sheet: Sheet, cell: CellSummary, column: Column) -> Entry:
+def _number(info: StudyInfo, cell: CellSummary, column: Column) -> Entry:
     stderr = cell.ratios[column.ratio].stderr if column.has_stderr else 0.0
     value = cell.value(column)
-    text = "" if math.isnan(value) else str(rounded(value, sheet.decimals))
+    text = "" if math.isnan(value) else str(rounded(value, info.decimals))
     key = cell_name(cell.cell), column.name
     return Entry(text, key, stderr, closed_form=cell.route == CLOSED_FORM)
 
 
-def caption(sheet: Sheet, cells: list[CellSummary]) -> str:
+def caption(info: StudyInfo, cells: list[CellSummary]) -> str:
     """The config's words, and then what the results say of how the numbers were made."""
     samples = cells[0].samples
     simulated = {name for cell in cells for name in cell.simulated}
-    labels = [method.label for name, method in sheet.methods.items() if name in simulated]
-    sentences = [sheet.caption.strip()]
+    labels = [method.label for name, method in info.methods.items() if name in simulated]
+    sentences = [info.caption.strip()]
     if any(cell.route == CLOSED_FORM for cell in cells):
         sentences.append("A † marks each value that comes from a formula, not from a run.")
     if samples > 1:
         sentences.append(f"{samples:,} instances a cell.")
     if labels:
-        noise = max(c.ratios[k.ratio].simulation_stderr for c in cells for k in sheet.columns)
+        noise = max(c.ratios[k.ratio].simulation_stderr for c in cells for k in info.columns)
         sentences.append(
             f"Some or all values of {listing(labels)} are simulated, which adds a standard "
             f"error of at most {noise:.2g} to a cell’s average."

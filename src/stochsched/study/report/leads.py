@@ -4,11 +4,11 @@ from collections import Counter
 from itertools import product
 
 from stochsched.study.config.cells import Cell
-from stochsched.study.config.sheet import Method
+from stochsched.study.config.info import Method
 from stochsched.study.paper import verdicts
 from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import Judgement
-from stochsched.study.results.evidence import Interval, Outcome
+from stochsched.study.results.evidence import Interval, StudyResult
 from stochsched.writing.numbers import listing, rounded
 
 # A lead gives the ratio of so many policies, and else only those of the cheapest and the dearest.
@@ -21,13 +21,13 @@ _HOW = {
 }
 
 
-def lead(outcome: Outcome, judgements: list[Judgement], fits: list[Fit]) -> str:
+def lead(outcome: StudyResult, judgements: list[Judgement], fits: list[Fit]) -> str:
     """`judgements` are those on this study, and `fits` all that there are."""
-    if outcome.sheet.search:
+    if outcome.info.search:
         return _search(outcome)
-    if any(method.estimates for method in outcome.sheet.methods.values()):
+    if any(method.estimates for method in outcome.info.methods.values()):
         return _longest_history(outcome)
-    if own := [fit for fit in fits if fit.reading == outcome.sheet.name != fit.study]:
+    if own := [fit for fit in fits if fit.reading == outcome.info.name != fit.study]:
         return _reading(outcome, own, fits)
     if any(j.reading for j in judgements):
         return f"{agreement(judgements)} Part of it was likely run on other instances."
@@ -65,30 +65,30 @@ def with_error(found: Interval) -> str:
     return f"{value}\xa0±\xa0{margin}" if margin else str(value)
 
 
-def _search(outcome: Outcome) -> str:
-    name = str(outcome.sheet.search)
+def _search(outcome: StudyResult) -> str:
+    name = str(outcome.info.search)
     cell = max(outcome.cells, key=lambda cell: cell.ratios[f"{name}/baseline"].worst)
     return (
-        f"On the worst instance found, at {place(cell.cell)}, {outcome.sheet.methods[name].label} "
+        f"On the worst instance found, at {place(cell.cell)}, {outcome.info.methods[name].label} "
         f"costs {with_error(outcome.single(cell, f'{name}/baseline'))} times the true optimum. "
         "A search shows how bad a policy can be, never that it is no worse."
     )
 
 
-def _longest_history(outcome: Outcome) -> str:
+def _longest_history(outcome: StudyResult) -> str:
     """The other histories have the same instances, so an average over all has no honest error."""
     runs = max(int(cell.cell["history"]) for cell in outcome.cells)
-    longest = Outcome(outcome.sheet, [c for c in outcome.cells if c.cell["history"] == runs])
+    longest = StudyResult(outcome.info, [c for c in outcome.cells if c.cell["history"] == runs])
     sentences = [f"This is for the longest history ({runs}).", _costs(longest), _cheapest(longest)]
     return " ".join(filter(None, sentences))
 
 
-def _reading(outcome: Outcome, own: list[Fit], fits: list[Fit]) -> str:
-    sheet = outcome.sheet
-    own = [fit for fit in own if fit.column.split("_", 1)[-1] in sheet.reading]
+def _reading(outcome: StudyResult, own: list[Fit], fits: list[Fit]) -> str:
+    info = outcome.info
+    own = [fit for fit in own if fit.column.split("_", 1)[-1] in info.reading]
     columns = {(fit.study, fit.column) for fit in own}
     text = sum(f.agree for f in fits if f.reading == f.study and (f.study, f.column) in columns)
-    labels = listing([sheet.methods[name].label for name in sheet.reading])
+    labels = listing([info.methods[name].label for name in info.reading])
     adopted = any(fit.adopted == "yes" for fit in own)
     return (
         f"Of {sum(fit.values for fit in own)} printed values of {labels}, "
@@ -97,7 +97,7 @@ def _reading(outcome: Outcome, own: list[Fit], fits: list[Fit]) -> str:
     )
 
 
-def _widest_range(outcome: Outcome, judgements: list[Judgement]) -> str:
+def _widest_range(outcome: StudyResult, judgements: list[Judgement]) -> str:
     single = [j for j in judgements if j.column == "assign" and j.most - j.least > 0.01]
     if not single:
         return ""
@@ -109,15 +109,15 @@ def _widest_range(outcome: Outcome, judgements: list[Judgement]) -> str:
     )
 
 
-def _ranked(outcome: Outcome) -> list[Method]:
+def _ranked(outcome: StudyResult) -> list[Method]:
     """The policies of the table, cheapest first."""
-    sheet = outcome.sheet
-    names = dict.fromkeys(column.method for column in sheet.columns if not column.is_bound)
-    policies = [sheet.methods[name] for name in names]
+    info = outcome.info
+    names = dict.fromkeys(column.method for column in info.columns if not column.is_bound)
+    policies = [info.methods[name] for name in names]
     return sorted(policies, key=lambda policy: outcome.average(f"{policy.name}/baseline"))
 
 
-def _costs(outcome: Outcome) -> str:
+def _costs(outcome: StudyResult) -> str:
     """An average where instances are drawn. Over a few that are given, a range says more."""
     if not (policies := _ranked(outcome)):
         return ""
@@ -140,18 +140,18 @@ def _costs(outcome: Outcome) -> str:
     return said
 
 
-def _average(outcome: Outcome, policy: Method) -> str:
+def _average(outcome: StudyResult, policy: Method) -> str:
     return with_error(outcome.average(f"{policy.name}/baseline"))
 
 
-def _range(outcome: Outcome, policy: Method) -> str:
+def _range(outcome: StudyResult, policy: Method) -> str:
     ratio = f"{policy.name}/baseline"
     ends = (outcome.smallest(ratio), outcome.largest(ratio))
-    shown = (str(rounded(end.value, outcome.sheet.decimals)) for end in ends)
+    shown = (str(rounded(end.value, outcome.info.decimals)) for end in ends)
     return " to ".join(dict.fromkeys(shown))
 
 
-def _cheapest(outcome: Outcome) -> str:
+def _cheapest(outcome: StudyResult) -> str:
     """Names a winner only if the 95 % interval of each other policy's ratio to it lies above 1."""
     policies = [policy for policy in _ranked(outcome) if not policy.is_bound]
     if len(policies) < 2:
@@ -163,7 +163,7 @@ def _cheapest(outcome: Outcome) -> str:
     return f"{best.label} is the cheapest of these policies on average."
 
 
-def _largest(outcome: Outcome) -> str:
+def _largest(outcome: StudyResult) -> str:
     pairs = list(product(_ranked(outcome), outcome.cells))
     if len(outcome.cells) == 1 or not pairs:
         return ""
@@ -172,15 +172,15 @@ def _largest(outcome: Outcome) -> str:
     varying = {k: v for k, v in cell.cell.items() if any(c.cell[k] != v for c in outcome.cells)}
     where = place(cell.cell if list(cell.cell) == ["machines", "jobs"] else varying)
     whose = f" for {policy.label}" if len(pairs) > len(outcome.cells) else ""
-    peak = rounded(max(ratios), outcome.sheet.decimals)
+    peak = rounded(max(ratios), outcome.info.decimals)
     return f"Among the cells, the ratio peaks at {peak}{whose}, at {where}."
 
 
-def _slacks(outcome: Outcome) -> str:
-    sheet = outcome.sheet
-    bounds = dict.fromkeys(column.method for column in sheet.columns if column.is_bound)
+def _slacks(outcome: StudyResult) -> str:
+    info = outcome.info
+    bounds = dict.fromkeys(column.method for column in info.columns if column.is_bound)
     parts = [
-        f"{with_error(outcome.average(f'baseline/{name}'))} times {_called(sheet.methods[name])}"
+        f"{with_error(outcome.average(f'baseline/{name}'))} times {_called(info.methods[name])}"
         for name in bounds
     ]
     if not parts:
@@ -188,11 +188,11 @@ def _slacks(outcome: Outcome) -> str:
     return f"On average, {_baseline(outcome)} is {listing(parts)}."
 
 
-def _baseline(outcome: Outcome) -> str:
-    sheet = outcome.sheet
-    if len(sheet.baseline) > 1:
-        return f"the {sheet.baseline_label}"
-    return _called(sheet.methods[sheet.baseline[0]])
+def _baseline(outcome: StudyResult) -> str:
+    info = outcome.info
+    if len(info.baseline) > 1:
+        return f"the {info.baseline_label}"
+    return _called(info.methods[info.baseline[0]])
 
 
 def _called(method: Method) -> str:

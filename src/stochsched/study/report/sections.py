@@ -6,13 +6,13 @@ from itertools import groupby
 from pathlib import Path
 
 from stochsched.study.config.columns import PRINTED_LOSS, Column
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import UNREACHABLE, Judgement
 from stochsched.study.report.layout import Table, caption, lay_out
 from stochsched.study.report.leads import lead
-from stochsched.study.report.worst_case_figure import Portrait, worst_of
-from stochsched.study.results.evidence import Outcome
+from stochsched.study.report.worst_case_figure import Timelines, worst_of
+from stochsched.study.results.evidence import StudyResult
 from stochsched.writing.templates import file_uri
 
 # More columns of numbers than this do not fit a laptop's window.
@@ -26,7 +26,7 @@ class Section:
     A search has its worst instance as `found`, and a reading the `fits` of itself and the text.
     """
 
-    sheet: Sheet
+    info: StudyInfo
     tables: list[Table]
     lead: str
     caption: str
@@ -42,41 +42,41 @@ class Section:
 
 
 def section(
-    outcome: Outcome,
+    outcome: StudyResult,
     files: tuple[str, ...],
-    portraits: list[Portrait],
+    timelines: list[Timelines],
     judgements: list[Judgement],
     fits: list[Fit],
 ) -> Section:
-    """`portraits` are this study's, one a cell; `judgements` and `fits` are those of the run."""
-    sheet, cells = outcome.sheet, outcome.cells
-    own = [j for j in judgements if j.study == sheet.name]
+    """`timelines` are this study's, one a cell; `judgements` and `fits` are those of the run."""
+    info, cells = outcome.info, outcome.cells
+    own = [j for j in judgements if j.study == info.name]
     text = {(fit.study, fit.column): fit for fit in fits if fit.reading == fit.study}
     return Section(
-        sheet=sheet,
+        info=info,
         tables=_tables(outcome),
         lead=lead(outcome, own, fits),
-        caption=caption(sheet, cells),
+        caption=caption(info, cells),
         files={path.suffix: file_uri(path.read_bytes(), path.suffix) for path in map(Path, files)},
         judgements={(j.cell, j.column): j for j in own},
         unreachable={
             (j.cell, Column(PRINTED_LOSS, j.column.removeprefix("average_")).name)
             for j in judgements
-            if (j.reading or j.study) == sheet.extends and j.verdict == UNREACHABLE
+            if (j.reading or j.study) == info.extends and j.verdict == UNREACHABLE
         },
-        found=portraits[worst_of(sheet, cells)]["table"] if sheet.search else [],
+        found=timelines[worst_of(info, cells)]["table"] if info.search else [],
         fits=[
             (text[fit.study, fit.column], fit)
             for fit in fits
-            if fit.reading == sheet.name != fit.study and (fit.study, fit.column) in text
+            if fit.reading == info.name != fit.study and (fit.study, fit.column) in text
         ],
     )
 
 
-def _tables(outcome: Outcome) -> list[Table]:
+def _tables(outcome: StudyResult) -> list[Table]:
     """A table that is too wide is set as one for each statistic."""
-    sheet = outcome.sheet
-    if len(sheet.columns) <= WIDEST:
-        return [lay_out(sheet, outcome.cells)]
-    parts = [list(same) for _, same in groupby(sheet.columns, lambda column: column.statistic)]
-    return [lay_out(replace(sheet, columns=part), outcome.cells) for part in parts]
+    info = outcome.info
+    if len(info.columns) <= WIDEST:
+        return [lay_out(info, outcome.cells)]
+    parts = [list(same) for _, same in groupby(info.columns, lambda column: column.statistic)]
+    return [lay_out(replace(info, columns=part), outcome.cells) for part in parts]

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from stochsched.study.config.cells import cell_name
 from stochsched.study.config.columns import GUARANTEE, Column
-from stochsched.study.config.sheet import Method, Sheet
+from stochsched.study.config.info import Method, StudyInfo
 from stochsched.study.paper.printed import printed_values
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.style import Drawing, LineStyle, drawing, legend, look, styled
@@ -22,26 +22,26 @@ MAX_PANELS = 24
 SHORT_LABEL = 13
 
 
-def study_figure(sheet: Sheet, cells: list[CellSummary]) -> Drawing:
+def study_figure(info: StudyInfo, cells: list[CellSummary]) -> Drawing:
     """One line a method along one parameter, and one panel for each value of another."""
     parameters = list(cells[0].cell)
-    if sheet.x == "step" and "step" not in parameters:
-        return _by_step(sheet, cells)
-    x = sheet.x or next((name for name in reversed(parameters) if name != sheet.panels), "")
+    if info.x == "step" and "step" not in parameters:
+        return _by_step(info, cells)
+    x = info.x or next((name for name in reversed(parameters) if name != info.panels), "")
     split = [name for name in parameters if name != x]
-    split = [sheet.panels] if sheet.panels else split
+    split = [info.panels] if info.panels else split
     panels: dict[str, list[CellSummary]] = {}
     for cell in cells:
         panels.setdefault(_title(cell, split), []).append(cell)
     shown = list(panels.items())[:MAX_PANELS]
-    columns = [c for c in sheet.columns if c.is_mean]
-    columns = columns or [c for c in sheet.columns if c.statistic == sheet.columns[0].statistic]
-    columns += [c for c in sheet.columns if c.statistic == GUARANTEE]
+    columns = [c for c in info.columns if c.is_mean]
+    columns = columns or [c for c in info.columns if c.statistic == info.columns[0].statistic]
+    columns += [c for c in info.columns if c.statistic == GUARANTEE]
     with styled():
         across = 1 if len(shown) <= 3 else 2 if len(shown) <= 6 else 3
         down = math.ceil(len(shown) / across)
         # The page scales a figure to the room beside its table, so a narrow one has larger type.
-        short = all(len(_label(sheet, column)) <= SHORT_LABEL for column in columns)
+        short = all(len(_label(info, column)) <= SHORT_LABEL for column in columns)
         narrow = short and across == 1
         height = 1.2 + down * (2.0 if len(shown) <= 2 else 1.7 - 0.2 * across)
         figure = Figure(figsize=(3.3 if narrow else 4.4, height))
@@ -51,21 +51,19 @@ def study_figure(sheet: Sheet, cells: list[CellSummary]) -> Drawing:
             axes.set_title(title)
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_label_coords(0.5, 0.5)  # spares the search for an empty label's place
-            _panel(axes, sheet, columns, covered, members, x, ticks=9 // across)
+            _panel(axes, info, columns, covered, members, x, ticks=9 // across)
         for axes in grid[len(shown) :]:
             axes.remove()
         figure.supxlabel(_name(x) or "instance")
         what = f"{columns[0].statistic} ratio".strip()
-        figure.supylabel(f"{what} to {sheet.baseline_label}")
-        _legend(figure, grid[0], sheet, across=3 if short and not narrow else 2)
+        figure.supylabel(f"{what} to {info.baseline_label}")
+        _legend(figure, grid[0], info, across=3 if short and not narrow else 2)
         return drawing(figure)
 
 
-def _by_step(sheet: Sheet, cells: list[CellSummary]) -> Drawing:
+def _by_step(info: StudyInfo, cells: list[CellSummary]) -> Drawing:
     """One line a cell, through the slack of each LP."""
-    every = {
-        column: sheet.methods[column.method].step for column in sheet.columns if column.is_mean
-    }
+    every = {column: info.methods[column.method].step for column in info.columns if column.is_mean}
     steps = {column: step for column, step in every.items() if isinstance(step, float)}
     with styled():
         figure = Figure(figsize=(4.4, 3.2))
@@ -82,7 +80,7 @@ def _by_step(sheet: Sheet, cells: list[CellSummary]) -> Drawing:
                 ms=5,
                 mfc="white",
             )
-        axes.set(xlabel="time step", ylabel=f"{sheet.baseline_label} / LP", xlim=(0, None))
+        axes.set(xlabel="time step", ylabel=f"{info.baseline_label} / LP", xlim=(0, None))
         axes.set_ylim(bottom=1)
         legend(axes, *_labelled(axes), loc="lower right")
         return drawing(figure)
@@ -102,8 +100,8 @@ def line_style(method: Method) -> LineStyle:
     return look(method.look) | {"linestyle": "--" if variant else "-"}
 
 
-def _label(sheet: Sheet, column: Column) -> str:
-    label = sheet.methods[column.method].label
+def _label(info: StudyInfo, column: Column) -> str:
+    label = info.methods[column.method].label
     if column.statistic == GUARANTEE:
         return f"{label}, guarantee"
     return f"slack of {label}" if column.is_bound else label
@@ -123,7 +121,7 @@ def _covered(columns: list[Column], cells: list[CellSummary]) -> list[Column]:
 
 def _panel(
     axes: Axes,
-    sheet: Sheet,
+    info: StudyInfo,
     columns: list[Column],
     covered: list[Column],
     cells: list[CellSummary],
@@ -147,7 +145,7 @@ def _panel(
         else:
             axes.set_xticks(places, labels, rotation=30, ha="right")
     for column in columns:
-        method = sheet.methods[column.method]
+        method = info.methods[column.method]
         style = line_style(method)
         if not numeric:
             style |= {"linestyle": "none", "markersize": 5}
@@ -155,9 +153,9 @@ def _panel(
             style |= {"linestyle": ":", "marker": ""}
         wider: LineStyle = {"linewidth": 3.2, "markersize": 6.5} if column in covered else {}
         heights = [cell.value(column) for cell in cells]
-        axes.plot(places, heights, label=_label(sheet, column), **style | wider)
-        if sheet.published:
-            rows = [printed_values(sheet.published, cell.cell) for cell in cells]
+        axes.plot(places, heights, label=_label(info, column), **style | wider)
+        if info.published:
+            rows = [printed_values(info.published, cell.cell) for cell in cells]
             hollow = style | {"linestyle": "none", "fillstyle": "none", "markersize": 6}
             axes.plot(places, [row.get(column.name, math.nan) for row in rows], mew=0.7, **hollow)
     if columns[-1].statistic == GUARANTEE:
@@ -179,9 +177,9 @@ def _labelled(axes: Axes) -> tuple[list[Line2D], list[str]]:
     return lines, [str(line.get_label()) for line in lines]
 
 
-def _legend(figure: Figure, axes: Axes, sheet: Sheet, across: int) -> None:
+def _legend(figure: Figure, axes: Axes, info: StudyInfo, across: int) -> None:
     handles, labels = _labelled(axes)
-    if sheet.published:
+    if info.published:
         handles.append(Line2D([], [], color="#555", marker="o", ms=6, fillstyle="none", ls="none"))
         labels.append("printed")
     legend(figure, handles, labels, loc="outside upper center", ncols=across)

@@ -16,9 +16,9 @@ from stochsched.study.report.example_figure import example_figure
 from stochsched.study.report.questions.listed import QUESTIONS
 from stochsched.study.report.questions.question import Answer, answer
 from stochsched.study.report.sections import Section, section
-from stochsched.study.report.worst_case_figure import Portrait
+from stochsched.study.report.worst_case_figure import Timelines
 from stochsched.study.results.changes import Change
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 from stochsched.writing.templates import render_html
 
 PAPER_TITLE = "Stochastic scheduling on unrelated machines"
@@ -59,18 +59,18 @@ class Heading(NamedTuple):
 
 
 def study_report(
-    results: Outcomes,
+    results: StudyResults,
     files: list[tuple[str, ...]],
-    portraits: list[Portrait],
+    timelines: list[Timelines],
     judged: Judged,
     reference: Reference,
     config: dict[str, Any],
     versions: dict[str, str],
 ) -> Report:
-    """`files` and `portraits` stand in the order of `results`."""
-    in_turn, sections = iter(portraits), {}
+    """`files` and `timelines` stand in the order of `results`."""
+    in_turn, sections = iter(timelines), {}
     for (name, outcome), own in zip(results.items(), files, strict=True):
-        found = [next(in_turn) for _ in outcome.cells if outcome.sheet.search]
+        found = [next(in_turn) for _ in outcome.cells if outcome.info.search]
         sections[name] = section(outcome, own, found, judged.judgements, judged.fits)
     common = {
         "sections": sections,
@@ -83,7 +83,7 @@ def study_report(
         ),
         "versions": versions,
     }
-    if not any(part.sheet.published or part.sheet.splits for part in sections.values()):
+    if not any(part.info.published or part.info.splits for part in sections.values()):
         title = config.get("title") or _own_title(sections)
         contents = [
             Heading("results", "Results", _anchors(sections.values())),
@@ -110,7 +110,7 @@ def study_report(
 
 
 def _own_title(sections: dict[str, Section]) -> str:
-    titles = [part.sheet.title for part in sections.values()]
+    titles = [part.info.title for part in sections.values()]
     return titles[0] if len(titles) == 1 else f"{len(titles)} studies of scheduling policies"
 
 
@@ -118,8 +118,8 @@ def _placed(sections: dict[str, Section], answers: list[Answer]) -> dict[str, ob
     """Each study stands once: with the printed tables, under a question, or after the questions."""
     asked = {name for found in answers for name in found.studies}
     others = [part for name, part in sections.items() if name not in asked]
-    tables = [part for part in others if part.sheet.published]
-    further = [part for part in others if not part.sheet.published]
+    tables = [part for part in others if part.info.published]
+    further = [part for part in others if not part.info.published]
     answered = [found for found in answers if found.studies]
     questions = {
         f"question-{found.question.name}": f"{number}. {found.question.title}"
@@ -142,7 +142,7 @@ def _placed(sections: dict[str, Section], answers: list[Answer]) -> dict[str, ob
 
 
 def _anchors(sections: Iterable[Section]) -> dict[str, str]:
-    return {f"study-{part.sheet.name}": part.sheet.title for part in sections}
+    return {f"study-{part.info.name}": part.info.title for part in sections}
 
 
 def _on_the_paper(judged: Judged) -> dict[str, object]:

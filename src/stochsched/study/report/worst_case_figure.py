@@ -5,33 +5,33 @@ from typing import TypedDict
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.style import Drawing, drawing, look, styled
 
 # A job, its machine, its start and its end.
-Run = tuple[int, int, float, float]
+Bar = tuple[int, int, float, float]
 
 
-class Portrait(TypedDict):
+class Timelines(TypedDict):
     """What a search stores of its worst instance. `table` begins with its header."""
 
     table: list[list[str]]
-    policy: list[Run]
-    optimum: list[Run]
+    policy: list[Bar]
+    optimum: list[Bar]
 
 
-def worst_of(sheet: Sheet, cells: list[CellSummary]) -> int:
-    return max(range(len(cells)), key=lambda k: cells[k].ratios[f"{sheet.search}/baseline"].worst)
+def worst_of(info: StudyInfo, cells: list[CellSummary]) -> int:
+    return max(range(len(cells)), key=lambda k: cells[k].ratios[f"{info.search}/baseline"].worst)
 
 
-def worst_case_figure(sheet: Sheet, portrait: Portrait) -> Drawing:
-    method, (header, *jobs) = sheet.methods[str(sheet.search)], portrait["table"]
+def worst_case_figure(info: StudyInfo, timelines: Timelines) -> Drawing:
+    method, (header, *jobs) = info.methods[str(info.search)], timelines["table"]
     machines = [name for name in header[2:] if name != "release"]
-    span = max(end for *_, end in portrait["policy"] + portrait["optimum"])
+    span = max(end for *_, end in timelines["policy"] + timelines["optimum"])
     panels = [
-        (method.label, portrait["policy"], look(method.look)["color"]),
-        ("first moves of the optimum", portrait["optimum"], "#777777"),
+        (method.label, timelines["policy"], look(method.look)["color"]),
+        ("first moves of the optimum", timelines["optimum"], "#777777"),
     ]
     with styled():
         figure = Figure(figsize=(4.4, 1.2 + 0.55 * len(machines)))
@@ -45,7 +45,7 @@ def worst_case_figure(sheet: Sheet, portrait: Portrait) -> Drawing:
         return drawing(figure)
 
 
-def _schedule(axes: Axes, runs: list[Run], names: list[str], span: float, colour: str) -> None:
+def _schedule(axes: Axes, runs: list[Bar], names: list[str], span: float, colour: str) -> None:
     """A job too short for its name gets an arrowhead, which it shares with those close to it."""
     short: dict[tuple[int, int], list[tuple[float, str]]] = {}
     for job, machine, start, end in runs:

@@ -8,7 +8,7 @@ import numpy as np
 from stochsched.errors import StochschedError
 from stochsched.policies.registry import built_in
 from stochsched.study.config.cells import Cell, instance_name
-from stochsched.study.config.sheet import Method
+from stochsched.study.config.info import Method
 from stochsched.study.results.aggregate import Results
 
 ROUNDING = 1e-7

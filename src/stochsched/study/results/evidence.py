@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import stdtrit
 
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CellSummary, load_summary
 
 
@@ -26,10 +26,10 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StudyResult:
     """A study with its results. A ratio is named "a/b"; one that was not run is a KeyError."""
 
-    sheet: Sheet
+    info: StudyInfo
     cells: list[CellSummary]
 
     def average(self, ratio: str) -> Interval:
@@ -65,37 +65,37 @@ class Outcome:
         return Interval.around(fmean(ratios), stdev(ratios) / len(ratios) ** 0.5, len(ratios) - 1)
 
 
-class Outcomes(dict[str, Outcome]):
+class StudyResults(dict[str, StudyResult]):
     """The results of several studies, by name."""
 
-    def of_table(self, published: str) -> Outcome:
+    def of_table(self, published: str) -> StudyResult:
         """Return the study that reproduces a printed table as its text defines it."""
-        return {o.sheet.published: o for o in self.values() if not o.sheet.reading}[published]
+        return {o.info.published: o for o in self.values() if not o.info.reading}[published]
 
-    def under(self, reading: str) -> "Outcomes":
+    def under(self, reading: str) -> "StudyResults":
         """Put the study `reading` in the place of the printed table that it is a reading of."""
-        sheet, cells = self[reading].sheet, self[reading].cells
-        others = {name: o for name, o in self.items() if o.sheet.published != sheet.published}
-        return Outcomes(others | {reading: Outcome(replace(sheet, reading=[]), cells)})
+        info, cells = self[reading].info, self[reading].cells
+        others = {name: o for name, o in self.items() if o.info.published != info.published}
+        return StudyResults(others | {reading: StudyResult(replace(info, reading=[]), cells)})
 
-    def of_family(self, family: str) -> Outcome:
+    def of_family(self, family: str) -> StudyResult:
         """Return the last study of a family."""
-        return {o.sheet.family: o for o in self.values()}[family]
+        return {o.info.family: o for o in self.values()}[family]
 
-    def against_optimum(self, study: Sheet) -> Outcome | None:
+    def against_optimum(self, study: StudyInfo) -> StudyResult | None:
         """Find the study that holds the true optima of this one's instances, and its baseline."""
         for outcome in self.values():
-            sheet = outcome.sheet
-            if sheet.extends == study.name and sheet.against_optimum and len(study.baseline) == 1:
+            info = outcome.info
+            if info.extends == study.name and info.against_optimum and len(study.baseline) == 1:
                 theirs = study.methods[study.baseline[0]]
-                if sheet.methods.get(theirs.name) == theirs:
+                if info.methods.get(theirs.name) == theirs:
                     return outcome
         return None
 
 
-def load_outcomes(sheets: list[dict[str, Any]], summaries: list[str]) -> Outcomes:
+def load_results(studies: list[dict[str, Any]], summaries: list[str]) -> StudyResults:
     """Load the studies of a recipe, each with its summary file."""
-    return Outcomes(
-        (sheet["name"], Outcome(Sheet.from_json(sheet), load_summary(path)))
-        for sheet, path in zip(sheets, summaries, strict=True)
+    return StudyResults(
+        (info["name"], StudyResult(StudyInfo.from_json(info), load_summary(path)))
+        for info, path in zip(studies, summaries, strict=True)
     )

@@ -74,7 +74,7 @@ def _cell(value: float) -> str:
     return np.format_float_positional(value, trim="-") if value < np.inf else ""
 
 
-def portrait(instance: Instance, plan: Plan) -> dict[str, Any]:
+def timelines(instance: Instance, plan: Plan) -> dict[str, Any]:
     """Return what the report draws: the table, the policy's plan and the optimum's first moves.
 
     Those are rows of job, machine, start and end, at the mean times.

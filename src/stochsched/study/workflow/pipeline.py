@@ -20,8 +20,8 @@ from typing import Any, TypeAlias
 from stochsched.errors import InputError, StochschedError
 from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.config.definition import Study
+from stochsched.study.config.info import Method
 from stochsched.study.config.loading import load_config
-from stochsched.study.config.sheet import Method
 from stochsched.study.config.syntax import check_syntax
 from stochsched.study.workflow.fingerprint import closure, module_files, version
 from stochsched.study.workflow.folder import claim_folder, is_spawned_job

@@ -6,8 +6,8 @@ from typing import Any
 from stochsched.plugins import is_plugin
 from stochsched.study.config.cells import instance_name
 from stochsched.study.config.definition import Config, Study
+from stochsched.study.config.info import Method
 from stochsched.study.config.methods import takes
-from stochsched.study.config.sheet import Method
 from stochsched.study.paper.printed import ROUNDINGS, printed_values
 
 

@@ -16,14 +16,14 @@ from stochsched.study.report.questions.parts import (
     where,
 )
 from stochsched.study.report.questions.question import MORE, THE_SAME, Claim, Question, Source
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 from stochsched.writing.numbers import rounded
 
 WORTH = "local_search/replan"
 LAWS = {"lognormal": "lognormal", "two_point": "two-point"}
 
 
-def grows_with_variability(results: Outcomes) -> Claim:
+def grows_with_variability(results: StudyResults) -> Claim:
     study = results["variability"]
     delta = values_of(study, "delta")[-1]
     mild = {law: where(study, distribution=law, delta=1).average(WORTH) for law in LAWS}
@@ -54,7 +54,7 @@ def grows_with_variability(results: Outcomes) -> Claim:
     )
 
 
-def scope(results: Outcomes) -> Claim:
+def scope(results: StudyResults) -> Claim:
     study = results["variability"]
     point = where(study, distribution="lognormal", delta=1)
     return Claim(
@@ -62,7 +62,7 @@ def scope(results: Outcomes) -> Claim:
     )
 
 
-def replan_is_not_optimal(results: Outcomes) -> Claim:
+def replan_is_not_optimal(results: StudyResults) -> Claim:
     found = results["worst_replan"].largest("replan/optimum")
     return Claim(
         f"Nor is Replan optimal: a search finds an instance on which it costs "
@@ -71,13 +71,13 @@ def replan_is_not_optimal(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     study = results["variability"]
     figure, axes = plot(
         "Δ, the variability of the times (from 1 on, each step doubles it)",
         "extra cost of the fixed plan (%)",
     )
-    deltas, fixed = values_of(study, "delta"), study.sheet.methods["local_search"]
+    deltas, fixed = values_of(study, "delta"), study.info.methods["local_search"]
     axes.set_xscale("symlog", base=2, linthresh=1, linscale=0.5)
     for law, name in reversed(LAWS.items()):
         worth = [where(study, distribution=law, delta=delta).average(WORTH) for delta in deltas]

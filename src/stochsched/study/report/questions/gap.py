@@ -9,14 +9,14 @@ from matplotlib.patches import Patch
 from stochsched.study.paper.observations import Test
 from stochsched.study.report.questions.parts import excess, largest_size, sample
 from stochsched.study.report.questions.question import MORE, THE_SAME, Claim, Question, Source
-from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.writing.numbers import rounded
 from stochsched.writing.style import legend
 
 SLACK, LOSS, UNKNOWN = "#d5d1c7", "#0072B2", "#a9c7dc"
 
 
-def mostly_slack(results: Outcomes) -> Claim:
+def mostly_slack(results: StudyResults) -> Claim:
     study = results["optimum5"]
     gap, slack = study.average("greedy/lp"), study.average("optimum/lp")
     greedy, replan = study.average("greedy/optimum"), study.average("replan/optimum")
@@ -40,7 +40,7 @@ def mostly_slack(results: Outcomes) -> Claim:
     )
 
 
-def hindsight_is_tighter(results: Outcomes) -> Claim:
+def hindsight_is_tighter(results: StudyResults) -> Claim:
     study = results["hindsight_optimum"]
     price, hindsight = study.average("optimum/price"), study.average("optimum/hindsight")
     return Claim(
@@ -53,7 +53,7 @@ def hindsight_is_tighter(results: Outcomes) -> Claim:
     )
 
 
-def beyond_the_optimum(results: Outcomes) -> Claim:
+def beyond_the_optimum(results: StudyResults) -> Claim:
     study = results["hindsight_gap"]
     price, hindsight = study.average("replan/price"), study.average("replan/hindsight")
     tighter = study.average("hindsight/price")
@@ -68,7 +68,7 @@ def beyond_the_optimum(results: Outcomes) -> Claim:
     )
 
 
-def real_on_table_7(results: Outcomes) -> Claim:
+def real_on_table_7(results: StudyResults) -> Claim:
     study = results["optimum7"]
     slack, loss = study.largest("optimum/lp"), study.average("greedy/optimum")
     return Claim(
@@ -81,7 +81,7 @@ def real_on_table_7(results: Outcomes) -> Claim:
     )
 
 
-def scope(results: Outcomes) -> Claim:
+def scope(results: StudyResults) -> Claim:
     return Claim(
         "We can compute the optimum only for exponential times, and Table 5 ends at "
         f"{largest_size(results['optimum5'])}. The hindsight bound is a confidence limit, "
@@ -90,10 +90,10 @@ def scope(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     """A panel for each study that was run. Its bars map a label to a policy and a bound."""
     table5 = results["optimum5"]
-    by_policy = {m.label: (m.name, "lp") for m in table5.sheet.methods.values() if not m.is_bound}
+    by_policy = {m.label: (m.name, "lp") for m in table5.info.methods.values() if not m.is_bound}
     if not by_policy:
         raise KeyError("a policy in optimum5")
     by_bound = {f"{bound} bound": ("replan", bound) for bound in ("price", "hindsight")}
@@ -119,9 +119,9 @@ def draw(results: Outcomes) -> Figure:
     return figure
 
 
-def _bar(axes: Axes, row: int, study: Outcome, policy: str, bound: str) -> None:
+def _bar(axes: Axes, row: int, study: StudyResult, policy: str, bound: str) -> None:
     gap = study.average(f"{policy}/{bound}")
-    known = study.sheet.against_optimum
+    known = study.info.against_optimum
     whole = axes.barh(row, 100 * (gap.value - 1), 0.7, color=LOSS if known else UNKNOWN)
     axes.bar_label(whole, [excess(gap)], padding=3)
     if known:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from stochsched.study.paper.observations import Test
 from stochsched.study.report.questions.parts import plot, values_of, where
 from stochsched.study.report.questions.question import Claim, Question, Source
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 from stochsched.study.results.summary import CLOSED_FORM
 from stochsched.writing.numbers import listing, rounded
 
@@ -16,7 +16,7 @@ PROVEN = "1\xa0+\xa02Δ and 4\xa0+\xa02Δ"
 ABOVE_TWO = (2.001, math.inf)
 
 
-def grows_like_two_delta(results: Outcomes) -> Claim:
+def grows_like_two_delta(results: StudyResults) -> Claim:
     """The two ends are theorems. The study must not contradict them, and must rise with Δ."""
     study = results["staircase"]
     machines, deltas = values_of(study, "machines")[-1], values_of(study, "delta")
@@ -56,7 +56,7 @@ def grows_like_two_delta(results: Outcomes) -> Claim:
     )
 
 
-def small_instances_pass_two(results: Outcomes) -> Claim:
+def small_instances_pass_two(results: StudyResults) -> Claim:
     study = results["worst_greedy"]
     worst = max(study.cells, key=lambda cell: cell.ratios[RATIO].worst)
     found = study.single(worst, RATIO)
@@ -67,7 +67,7 @@ def small_instances_pass_two(results: Outcomes) -> Claim:
     )
 
 
-def needs_many_machines(results: Outcomes) -> Claim:
+def needs_many_machines(results: StudyResults) -> Claim:
     study = results["staircase"]
     counts, delta = values_of(study, "machines"), values_of(study, "delta")[-1]
     found = {
@@ -91,7 +91,7 @@ def needs_many_machines(results: Outcomes) -> Claim:
     )
 
 
-def how_scored(results: Outcomes) -> Claim:
+def how_scored(results: StudyResults) -> Claim:
     cells = results["staircase"].cells
     beyond = [int(cell.cell["machines"]) for cell in cells if cell.route == CLOSED_FORM]
     if not beyond:
@@ -101,7 +101,7 @@ def how_scored(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     study = results["staircase"]
     figure, axes = plot("Δ, the variability of the times", "Greedy’s cost over the rival’s")
     end = values_of(study, "delta")[-1]

@@ -18,7 +18,7 @@ from stochsched.study.report.questions.parts import (
     where,
 )
 from stochsched.study.report.questions.question import CLOSE, Claim, Question, Source
-from stochsched.study.results.evidence import Interval, Outcomes
+from stochsched.study.results.evidence import Interval, StudyResults
 from stochsched.writing.numbers import percent, rounded
 from stochsched.writing.style import legend
 
@@ -28,11 +28,11 @@ NOT_CLOSE = (CLOSE[1], math.inf)
 TOO_LOW = (0.0, 0.999)
 
 
-def cost(results: Outcomes, method: str, runs: float) -> Interval:
+def cost(results: StudyResults, method: str, runs: float) -> Interval:
     return where(results[STUDY], history=runs).average(f"{method}/baseline")
 
 
-def forecast(results: Outcomes, method: str, runs: float) -> Interval:
+def forecast(results: StudyResults, method: str, runs: float) -> Interval:
     return where(results[STUDY], history=runs).average(f"{FORECAST}:{method}")
 
 
@@ -40,7 +40,7 @@ def share(ratio: Interval) -> str:
     return percent(ratio.value, 0)
 
 
-def many_runs_come_close(results: Outcomes) -> Claim:
+def many_runs_come_close(results: StudyResults) -> Claim:
     few, many = cost(results, PLAIN, FEW), cost(results, PLAIN, MANY)
     return Claim(
         f"Here, {MANY} runs of each job on each machine come close to knowing the means: a plain "
@@ -57,7 +57,7 @@ def many_runs_come_close(results: Outcomes) -> Claim:
     )
 
 
-def plain_forecasts_are_low(results: Outcomes) -> Claim:
+def plain_forecasts_are_low(results: StudyResults) -> Claim:
     few, many = forecast(results, PLAIN, FEW), forecast(results, PLAIN, MANY)
     return Claim(
         f"The plain forecast is only {share(few)} of the true cost from one run and {share(many)} "
@@ -69,7 +69,7 @@ def plain_forecasts_are_low(results: Outcomes) -> Claim:
     )
 
 
-def pooling_forecasts_better(results: Outcomes) -> Claim:
+def pooling_forecasts_better(results: StudyResults) -> Claim:
     plain, pooled = forecast(results, PLAIN, FEW), forecast(results, POOLED, FEW)
     costs = by_cell(results[STUDY], f"{POOLED}/{PLAIN}")
     nearer = (plain.high + 0.001, 1 / (plain.high + 0.001))
@@ -86,7 +86,7 @@ def pooling_forecasts_better(results: Outcomes) -> Claim:
     )
 
 
-def scope(results: Outcomes) -> Claim:
+def scope(results: StudyResults) -> Claim:
     study = where(results[STUDY], history=FEW)
     return Claim(
         f"This rests on {sample(study)} with {times_of(study)}, and on fixed plans by Local "
@@ -96,7 +96,7 @@ def scope(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     study = results[STUDY]
     runs = values_of(study, "history")
     figure = Figure(figsize=(4.8, 4.4))
@@ -105,7 +105,7 @@ def draw(results: Outcomes) -> Figure:
     ruled(bottom, "past runs of each job on each machine", "error of the forecast (%)")
     for axes, ratio in ((top, cost), (bottom, forecast)):
         for name in (PLAIN, POOLED):
-            method = study.sheet.methods[name]
+            method = study.info.methods[name]
             ratios = [ratio(results, name, count) for count in runs]
             excess_line(axes, runs, ratios, method, method.label, dashed=name == PLAIN)
     legend(top, top.lines, [str(line.get_label()) for line in top.lines], loc="upper right")

@@ -15,13 +15,13 @@ from stochsched.study.report.questions.parts import (
     where,
 )
 from stochsched.study.report.questions.question import CLOSE, MORE, Claim, Question, Source
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 from stochsched.writing.style import legend, look
 
 SHOWN = ("replan", "local_search", "greedy", "assign")
 
 
-def replan_stays_close(results: Outcomes) -> Claim:
+def replan_stays_close(results: StudyResults) -> Claim:
     study = results["large_unrelated"]
     gaps = by_cell(study, "replan/baseline")
     machines = values_of(study, "machines")
@@ -43,7 +43,7 @@ def replan_stays_close(results: Outcomes) -> Claim:
     )
 
 
-def fixed_plans_lose(results: Outcomes) -> Claim:
+def fixed_plans_lose(results: StudyResults) -> Claim:
     study = results["large_unrelated"]
     over = {name: by_cell(study, f"{name}/replan") for name in SHOWN[1:]}
     gap = {name: excess_range(by_cell(study, f"{name}/baseline")) for name in over}
@@ -52,17 +52,15 @@ def fixed_plans_lose(results: Outcomes) -> Claim:
         f"{gap['local_search']}, Greedy {gap['greedy']} and ASSIGN(X) {gap['assign']}. "
         "The part of their gap that Replan avoids is real.",
         [
-            Test(
-                f"{study.sheet.methods[name].label} / Replan, where it is least", min(ratios), MORE
-            )
+            Test(f"{study.info.methods[name].label} / Replan, where it is least", min(ratios), MORE)
             for name, ratios in over.items()
         ],
     )
 
 
-def scope(results: Outcomes) -> Claim:
+def scope(results: StudyResults) -> Claim:
     study = results["large_unrelated"]
-    bound = str(study.sheet.methods["assign"].rounds)
+    bound = str(study.info.methods["assign"].rounds)
     return Claim(
         f"This rests on {sample(study)} of Table 5’s kind, with {times_of(study)}. ASSIGN(X) draws "
         f"from the solution behind the {bound} bound here, and from the LP’s in the paper’s "
@@ -71,11 +69,11 @@ def scope(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     study = results["large_unrelated"]
     figure = Figure(figsize=(4.8, 1.0 + 0.32 * len(study.cells)))
     axes, rows = figure.subplots(), range(len(study.cells))
-    methods = [study.sheet.methods[name] for name in SHOWN]
+    methods = [study.info.methods[name] for name in SHOWN]
     for place, method in enumerate(methods):
         gaps = [100 * (gap.value - 1) for gap in by_cell(study, f"{method.name}/baseline")]
         # Each policy has its own height within a row, so that equal gaps hide no mark.

@@ -6,28 +6,28 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stochsched.study.config.sheet import Method
+from stochsched.study.config.info import Method
 from stochsched.study.report.leads import size
-from stochsched.study.results.evidence import Interval, Outcome
+from stochsched.study.results.evidence import Interval, StudyResult
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.numbers import listing, percent, rounded
 from stochsched.writing.style import look
 
 
-def values_of(study: Outcome, parameter: str) -> list[float]:
+def values_of(study: StudyResult, parameter: str) -> list[float]:
     return sorted({float(cell.cell[parameter]) for cell in study.cells})
 
 
-def where(study: Outcome, **parameters: float | str) -> Outcome:
+def where(study: StudyResult, **parameters: float | str) -> StudyResult:
     """The cells with these values."""
     cells = [cell for cell in study.cells if parameters.items() <= cell.cell.items()]
     if not cells:
         raise KeyError(", ".join(f"{name}={value}" for name, value in parameters.items()))
-    return Outcome(study.sheet, cells)
+    return StudyResult(study.info, cells)
 
 
-def by_cell(study: Outcome, ratio: str) -> list[Interval]:
-    return [Outcome(study.sheet, [cell]).average(ratio) for cell in study.cells]
+def by_cell(study: StudyResult, ratio: str) -> list[Interval]:
+    return [StudyResult(study.info, [cell]).average(ratio) for cell in study.cells]
 
 
 def excess(ratio: Interval) -> str:
@@ -46,7 +46,7 @@ def _decimals(ratio: Interval) -> int:
     return 1 if ratio.value < 1.0995 else 0
 
 
-def sample(study: Outcome) -> str:
+def sample(study: StudyResult) -> str:
     """What a claim rests on, such as "6 instances (3 each at 4 × 20 and 10 × 30)"."""
     counts: Counter[str] = Counter()
     for cell in sorted(study.cells, key=_pairs):
@@ -61,7 +61,7 @@ def sample(study: Outcome) -> str:
     return f"{instances} ({each}{len(sizes)} sizes from {sizes[0]} to {sizes[-1]})"
 
 
-def largest_size(study: Outcome) -> str:
+def largest_size(study: StudyResult) -> str:
     return size(max(study.cells, key=_pairs).cell)
 
 
@@ -69,7 +69,7 @@ def _pairs(cell: CellSummary) -> int:
     return int(cell.cell["machines"]) * int(cell.cell["jobs"])
 
 
-def times_of(study: Outcome) -> str:
+def times_of(study: StudyResult) -> str:
     laws = {str(cell.cell.get("distribution", "exponential")) for cell in study.cells}
     return f"{listing(sorted(laws)).replace('_', '-')} times"
 

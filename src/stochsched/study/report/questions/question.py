@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from stochsched.study.config.sheet import Sheet
+from stochsched.study.config.info import StudyInfo
 from stochsched.study.paper.claims import met
 from stochsched.study.paper.observations import Test
-from stochsched.study.results.evidence import Outcomes
+from stochsched.study.results.evidence import StudyResults
 from stochsched.writing.style import pdf, styled, svg
 
 # What the words of an answer claim, as ranges of a ratio. The whole 95 % interval must lie inside.
@@ -47,12 +47,12 @@ class Source(NamedTuple):
     family: str
     baseline: tuple[str, ...] = ("optimum",)
 
-    def fits(self, sheet: Sheet) -> bool:
-        return self == (sheet.name, sheet.family, tuple(sheet.baseline))
+    def fits(self, info: StudyInfo) -> bool:
+        return self == (info.name, info.family, tuple(info.baseline))
 
 
 # Raises KeyError for a study, a method or a cell that was not run.
-Writer = Callable[[Outcomes], Claim]
+Writer = Callable[[StudyResults], Claim]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Question:
     sources: list[Source]
     answer: list[Writer]
     limits: list[Writer]
-    draw: Callable[[Outcomes], Figure]
+    draw: Callable[[StudyResults], Figure]
     caption: str
     appendices: dict[str, str] = field(default_factory=dict)
 
@@ -89,11 +89,11 @@ class Answer:
         return not self.lacks and all(claim.holds for claim in self.claims)
 
 
-def answer(question: Question, results: Outcomes) -> Answer:
-    own = Outcomes(
+def answer(question: Question, results: StudyResults) -> Answer:
+    own = StudyResults(
         (source.name, results[source.name])
         for source in question.sources
-        if source.name in results and source.fits(results[source.name].sheet)
+        if source.name in results and source.fits(results[source.name].info)
     )
     lacks: list[str] = []
 

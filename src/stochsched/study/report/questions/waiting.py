@@ -16,14 +16,14 @@ from stochsched.study.report.questions.parts import (
     where,
 )
 from stochsched.study.report.questions.question import LESS, MORE, Claim, Question, Source
-from stochsched.study.results.evidence import Outcome, Outcomes
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.writing.numbers import percent, rounded
 from stochsched.writing.style import look
 
 PROVEN = {"greedy_time": "Online Greedy", "alpha_point": "α-point"}
 
 
-def waiting_is_most_of_the_loss(results: Outcomes) -> Claim:
+def waiting_is_most_of_the_loss(results: StudyResults) -> Claim:
     study = results["release_optimum"]
     held = {name: study.average(f"{name}/optimum") for name in PROVEN}
     free = {name: study.average(f"{name}_nowait/optimum") for name in PROVEN}
@@ -56,7 +56,7 @@ def waiting_is_most_of_the_loss(results: Outcomes) -> Claim:
     )
 
 
-def on_larger_instances(results: Outcomes) -> Claim:
+def on_larger_instances(results: StudyResults) -> Claim:
     study = results["release_load"]
     added, tests = {}, []
     for measure, prefix in [("cost", ""), ("flow time", "flow:")]:
@@ -74,7 +74,7 @@ def on_larger_instances(results: Outcomes) -> Claim:
     )
 
 
-def looking_ahead_pays(results: Outcomes) -> Claim:
+def looking_ahead_pays(results: StudyResults) -> Claim:
     study, ratio = results["release_load"], "flow:toll/replan"
     saved = {
         load: 1 - where(study, load=load).average(ratio).value for load in values_of(study, "load")
@@ -92,7 +92,7 @@ def looking_ahead_pays(results: Outcomes) -> Claim:
     )
 
 
-def scope(results: Outcomes) -> Claim:
+def scope(results: StudyResults) -> Claim:
     return Claim(
         "Without the waiting, the proofs no longer apply. The optimum knows all arrivals in "
         "advance, which these policies do not; Replan has no first plan here, and adds each job as "
@@ -103,7 +103,7 @@ def scope(results: Outcomes) -> Claim:
     )
 
 
-def draw(results: Outcomes) -> Figure:
+def draw(results: StudyResults) -> Figure:
     small, large = results["release_optimum"], results["release_load"]
     figure = Figure(figsize=(4.8, 6.4))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=[1, 1.9]).ravel()
@@ -116,7 +116,7 @@ def draw(results: Outcomes) -> Figure:
     return figure
 
 
-def _losses(axes: Axes, study: Outcome) -> None:
+def _losses(axes: Axes, study: StudyResult) -> None:
     rows: dict[str, str] = {}
     for name, label in PROVEN.items():
         rows |= {name: label, f"{name}_nowait": "without waiting"}
@@ -124,7 +124,7 @@ def _losses(axes: Axes, study: Outcome) -> None:
     for row, name in enumerate(rows):
         loss, colour = (
             study.average(f"{name}/optimum"),
-            look(study.sheet.methods[name].look)["color"],
+            look(study.info.methods[name].look)["color"],
         )
         shade = 0.45 if name.endswith("_nowait") else 1
         bar = axes.barh(row, 100 * (loss.value - 1), 0.7, color=colour, alpha=shade)
@@ -134,22 +134,22 @@ def _losses(axes: Axes, study: Outcome) -> None:
     axes.margins(x=0.16)
 
 
-def _added_by_load(axes: Axes, study: Outcome) -> None:
+def _added_by_load(axes: Axes, study: StudyResult) -> None:
     ruled(axes, "", "cost added\nby waiting (%)")
     loads = values_of(study, "load")
     for name, label in PROVEN.items():
         added = [where(study, load=load).average(f"{name}/{name}_nowait") for load in loads]
-        excess_line(axes, loads, added, study.sheet.methods[name], label)
+        excess_line(axes, loads, added, study.info.methods[name], label)
     axes.set_xticks(loads, [f"{load:g}" for load in loads])
     axes.axhline(0, color="black", linewidth=0.6)
     axes.legend(loc="upper left")
 
 
-def _saved_by_load(axes: Axes, study: Outcome) -> None:
+def _saved_by_load(axes: Axes, study: StudyResult) -> None:
     ruled(axes, "load", "flow time against\nReplan’s (%)")
     loads = values_of(study, "load")
     ratios = [where(study, load=load).average("flow:toll/replan") for load in loads]
-    excess_line(axes, loads, ratios, study.sheet.methods["toll"], "Toll")
+    excess_line(axes, loads, ratios, study.info.methods["toll"], "Toll")
     axes.axhline(0, color="black", linewidth=0.6)
     axes.legend(loc="lower right")
 

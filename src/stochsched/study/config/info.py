@@ -30,7 +30,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class StudyInfo:
     """What a study is, and how to show it.
 
     `published` names the printed table that it reproduces, and `splits` one that it explains.
@@ -58,7 +58,7 @@ class Sheet:
     panels: str | None
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Sheet":
+    def from_json(cls, data: dict[str, Any]) -> "StudyInfo":
         """Rebuild it from a recipe's settings."""
         methods = {name: Method(**method) for name, method in data["methods"].items()}
         columns = [Column(*column) for column in data["columns"]]
