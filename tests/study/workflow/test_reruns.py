@@ -187,7 +187,7 @@ def test_a_bound_is_one_new_file_and_an_edit_reruns_that_bound_only(project):
     its_jobs = {"compute_bound table5 shortest"} | after("table5")
     assert project.run() == its_jobs
     assert "average_slack_shortest" in project.read("results/tables/table5.csv")
-    assert "slack of Shortest" in project.read("results/report.html")
+    assert re.search(r"<th[^>]*>Shortest", project.read("results/report.html"))
 
     project.edit(SOURCE + "bounds/lp.py")
     assert project.run("-n") == LP
