@@ -1,4 +1,4 @@
-# The studies. docs/config.md describes every key. A study with `default: false` answers none of
+# The studies. docs/study/config.md describes every key. A study with `default: false` answers none of
 # the report's questions, and is built only when it is asked for by name.
 seed: 2017
 solver: cbc

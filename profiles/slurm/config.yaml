@@ -1,4 +1,4 @@
-# snakemake --profile profiles/slurm; needs the extra "slurm". See docs/cluster.md.
+# snakemake --profile profiles/slurm; needs the extra "slurm". See docs/study/cluster.md.
 executor: slurm
 jobs: 100
 local-cores: 2

@@ -32,7 +32,7 @@ MOST_ASSUMED = 100
 class Dispatcher:
     """Takes what `solve` takes to read a table. Call `dispatch` whenever a job ends or arrives.
 
-    It is not safe in threads without a lock. docs/dispatching.md describes the members.
+    It is not safe in threads without a lock. docs/jobs/dispatching.md describes the members.
     """
 
     def __init__(

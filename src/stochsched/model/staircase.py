@@ -2,7 +2,7 @@
 
 Level g has n_g = reach[g] jobs, which may use the first n_g machines. Each has mean and weight s_g
 = size[g], and takes (1 + Δ)·s_g with chance 1/(1 + Δ), or else no time. So Δ is each time's
-variance over its squared mean. See "The staircase" in docs/methods.md.
+variance over its squared mean. See "The staircase" in docs/study/methods.md.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 A job of mean μ on machine i delays whatever arrives there meanwhile. The weight that the machine
 has lately held stands for that, so the job pays toll_i · μ. `WINDOW` and the ramp count arrivals
-per machine. See "Tolls" in docs/methods.md.
+per machine. See "Tolls" in docs/study/methods.md.
 """
 
 from typing import NamedTuple

@@ -30,7 +30,7 @@ class Options:
 
     `machines` is a number of identical ones, or the copies of each that is to be used. A run of
     `timeout` or more was cut off. `finished` lists the statuses of a success, between commas.
-    `header` is a line, or NO_HEADER. The others are as docs/tables.md describes their flags.
+    `header` is a line, or NO_HEADER. The others are as docs/jobs/tables.md describes their flags.
     """
 
     distribution: str | None = None

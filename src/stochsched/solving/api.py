@@ -57,7 +57,7 @@ def solve(
     `jobs` is the path of a table, a DataFrame of the same shape, an Instance, or an array of
     means with one row a job (and then `weights`). With `history`, a log or several, `jobs` only
     lists today's. `policies` are names, "file.py:name", or decorated functions. `progress` is told
-    each stage. docs/solve.md describes the rest.
+    each stage. docs/jobs/solve.md describes the rest.
     """
     chosen = _named(policies)
     check_whole("seed", seed, 0)

@@ -47,7 +47,7 @@ def backtest(
     """Learn from the first 70 % of a log's runs, and score the forecasts on the rest.
 
     `log` is a path, a DataFrame, or a list of those. The arguments for reading it are those of
-    `solve`, such as `machines` and `timeout`. docs/backtest.md describes the result.
+    `solve`, such as `machines` and `timeout`. docs/jobs/backtest.md describes the result.
     """
     say = progress or (lambda stage: None)
     check_whole("seed", seed, 0)

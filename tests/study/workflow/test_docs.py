@@ -25,13 +25,13 @@ def assert_shown(name, actual, pattern=r"(.*)"):
 
 @pytest.mark.parametrize("table", ["today.csv", "jobs.csv"])
 def test_the_tutorial_shows_what_solve_prints_on_the_examples(table, tmp_path):
-    page = (ROOT / "docs/tutorial-jobs.md").read_text()
+    page = (ROOT / "docs/jobs/tutorial-jobs.md").read_text()
     assert (ROOT / "examples" / table).read_text() in page
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     command = re.search(rf"stochsched solve {table} .*--schedule.*", page)[0]
     output = subprocess.check_output([sys.executable, "-m", *shlex.split(command)], cwd=tmp_path)
     pattern = rf"{re.escape(command)}\n```\s+```text\n(.*?)```"
-    assert_shown("docs/tutorial-jobs.md", output.decode(), pattern)
+    assert_shown("docs/jobs/tutorial-jobs.md", output.decode(), pattern)
 
 
 def test_the_readme_shows_what_solve_prints():
@@ -65,4 +65,4 @@ def test_the_docs_show_the_rule_graph(tmp_path):
     )
     assert len(edges) > 10
     drawn = "".join(edge for edge in edges if not edge.endswith("> all\n"))
-    assert_shown("docs/workflow.md", drawn, r"flowchart LR\n(.*?)```")
+    assert_shown("docs/study/workflow.md", drawn, r"flowchart LR\n(.*?)```")

@@ -56,7 +56,7 @@ def test_the_wheel_does_so_with_nothing_compiled_yet(tmp_path):
 @pytest.mark.full
 def test_the_tutorial_on_jobs_works_as_written(shell, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
-    _, checked, _, steadier, python = follow("tutorial-jobs.md", shell, tmp_path)
+    _, checked, _, steadier, python = follow("jobs/tutorial-jobs.md", shell, tmp_path)
     assert 83.1503 < float(re.search(r"Lower bound: ([\d.]+)", steadier)[1]) < 86
     assert "expected_end" in python
     assert "The 90 % range of a single run held" in checked
@@ -70,7 +70,7 @@ def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shel
         return shell(folder, command.replace("--config ", "--configfile small.yaml --config "))
 
     run = shell if size == "full" else on_a_small_table
-    first, second, solved = follow("tutorial-policy.md", run, tmp_path)
+    first, second, solved = follow("study/tutorial-policy.md", run, tmp_path)
     assert "solve_lp table5 lp" in jobs_in(first)
     assert jobs_in(second) == policies("table5", "earliest_end") | after("table5")
     assert "average_earliest_end" in (tmp_path / "results/tables/table5.csv").read_text()
@@ -80,7 +80,7 @@ def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shel
 
 @pytest.mark.full
 def test_the_tutorial_on_dispatching_runs_every_job_once_on_a_worker(shell, tmp_path):
-    first, second, _, driven = follow("tutorial-dispatch.md", shell, tmp_path)
+    first, second, _, driven = follow("jobs/tutorial-dispatch.md", shell, tmp_path)
     assert "in file order" in first
     assert "6 of 6 jobs finished" in second
     assert "The forecast was" in second
