@@ -26,6 +26,8 @@ NEGLIGIBLE = 10 * ZERO
 FEW_PAIRS = 2000
 # Up to so many jobs, and so much work for the solver, it takes seconds.
 QUICK_JOBS, QUICK_WORK = 1000, 3e6
+# A horizon that must be extended may take so many times the work that is allowed at first.
+ONCE_BEGUN = 4
 
 TRAITS = BoundTraits(
     label="LP",
@@ -89,14 +91,16 @@ def _solve(
     if not 0 < step < math.inf:
         raise InputError(f"the time step is {step:g}; it must be a positive number.")
     grid = TimeGrid(instance, step, first_horizon(instance, step))
-    if max_work < math.inf and _expected_work(instance, grid) > max_work:
-        raise TooLargeError("it is slow on these times; --bound lp runs it to the end.")
+    most = max_work
     while True:
+        if max_work < math.inf and _expected_work(instance, grid) > most:
+            raise TooLargeError("it is slow on these times; --bound lp runs it to the end.")
         optimum = _optimise(grid, solver)
         # Otherwise some optimal solution may start a job where capacity is not enforced.
         if optimum.reduced[:, grid.weights > NEGLIGIBLE, -1].min() > ZERO:
             return grid, optimum
         grid = TimeGrid(instance, step, math.ceil(1.5 * grid.horizon))
+        most = ONCE_BEGUN * max_work
 
 
 def _expected_work(instance: Instance, grid: TimeGrid) -> int:
