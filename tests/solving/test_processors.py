@@ -22,12 +22,22 @@ def answers(folder, *cases, emulator=(), **env):
 
 
 def flat(value, place=""):
-    """Each number, text or list of an answer, after the keys that lead to it."""
-    if isinstance(value, dict):
-        for key, part in value.items():
+    """Each number or text of an answer, after the keys that lead to it."""
+    if isinstance(value, dict | list):
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
             yield from flat(part, f"{place}.{key}")
     else:
-        yield place, value if isinstance(value, float) else str(value)
+        yield place, value
+
+
+def differences(found, expected):
+    """The places where two answers differ, if numbers by more than 1e-9."""
+    assert found.keys() == expected.keys()
+    return {
+        place: (found[place], value)
+        for place, value in expected.items()
+        if found[place] != pytest.approx(value, rel=1e-9, abs=1e-12)
+    }
 
 
 @pytest.mark.full
@@ -37,10 +47,10 @@ def test_a_processor_without_avx_or_fma_gives_the_same_values(tmp_path):
     # cbcbox chooses by /proc/cpuinfo, which the emulator leaves as it is.
     older = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "CBCBOX_BUILD": "generic"}
     older["NUMBA_CACHE_DIR"] = str(tmp_path / "kernels")
-    here = pytest.approx(answers(tmp_path), rel=1e-9, abs=1e-12)
+    here = answers(tmp_path)
     # This also compiles the kernels, which would take the emulator many minutes.
-    assert answers(tmp_path, **older) == here
-    assert answers(tmp_path, emulator=emulator, **older) == here
+    assert not differences(answers(tmp_path, **older), here)
+    assert not differences(answers(tmp_path, emulator=emulator, **older), here)
 
 
 @pytest.mark.parametrize(
