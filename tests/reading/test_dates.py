@@ -69,7 +69,7 @@ def test_dates_may_differ_by_machine_and_go_to_its_copies(read):
         ("job,release,M1 (s)\na,3/4/26,1", "write a date as 2026-03-04"),
         ("job,release,M1 (s)\na,2026-03-04,1\nb,7,1", "line 3.* not written like the other"),
         ("job,release,M1 (s)\na,2026-03-04 01:00,1\nb,2026-03-04 01:00Z,1", "with a time zone"),
-        ("job,machine,time,release\na,X,1,0\na,X,1,4", 'line 3.*"a" has another date above'),
+        ("job,machine,time,release\na,X,1,0\na,X,1,4", 'line 3.*"a" conflicts with that in line 2'),
         ("job,M1\na,2026-03-04", "it holds readings of a clock"),
         ("job,M1\na,1\nb,2026-03-04", "this is a date, where a time belongs"),
     ],

@@ -123,7 +123,7 @@ def test_python_gives_names_or_a_frame(today, jobs):
         ("job,cpu,time\na,1,2\n", {}, "gives times too"),
         ("job,machine,time\na,tpu,2\n", {}, '"tpu" is no machine'),
         ("job,machine,time\na,cpu,2\n", {"machines": 2}, "the machines are identical"),
-        ("job,machine,time,size\na,cpu,2,1\na,gpu,2,5\n", {}, "another size above"),
+        ("job,machine,time,size\na,cpu,2,1\na,gpu,2,5\n", {}, "size .* conflicts with"),
         ("a\n", {"columns": "weight=prio"}, "gives no weights"),
     ],
 )

@@ -171,7 +171,7 @@ def test_a_chosen_distribution_is_fitted_to_measurements(read):
         ("job,machine,mean\na,M1,1\nb,m1,2", 'line 3, column "machine": "m1" is almost "M1"'),
         (
             "job,machine,mean,weight\na,X,1,1\na,Y,1,2",
-            'line 3, column "weight": .* conflicts with 1',
+            'line 3, column "weight": .* conflicts with that in line 2',
         ),
         ("job,machine,mean,distribution\na,X,1,normal", 'column "distribution": "normal" is no'),
         (

@@ -345,7 +345,7 @@ def _kinds(body: Body, history: History) -> tuple[list[str], Notes]:
         if typed != name
     ]
     is_given = np.array([bool(name) for name in names])[kinds.codes]
-    codes = _one_a_job(body, "kind", np.where(is_given, kinds.codes, np.nan))
+    codes = body.one_a_job("kind", np.where(is_given, kinds.codes, np.nan))
     return ["" if np.isnan(code) else names[int(code)] for code in codes], notes[:5]
 
 
@@ -356,15 +356,4 @@ def _sizes(body: Body) -> Floats:
     sizes = np.where(np.isinf(cells.values), np.nan, cells.values)[:, 0]
     problem = "this is no size; give a plain number from 0, in the history's unit, or nothing."
     numbers.refuse((sizes < 0) | (cells.given[:, 0] != BARE), sizes, 0, problem)
-    return _one_a_job(body, "size", sizes)
-
-
-def _one_a_job(body: Body, role: str, values: Floats) -> Floats:
-    """Return each job's value, which may stand in any of its rows, or in all of them."""
-    jobs, rows = body.labels["job"], np.flatnonzero(~np.isnan(values))
-    of_job = np.full(len(jobs.names), np.nan)
-    of_job[jobs.codes[rows[::-1]]] = values[rows[::-1]]
-    if len(odd := rows[of_job[jobs.codes[rows]] != values[rows]]):
-        job = quoted(jobs.names[jobs.codes[odd[0]]])
-        raise body.bad_rows(odd, role, f"job {job} has another {role} above; give it one.")
-    return of_job
+    return body.one_a_job("size", sizes)

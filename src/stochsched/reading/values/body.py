@@ -71,6 +71,23 @@ class Body:
         """Return the refusal of the whole table, placed at its first row."""
         return self.roles.table.error(self.numbers.lines[0], self.roles.name(role), problem)
 
+    def one_a_job(self, role: str, values: Floats, keys: Ints | None = None) -> Floats:
+        """Return each job's value in a role, or NaN. It may stand in any of its rows, or in all.
+
+        With `keys`, each of these has a value of its own, in place of each job.
+        """
+        jobs, rows = self.labels["job"], np.flatnonzero(~np.isnan(values))
+        keys = jobs.codes if keys is None else keys
+        found = np.full(keys.max() + 1, np.nan)
+        found[keys[rows[::-1]]] = values[rows[::-1]]
+        if len(odd := rows[found[keys[rows]] != values[rows]]):
+            job = quoted(jobs.names[jobs.codes[odd[0]]])
+            first = self.roles.table.place(self.numbers.lines[rows[keys[rows] == keys[odd[0]]][0]])
+            problem = f"the {role} of job {job} conflicts with that in {first}"
+            cure = "give it one, or name each run by itself with --column job=HEADER"
+            raise self.bad_rows(odd, role, f"{problem}; {cure}.")
+        return found
+
     def of_rows(self, rows: Ints) -> "Body":
         """Return these rows alone."""
         if len(rows) == len(self.values):

@@ -12,7 +12,7 @@ from stochsched.reading.values.body import Body
 from stochsched.reading.values.moments import moments
 from stochsched.reading.values.shapes import pairs_of
 from stochsched.reading.values.units import declared_units
-from stochsched.wording import count, quoted
+from stochsched.wording import count
 
 
 class Releases(NamedTuple):
@@ -26,13 +26,12 @@ def releases_of(body: Body) -> tuple[Releases, Notes]:
     """Return the release dates, in the unit of the times."""
     if "release" not in body.extras:
         return Releases(), []
-    column, jobs = body.extras["release"], body.labels["job"]
+    column = body.extras["release"]
     [own_unit] = declared_units(body.roles, [body.roles.of["release"]])
     written = body.given[:, column]
     given, origin = moments(
         body.values[:, column], written, body.numbers, column, (own_unit, body.unit), None
     )
-    rows = np.flatnonzero(~np.isnan(given))
     notes: Notes = []
     if origin is not None:
         start = datetime.fromtimestamp(origin, UTC).strftime("%Y-%m-%d %H:%M:%S")
@@ -40,15 +39,11 @@ def releases_of(body: Body) -> tuple[Releases, Notes]:
         notes.append(Remark(f"Time 0 is the first release, {start}{zone}."))
     elif (written == TWO_PARTS).any():
         notes.append(Remark("A release at 8:30 is at 8 hours and 30 minutes."))
-    elif not own_unit and len(rows) and body.unit:
+    elif not own_unit and body.unit and not np.isnan(given).all():
         notes.append(Remark(f"Release dates are in {body.unit} too."))
     pair, shape = pairs_of(body)
     dates = np.full(shape, np.nan)
-    dates.put(pair[rows[::-1]], given[rows[::-1]])
-    if len(odd := rows[dates.take(pair[rows]) != given[rows]]):
-        job = quoted(jobs.names[jobs.codes[odd[0]]])
-        cure = "give it one, or name each run by itself with --column job=HEADER"
-        raise body.bad_rows(odd, "release", f"job {job} has another date above; {cure}.")
+    dates.put(pair, body.one_a_job("release", given, pair)[pair])
     first = np.fmin.reduce(dates)
     if undated := np.count_nonzero(np.isnan(first)):
         jobs_without = count(undated, "job")

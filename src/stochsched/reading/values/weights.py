@@ -9,7 +9,7 @@ from stochsched.reading.options import Options
 from stochsched.reading.roles.account import skipped_rows
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.values.body import Body, read_body
-from stochsched.wording import quoted, some
+from stochsched.wording import some
 
 NO_WEIGHTS = Assumption("No weights are given, so every job has weight 1.")
 
@@ -30,23 +30,12 @@ def weights_from_sheet(roles: Roles, options: Options, jobs: list[str]) -> tuple
 def weights_of(body: Body) -> Floats | None:
     """Return each job's weight, which may stand in any of its rows; or None if no job has one."""
     jobs, given, numbers = body.labels["job"], body.column("weight"), body.numbers
-    if not len(rows := np.flatnonzero(~np.isnan(given))):
+    if np.isnan(given).all():
         return None
     column = body.extras["weight"]
     problem = f"the weight is {{}}; it must be a positive number ({SMALLEST:g} to {LARGEST:g})."
     numbers.refuse((given < SMALLEST) | (given > LARGEST), given, column, problem)
-    weighed, first = np.unique(jobs.codes[rows], return_index=True)
-    row_of = np.full(len(jobs.names), -1)
-    row_of[weighed] = rows[first]
+    weights = body.one_a_job("weight", given)
     problem = "the weight is {}, but other jobs have one; give a weight for every job."
-    numbers.refuse(row_of[jobs.codes] < 0, given, column, problem)
-    if len(conflicts := rows[given[rows] != given[row_of[jobs.codes[rows]]]]):
-        row, job = int(conflicts[0]), jobs.codes[conflicts[0]]
-        raise body.bad_rows(
-            conflicts,
-            "weight",
-            f"the weight {given[row]:g} of job {quoted(jobs.names[job])} conflicts with "
-            f"{given[row_of[job]]:g} in {numbers.table.place(numbers.lines[row_of[job]])}; "
-            "give it one weight.",
-        )
-    return given[row_of]
+    numbers.refuse(np.isnan(weights[jobs.codes]), given, column, problem)
+    return weights
