@@ -36,7 +36,7 @@ def differences(found, expected):
     return {
         place: (found[place], value)
         for place, value in expected.items()
-        if found[place] != pytest.approx(value, rel=1e-9, abs=1e-12)
+        if found[place] != (pytest.approx(value, 1e-9, 1e-12) if type(value) is float else value)
     }
 
 

@@ -84,10 +84,10 @@ class NoMachine(StrEnum):
     UNSUPPORTED = "due dates, set-up times, precedences and the like are not supported"
     LIKE_WEIGHT = 'it may be the weight; if so, call it "weight" or give it that role'
     CLOCK = "it holds readings of a clock, not durations"
-    DATE = "it names a date, and does not look like a machine"
-    STATISTIC = "it names a statistic, and does not look like a machine"
-    RESOURCE = "it names a resource, and does not look like a machine"
-    IDENTIFIER = "it names an identifier, and does not look like a machine"
+    DATE = "its header may name a date, and does not look like a machine"
+    STATISTIC = "its header may name a statistic, and does not look like a machine"
+    RESOURCE = "its header may name a resource, and does not look like a machine"
+    IDENTIFIER = "its header may name an identifier, and does not look like a machine"
     TEXT = "it holds text, not times"
 
 

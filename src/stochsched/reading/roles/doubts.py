@@ -14,6 +14,7 @@ from stochsched.wording import printable, quoted
 
 WHICH_TIME = "--column time=HEADER names the times, and leaves out all that is not known"
 WHICH_SPAN = "--column start=HEADER --column end=HEADER leave out all that is not known"
+TIME_OR_SPAN = f"{WHICH_TIME}; so do --column start=HEADER --column end=HEADER"
 WHICH_MACHINES = "--machines A,B names the columns that are machines"
 HOW_MANY = "--machines N plans on N identical machines"
 
@@ -67,7 +68,7 @@ def _no_times(roles: Roles, problem: str) -> None:
     for column, why in _objections(roles).items():
         if why is NoMachine.CLOCK:
             roles.doubt(column, why)
-    roles.doubt(None, problem, f"{WHICH_TIME}; so do --column start=HEADER --column end=HEADER")
+    roles.doubt(None, problem, TIME_OR_SPAN)
 
 
 def check_without_times(roles: Roles, options: Options) -> bool:
@@ -198,7 +199,7 @@ def _check_means(roles: Roles, options: Options) -> None:
             raise header.table.error(header.line, name, "this column stands twice; rename one.")
         seen.add(name.casefold())
         if why:
-            roles.doubt(column, why, f"{WHICH_MACHINES}, or {WHICH_TIME}")
+            roles.doubt(column, why, f"{WHICH_MACHINES}, or {TIME_OR_SPAN}")
         else:
             roles.machines[name] = column
     if len(roles.machines) == 1 and "sd" in roles.of:
