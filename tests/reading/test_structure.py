@@ -329,3 +329,19 @@ def test_the_commands_and_a_study_take_the_flags(capsys):
     study = {"files": path, "machines": 2, "baseline": "fluid", "methods": "greedy"} | BY_NUMBER
     entry = load_config({"studies": {"own": study}}).studies["own"].entry
     assert len(read_table(INPUTS / "headerless.csv", Options.of(**entry.file_options)).jobs) == 3
+
+
+def test_dates_without_marks_are_not_taken_for_numbers(read):
+    text = "job,start,end\na,202603040800,202603040900"
+    with pytest.raises(InputError, match=r"look like dates; .*--date-format"):
+        read(text, machines=1)
+    assert read(text, machines=1, date_format="%Y%m%d%H%M").instance.mean.item() == 3600
+
+
+def test_a_fault_of_the_whole_table_is_not_skipped_row_by_row(read):
+    with pytest.raises(InputError, match=r"have no unit .* time \(min\)\.$"):
+        read("job,time,release\na,1,2026-03-04 08:00\nb,2,", machines=1, skip_bad_rows=True)
+
+
+def test_a_repeated_header_may_differ_in_its_padding(read):
+    assert read("Task ,Machine ,time \na,oak,12\nTask,Machine,time\nb,oak,8").jobs == ["a", "b"]

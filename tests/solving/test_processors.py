@@ -46,7 +46,7 @@ def test_a_processor_without_avx_or_fma_gives_the_same_values(tmp_path):
     emulator = [needs("qemu-x86_64"), "-cpu", "Nehalem"]
     # cbcbox chooses by /proc/cpuinfo, which the emulator leaves as it is.
     older = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "CBCBOX_BUILD": "generic"}
-    older["NUMBA_CACHE_DIR"] = str(tmp_path / "kernels")
+    older |= {"OPENBLAS_CORETYPE": "Nehalem", "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
     here = answers(tmp_path)
     # This also compiles the kernels, which would take the emulator many minutes.
     assert not differences(answers(tmp_path, **older), here)

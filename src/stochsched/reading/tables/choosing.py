@@ -62,7 +62,7 @@ def header_if_any(
                 unused = ", ".join(
                     flag for flag in options.structure if flag not in tried.structure
                 )
-                note = Remark(f"It is read without {unused}, which does not fit it.")
+                note = Remark(f"{content.name} is read without {unused}, which does not fit it.")
                 return replace(header, table=header.table.noting(note))
     if purpose.may_lack_header and options.header != NO_HEADER:
         return None

@@ -1,12 +1,17 @@
 """Moments in a table, as numbers in its unit of time."""
 
+import re
+
 import numpy as np
 
 from stochsched.model.instance import LARGEST
-from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.reading.durations import BARE, LOCAL_STAMP, TWO_PARTS, unix_unit
 from stochsched.reading.values.numbers import Numbers
 from stochsched.units import NANOSECONDS
+
+# Year, month, day, hour, minute and perhaps second. Unix times have other numbers of digits.
+_PACKED_DATE = re.compile(r"(19|20)\d\d(0\d|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2}")
 
 
 def moments(
@@ -29,6 +34,9 @@ def moments(
         "{} is no moment; give a number from 0, or a timestamp.",
     )
     known, stamps = ~np.isnan(values), given >= LOCAL_STAMP
+    if not (own or given.any()) and _are_packed_dates(values[known]):
+        problem = "these numbers look like dates; give their --date-format, as in '%Y%m%d%H%M'."
+        _refuse_table(known, numbers, first, problem)
     unix = unix_unit(float(values.min(initial=np.inf, where=known)))
     # A header that names another unit overrules the size of the numbers.
     if unix and own in (None, unix) and not given.any():
@@ -42,7 +50,7 @@ def moments(
             "the times have no unit to set this moment against; "
             "name it in their header, as in time (min)."
         )
-        numbers.refuse((given > BARE) | stamps | (known & bool(own)), values, first, problem)
+        _refuse_table((given > BARE) | stamps | (known & bool(own)), numbers, first, problem)
         return values, None
     if stamps.any():
         origin = float(np.nanmin(values)) if origin is None else origin
@@ -51,3 +59,15 @@ def moments(
     size = np.where(given == BARE, NANOSECONDS[own or unit], NANOSECONDS["s"])
     size = np.where(given == TWO_PARTS, NANOSECONDS["min"], size)
     return values * (size / NANOSECONDS[unit]), None
+
+
+def _are_packed_dates(values: Floats) -> bool:
+    """Say whether the first of these numbers are all like 202603040800."""
+    return len(values) > 0 and all(_PACKED_DATE.fullmatch(f"{v:.15g}") for v in values[:100])
+
+
+def _refuse_table(bad: Bools, numbers: Numbers, first: int, problem: str) -> None:
+    """Refuse the whole table at its first bad cell, if any: leaving out rows would not mend it."""
+    if bad.any():
+        row, column = divmod(int(bad.argmax()), bad.size // len(bad))
+        raise numbers.error(row, first + column, problem)

@@ -139,7 +139,7 @@ class Numbers:
             [_DATES.sub("", chunk) for chunk in self._chunks] if self.moments else self._chunks
         )
         shown = [m for m in marks if any(_DECIMAL[m].search(_GAP + c) for c in numbers)]
-        if not shown and delimiter == ";" and any("," in chunk for chunk in numbers):
+        if not shown and delimiter == ";" and any(re.search(r",\d", chunk) for chunk in numbers):
             note = Remark("A comma in a number is a decimal comma; --decimal sets this.")
             return None if any("." in chunk for chunk in numbers) else ",", [note]
         return shown[0] if len(shown) == 1 else None, []
@@ -160,7 +160,7 @@ class Numbers:
         try:
             dates = in_format(cells, date_format) if date_format else by_their_values(cells)
         except ValueError as error:
-            raise self.error(0, self.moments[-1], str(error)) from None
+            raise self.table.error(self.lines[0], None, str(error)) from None
         return dates._replace(seconds=dates.seconds.reshape(-1, len(self.moments)))
 
     def _bad_rows(self, faults: Sequence[tuple[int, int, str]]) -> InputError:

@@ -201,7 +201,7 @@ class Pipeline:
             if (wildcards := outputs.match(path)) is not None:
                 return self._recipe(rule, wildcards)
         raise StochschedError(
-            f"rule {reader}: no task makes its input {path}; a file that is only read belongs in "
+            f"rule {reader}: no rule makes its input {path}; a file that is only read belongs in "
             "the `data` of its params."
         )
 
