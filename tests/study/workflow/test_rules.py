@@ -150,7 +150,7 @@ def test_a_rule_with_other_wildcards_has_the_jobs_that_the_default_target_needs(
     [
         ('recipe="results/recipes/count_rows/', 'other="results/', "it has no recipe"),
         ("count_rows/{study}.json", "count_rows/all.json", "two jobs share the recipe"),
-        ("table=rules.aggregate_study.output.table", 'table="my.csv"', "no task makes its input"),
+        ("table=rules.aggregate_study.output.table", 'table="my.csv"', "no rule makes its input"),
     ],
 )
 def test_a_slip_in_a_new_rule_is_named(fresh, right, wrong, message):
