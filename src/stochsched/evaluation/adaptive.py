@@ -9,7 +9,7 @@ import numpy as np
 from stochsched.evaluation.event_loop import IDLE, Shop, next_event, open_shop, start
 from stochsched.evaluation.event_plan import EventPlan, Play
 from stochsched.evaluation.markov import chain_cost
-from stochsched.evaluation.plan import Runs
+from stochsched.evaluation.plan import SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.state import Decide, NeedsHistory, RunHistory, State, checked_starts
 from stochsched.model.estimate import Estimate
@@ -55,7 +55,7 @@ class AdaptivePlan(EventPlan):
         except NeedsHistory:
             return None
 
-    def estimate(self, runs: Runs) -> Estimate:
+    def estimate(self, runs: SimulatedRuns) -> Estimate:
         # Only the runs show whether it always decides the same on fixed times.
         if self.instance.deterministic and not self.randomness.used and np.ptp(runs.cost) == 0:
             return Estimate(float(runs.cost[0]))

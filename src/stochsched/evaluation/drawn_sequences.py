@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Runs, Schedule
+from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.sequences import SequencePlan, starts_in_order
 from stochsched.model.times import Times
@@ -66,7 +66,7 @@ class DrawnSequences(Plan):
         )
         return drawn, time[row] + ages.reshape(runs, -1)
 
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         instance = self.instance
         choices = sampling.choices()
         jobs = np.arange(self.instance.jobs)
@@ -87,4 +87,4 @@ class DrawnSequences(Plan):
         serial = replace(sampling, cores=1)  # its choices must come in one order
         block = 20_000 // instance.jobs
         cost, smooth, makespan, weight = serial.simulate(instance.times, run, block)
-        return Runs(cost, smooth, makespan, weight)
+        return SimulatedRuns(cost, smooth, makespan, weight)

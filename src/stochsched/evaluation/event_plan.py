@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from stochsched.evaluation.event_loop import IDLE, Shop, new_shop
-from stochsched.evaluation.plan import Plan, Runs
+from stochsched.evaluation.plan import Plan, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling, drawn_factors
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import TIE, Floats, Ints
@@ -47,7 +47,7 @@ class EventPlan(Plan):
         self.player(shop, choices)(np.ascontiguousarray(factors))
         return shop.starts + self._taken(times, shop.machine_of)
 
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         """Simulate runs, in which `smooth` is the cost less the shop's `surprise`."""
         instance = self.instance
         choices = sampling.choices()
@@ -68,9 +68,9 @@ class EventPlan(Plan):
         cost, surprise, control, makespan, weight = sampling.simulate(
             instance.times, run, self.runs_at_once
         )
-        return Runs(cost, cost - surprise, makespan, weight, control)
+        return SimulatedRuns(cost, cost - surprise, makespan, weight, control)
 
-    def estimate(self, runs: Runs) -> Estimate:
+    def estimate(self, runs: SimulatedRuns) -> Estimate:
         """Estimate the expected cost with the control variate; see `controlled`."""
         found = controlled(runs)
         if self.instance.deterministic and found.stderr == 0:
@@ -80,7 +80,7 @@ class EventPlan(Plan):
         return found
 
 
-def controlled(runs: Runs) -> Estimate:
+def controlled(runs: SimulatedRuns) -> Estimate:
     """Estimate the expected cost as the mean of `smooth`, with `control` as control variate.
 
     Each half of the runs uses the slope fitted on the other half, which keeps it unbiased.

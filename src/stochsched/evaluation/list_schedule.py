@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation import list_binomial, list_chain, list_simulation
 from stochsched.evaluation.machine_lists import MachineLists
-from stochsched.evaluation.plan import Plan, Runs
+from stochsched.evaluation.plan import Plan, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.distributions import TwoPoint
 from stochsched.model.estimate import Estimate
@@ -29,10 +29,10 @@ class ListPlan(Plan):
             return None
         return float(instance.weights[order] @ (starts + instance.mean[0, order]))
 
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         return list_simulation.simulate(self.instance, self.order, sampling)
 
-    def estimate(self, runs: Runs) -> Estimate:
+    def estimate(self, runs: SimulatedRuns) -> Estimate:
         if self.instance.exponential:  # here `smooth` hides no rare run
             return Estimate.from_runs(runs.smooth, runs.weight)
         return super().estimate(runs)

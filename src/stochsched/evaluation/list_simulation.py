@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochsched.evaluation.plan import Runs
+from stochsched.evaluation.plan import SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
@@ -47,7 +47,7 @@ def _run(times: Floats, mean: Floats, weights: Floats, machines: int) -> Floats:
     return costs
 
 
-def simulate(instance: Instance, order: Ints, sampling: Sampling) -> Runs:
+def simulate(instance: Instance, order: Ints, sampling: Sampling) -> SimulatedRuns:
     """Simulate the list (Bontekoe 2017, Algorithm 1).
 
     The field `smooth` comes about as follows. With exponential times, all m machines are busy until
@@ -66,4 +66,4 @@ def simulate(instance: Instance, order: Ints, sampling: Sampling) -> Runs:
         return costs
 
     cost, smooth, makespan, weight = sampling.simulate(instance.times, run)
-    return Runs(cost, smooth, makespan, weight)
+    return SimulatedRuns(cost, smooth, makespan, weight)

@@ -41,7 +41,7 @@ class Schedule(NamedTuple):
         return np.split(self.order, counts.cumsum()[:-1])
 
 
-class Runs(NamedTuple):
+class SimulatedRuns(NamedTuple):
     """The results of a simulation. Each field has one entry a run.
 
     Attributes:
@@ -80,10 +80,10 @@ class Plan(ABC):
         """
 
     @abstractmethod
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         """Simulate the runs that `sampling` asks for."""
 
-    def estimate(self, runs: Runs) -> Estimate:
+    def estimate(self, runs: SimulatedRuns) -> Estimate:
         """Estimate the expected cost from simulated runs; by default, as the mean of `smooth`."""
         return Estimate.from_runs(runs.smooth, runs.weight, runs.cost)
 

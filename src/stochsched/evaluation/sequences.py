@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Runs, Schedule
+from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import compiled
@@ -59,7 +59,7 @@ class SequencePlan(Plan):
             return None
         return float(self.instance.weights @ (starts + self.mean))
 
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         def run(u: Floats) -> Floats:
             times = self._times(u)
             starts = self._starts(times)
@@ -67,7 +67,7 @@ class SequencePlan(Plan):
             return np.vstack([(ends * self.instance.weights).sum(axis=2), ends[0].max(axis=1)])
 
         cost, smooth, makespan, weight = sampling.simulate(self.instance.times, run)
-        return Runs(cost, smooth, makespan, weight)
+        return SimulatedRuns(cost, smooth, makespan, weight)
 
     def run_at_means(self) -> tuple[Ints, Floats]:
         return self.fixed.machine_of, self._starts(self.mean[None])[0]

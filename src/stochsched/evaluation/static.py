@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation.assignments import drawn_machines, is_random, likeliest
 from stochsched.evaluation.closed_form import sequences, static_cost
-from stochsched.evaluation.plan import Plan, Runs, Schedule
+from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
 from stochsched.evaluation.priorities import PriorityPlan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
@@ -57,7 +57,7 @@ class StaticPlan(Plan):
             costs.append(cost)
         return np.concatenate(costs)
 
-    def simulate(self, sampling: Sampling) -> Runs:
+    def simulate(self, sampling: Sampling) -> SimulatedRuns:
         """Simulate runs. The expected cost is exact, so `smooth` is just the cost."""
         instance = self.instance
         choices = sampling.choices()
@@ -68,7 +68,7 @@ class StaticPlan(Plan):
             return np.hstack([self._drawn_plan(choices)._realised(row[None]) for row in u])
 
         cost, makespan, weight = replace(sampling, cores=1).simulate(instance.times, run)
-        return Runs(cost, cost, makespan, weight)
+        return SimulatedRuns(cost, cost, makespan, weight)
 
     def quick_runs(self) -> float:
         if self.may_draw:

@@ -62,7 +62,7 @@ def find_bounds(
     A `step` also asks for a bound that has one, and `with_starts` for one that gives starts.
     """
     _check_choice(choice, step, solver)
-    search = _Search(instance, choice, step, solver, progress, draws or Draws())
+    search = _BoundRunner(instance, choice, step, solver, progress, draws or Draws())
     found = search.run(with_starts)
     # The others ran only for the policies' sake. But an optimum that is integrated over release
     # dates may come out just below one of them.
@@ -105,7 +105,7 @@ def _check_choice(choice: str, step: float | None, solver: str | None) -> None:
 
 
 @dataclass
-class _Search:
+class _BoundRunner:
     """Runs the bounds for one instance. `skipped` gathers the notes on those left out."""
 
     instance: Instance
@@ -185,7 +185,7 @@ class _Search:
         return "cbc"
 
 
-def _at_least_undated(best: BestBound, search: _Search) -> BestBound:
+def _at_least_undated(best: BestBound, search: _BoundRunner) -> BestBound:
     """Return the bound on the same jobs without their release dates, if that is higher.
 
     Dates only add to the cost, and without them finer grids and other bounds are at hand.

@@ -50,11 +50,11 @@ def not_optimal(solver: str, status: str) -> SolverError:
 
 def new_program(solver: str, limits: Floats, equal: Bools) -> Program:
     """Make a program without variables, whose rows are at most `limits`, or `equal` to them."""
-    return load_solver(solver).Program(limits, equal)
+    return load_solver(solver).PROGRAM(limits, equal)
 
 
 def load_solver(solver: str) -> ModuleType:
-    """Import a solver's module, or raise SolverMissingError."""
+    """Import a solver's module, whose `PROGRAM` is its class, or raise SolverMissingError."""
     if solver not in SOLVERS:
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
     try:

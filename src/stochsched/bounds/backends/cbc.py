@@ -48,7 +48,7 @@ def _copy(pointer: object, length: int) -> Floats:
     return np.frombuffer(ffi.buffer(pointer, 8 * length)).copy()
 
 
-class Program:
+class CbcProgram:
     """A linear program in CBC. `backends.Program` describes its methods."""
 
     def __init__(self, limits: Floats, equal: Bools) -> None:
@@ -105,3 +105,6 @@ class Program:
             _copy(cbclib.Cbc_getColSolution(self.handle), self.columns)[1:],
             _copy(cbclib.Cbc_getRowPrice(self.handle), self.rows),
         )
+
+
+PROGRAM = CbcProgram

@@ -15,7 +15,7 @@ _ATTEMPTS: tuple[dict[str, object], ...] = (
 )
 
 
-class Program:
+class HighsProgram:
     """A linear program in HiGHS. `backends.Program` describes its methods."""
 
     def __init__(self, limits: Floats, equal: Bools) -> None:
@@ -63,3 +63,6 @@ class Program:
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         solution = self.highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+PROGRAM = HighsProgram
