@@ -1,3 +1,5 @@
+"""Makes `python -m stochsched` run the command line."""
+
 import sys
 
 from stochsched.cli import main

@@ -44,7 +44,8 @@ def completion(data: bytes) -> bytes:
     header, *_, last = csv.reader(io.StringIO(text, newline=""))
     if len(last) < len(header):
         return closing + f"{',' * (len(header) - len(last))}{TORN}\n".encode()
-    status, end = last[-1], last[header.index("end")]
+    status = last[-1]
+    end = last[header.index("end")]
     if not end and RUNNING.startswith(status):
         return closing + f"{RUNNING.removeprefix(status)}\n".encode()
     # `run` writes exit codes and a status in each row. People may leave the status empty.
@@ -58,7 +59,9 @@ def _rest_of_character(data: bytes) -> bytes:
     decoder = codecs.getincrementaldecoder("utf-8")("ignore")
     decoder.decode(data[-3:])
     begun = decoder.getstate()[0]
-    for size, byte in product((1, 2, 3), (b"\x80", b"\xa0")) if begun else ():
+    if not begun:
+        return b""
+    for size, byte in product((1, 2, 3), (b"\x80", b"\xa0")):
         if len((begun + byte * size).decode(errors="ignore")) == 1:
             return byte * size
     return b""
@@ -73,7 +76,8 @@ def rows_in(
     name: str, lines: Iterable[str], left_out: tuple[str, ...] = ()
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield each whole row of a completed log after its line, unless its status is `left_out`."""
-    reader, line = csv.reader(lines), 1
+    reader = csv.reader(lines)
+    line = 1
     try:
         for cells in reader:
             if cells and not cells[-1].endswith((TORN, *left_out)):
@@ -209,7 +213,8 @@ class RunLog:
     def _read(self, data: bytes) -> None:
         """Take the columns and the past runs from the bytes of a completed log."""
         lines = io.StringIO(data.decode("utf-8-sig", errors="replace"), newline="")
-        rows, runs = rows_in(str(self.path), lines), {}
+        rows = rows_in(str(self.path), lines)
+        runs = {}
         _, self.columns = next(rows)
         for line, cells in rows:
             if not any(cells):

@@ -12,10 +12,12 @@ from stochsched.reading.options import Options
 
 
 def reading_flags(options: Namespace) -> dict[str, Any]:
+    """Return the flags that say how to read a table, by their names in `Options`."""
     return {entry.name: getattr(options, entry.name) for entry in fields(Options)}
 
 
 def input_files(options: Namespace, *others: str | None) -> list[str]:
+    """Return the files that a command reads. There must be one, and at most one may be "-"."""
     if options.file is None and not options.history:
         raise InputError("give a FILE of jobs, or a log of past runs with --history.")
     files = [name for name in (options.file, *(options.history or []), *others) if name is not None]
@@ -27,7 +29,10 @@ def input_files(options: Namespace, *others: str | None) -> list[str]:
 def check_outputs(
     files: list[str], outputs: Mapping[str, str | None], others: Iterable[Path] = ()
 ) -> None:
-    """Before the work, so that a slip of the hand costs neither time nor a file."""
+    """Refuse an output that would replace another file of the command, or is no usable name.
+
+    Call it before the work, so that a typo costs neither time nor a file.
+    """
     taken = {os.path.realpath(path) for path in (*map(Path, files), *others)}
     for flag, path in outputs.items():
         if path is None:

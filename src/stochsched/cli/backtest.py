@@ -11,6 +11,7 @@ from stochsched.writing.atomic import whole_file
 
 
 def run_backtest(options: Namespace) -> None:
+    """Backtest a log, write the report if asked, and print the result."""
     check_outputs([options.file], {"--report": options.report})
     with progress_while_compiling() as progress:
         flags = reading_flags(options)

@@ -1,4 +1,4 @@
-"""A line on the terminal that says what long work is at."""
+"""A line on the terminal that shows the stage of long work."""
 
 import sys
 import threading
@@ -16,7 +16,9 @@ Progress = Callable[[str], None]
 @contextmanager
 def progress_line(compiling: Callable[[], bool] = bool) -> Iterator[Progress]:
     """Give a function to name the current stage. Nothing shows in a pipe, or for short work."""
-    stages, done, started = ["starting"], threading.Event(), time.monotonic()
+    stages = ["starting"]
+    done = threading.Event()
+    started = time.monotonic()
 
     def show() -> None:
         while not done.wait(0.5):

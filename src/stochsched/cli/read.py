@@ -12,6 +12,7 @@ from stochsched.writing.csv_text import csv_text
 
 
 def run_read(options: Namespace) -> None:
+    """Print how a table was read, and write it as a table of pairs if asked."""
     check_outputs(input_files(options), {"--output": options.output})
     flags = Options.of(**reading_flags(options))
     if options.history:

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
-from stochsched.cli.output.run_text import Watch, forecast_lines
+from stochsched.cli.output.run_text import RunMonitor, forecast_lines
 from stochsched.cli.progress import progress_line
 from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.dispatching.shell import LONGEST_SCRIPT, Command, Shells, output_name
-from stochsched.dispatching.supply import described, listed_supply
+from stochsched.dispatching.workload import extra_log_columns, listed_workload
 from stochsched.errors import InputError
 from stochsched.model.instance import SMALLEST
 from stochsched.model.machine_names import kind_of_copy
@@ -29,6 +29,7 @@ from stochsched.wording import count, printable, quoted, some
 
 
 def run_commands(flags: Namespace) -> int:
+    """Run a file of commands. Return the exit code, which is 1 if a job failed or is left."""
     check_outputs(input_files(flags), {"--log": flags.log})
     check_whole("--retries", flags.retries, 0)
     timeout = in_unit("the timeout", flags.timeout or math.inf, "s", SMALLEST)
@@ -36,7 +37,8 @@ def run_commands(flags: Namespace) -> int:
     past, options = _history(flags, timeout)
     today, commands = read_commands(Path(flags.file), past, options)
     machines = past.machine_copies(options)[0]
-    via, folder = _vias(flags.via or [], machines), Path(f"{flags.log}.output")
+    via = _vias(flags.via or [], machines)
+    folder = Path(f"{flags.log}.output")
 
     def command(job: str, machine: str) -> Command:
         output = folder / output_name(job)
@@ -46,7 +48,7 @@ def run_commands(flags: Namespace) -> int:
         if len(command(job, machines[0]).script()) > LONGEST_SCRIPT:
             raise InputError(f"{today.name}: {quoted(job)} is too long; put it in a script.")
     with ExitStack() as stack:
-        log = stack.enter_context(RunLog(Path(flags.log), described(today, past)))
+        log = stack.enter_context(RunLog(Path(flags.log), extra_log_columns(today, past)))
         shells = {words: stack.enter_context(Shells()) for words in set(via.values())}
         left = today.without(log.finished)
         if done := len(today.jobs) - len(left.jobs):
@@ -63,34 +65,37 @@ def run_commands(flags: Namespace) -> int:
             print("Planning; the first time, this also compiles some code.", flush=True)
         with progress_line() as progress:
             progress("planning")
-            supply = listed_supply(left, past, options)
-            queue = Dispatcher(supply, max_wait=max_wait * per_second(supply.unit))
-        watch = Watch(queue, supply, folder)
-        watch.open(chose_machines=flags.machines is None)
+            workload = listed_workload(left, past, options)
+            dispatcher = Dispatcher(workload, max_wait=max_wait * per_second(workload.unit))
+        monitor = RunMonitor(dispatcher, workload, folder)
+        monitor.open(chose_machines=flags.machines is None)
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 signal.signal(number, signal.default_int_handler)
         try:
-            with watch:
-                batch = queue.run(
+            with monitor:
+                batch = dispatcher.run(
                     command,
                     {machine: shells[via[machine]] for machine in machines},
                     log=log,
                     retries=flags.retries,
                     timeout=timeout,
-                    progress=watch.see,
+                    progress=monitor.see,
                 )
         except KeyboardInterrupt:
             print("Stopped. The same command goes on from here, and repeats what was interrupted.")
             raise
-    print("\n".join(watch.summary(batch)), flush=True)
-    if supply.table and supply.history:
-        print("\n".join(forecast_lines(supply.table, watch, batch)))
-    return 1 if batch.errors or queue.waiting else 0
+    print("\n".join(monitor.summary(batch)), flush=True)
+    if workload.table and workload.history:
+        print("\n".join(forecast_lines(workload.table, monitor, batch)))
+    return 1 if batch.errors or dispatcher.waiting else 0
 
 
 def _history(flags: Namespace, timeout: float) -> tuple[History, Options]:
-    """The time limit is today's, and says nothing of how past runs ended."""
+    """Read the history, if there is one, and the options for reading.
+
+    The time limit is today's, and says nothing of how past runs ended.
+    """
     options = Options.of(**reading_flags(flags) | {"timeout": None})
     if not flags.history:
         options = replace(options, machines=options.machines or cores())
@@ -101,7 +106,8 @@ def _history(flags: Namespace, timeout: float) -> tuple[History, Options]:
 
 def _vias(entries: list[str], machines: list[str]) -> dict[str, tuple[str, ...]]:
     """The words before each machine's shell. Its own entry wins over its kind's and a bare one."""
-    names, given = {*machines, *map(kind_of_copy, machines)}, dict[str | None, tuple[str, ...]]()
+    names = {*machines, *map(kind_of_copy, machines)}
+    given = dict[str | None, tuple[str, ...]]()
     for entry in entries:
         name, equals, rest = entry.partition("=")
         is_named = equals and (name in names or len(name.split()) == 1)

@@ -17,6 +17,7 @@ from stochsched.writing.csv_text import csv_text
 
 
 def run_solve(options: Namespace) -> None:
+    """Solve a table, write the schedule and the report if asked, and print the result."""
     policy_files = [plugin_file(spec) for spec in options.policy or [] if is_plugin(spec)]
     outputs = {"--schedule": options.schedule, "--report": options.report}
     check_outputs(input_files(options), outputs, policy_files)

@@ -1,4 +1,4 @@
-"""`toll`, live: what to start now."""
+"""`Dispatcher`, which applies the policy `toll` to jobs while they really run."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochsched.dispatching.floor import Floor
 from stochsched.dispatching.jobs import Job, given_times, within
 from stochsched.dispatching.machines import Machines
 from stochsched.dispatching.replay import replay
 from stochsched.dispatching.runner import Batch, Runner, Work
-from stochsched.dispatching.supply import Estimator, Supply, described, supply_of
+from stochsched.dispatching.state import DispatchState
+from stochsched.dispatching.workload import Estimator, Workload, extra_log_columns, read_workload
 from stochsched.errors import InputError
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
@@ -30,9 +30,11 @@ MOST_ASSUMED = 100
 
 
 class Dispatcher:
-    """Takes what `solve` takes to read a table. Call `dispatch` whenever a job ends or arrives.
+    """Decides which job to start on which machine, as jobs arrive and end.
 
-    It is not safe in threads without a lock. docs/jobs/dispatching.md describes the members.
+    It reads a table with the same arguments as `solve`. Call `dispatch` whenever a job ends or
+    arrives. It is not safe in threads without a lock. docs/jobs/dispatching.md describes the
+    members.
     """
 
     def __init__(
@@ -44,44 +46,49 @@ class Dispatcher:
         max_wait: float | str | None = None,
         **reading: Any,
     ) -> None:
-        if not isinstance(supply := jobs, Supply):
-            supply = supply_of(jobs, weights, history, Options.of(**reading))
-        table, options = supply.table, supply.options
-        wait = np.inf if max_wait is None else in_unit("the longest wait", max_wait, supply.unit)
-        machines = Machines(supply.machines, alike=isinstance(options.machines, int))
-        self._supply: Supply = supply
-        self._floor = Floor(
-            machines, table.instance if table else None, 0 if supply.in_order else wait
+        if isinstance(jobs, Workload):
+            workload = jobs
+        else:
+            workload = read_workload(jobs, weights, history, Options.of(**reading))
+        table = workload.table
+        options = workload.options
+        wait = np.inf if max_wait is None else in_unit("the longest wait", max_wait, workload.unit)
+        machines = Machines(workload.machines, alike=isinstance(options.machines, int))
+        self._workload: Workload = workload
+        self._state = DispatchState(
+            machines, table.instance if table else None, 0 if workload.in_order else wait
         )
         self._estimator = (
-            Estimator(supply.history, options, self._assume) if supply.history else None
+            Estimator(workload.history, options, self._assume) if workload.history else None
         )
         self._assumed = list(table.assumed) if table else []
-        self._read = list(table.read if table else supply.history.read if supply.history else [])
-        self._untouched, self._in_run = True, False
-        for job, date in supply.jobs(planned=self._floor.plan is not None):
-            self._floor.join(job, date)
-        self._floor.prepare()
+        source = table or workload.history
+        self._read = list(source.read) if source else []
+        self._untouched = True
+        self._in_run = False
+        for job, date in workload.jobs(planned=self._state.plan is not None):
+            self._state.join(job, date)
+        self._state.prepare()
 
     @property
     def running(self) -> dict[str, str]:
         """The job on each busy machine."""
-        return self._by_machine(self._floor.running.jobs)
+        return self._by_machine(self._state.running.jobs)
 
     @property
     def waiting(self) -> list[str]:
         """The jobs that have not started, released or not."""
-        return [job.name for job in self._floor.waiting.values()]
+        return [job.name for job in self._state.waiting.values()]
 
     @property
     def next_release(self) -> float | None:
         """When to call `dispatch` again if no job ends before; None if only an end can matter."""
-        return self._floor.next_call()
+        return self._state.next_call()
 
     @property
     def set_aside(self) -> list[str]:
         """The machines that rest, since several jobs in a row failed on them."""
-        machines = self._floor.machines
+        machines = self._state.machines
         return [machines.names[i] for i in np.flatnonzero(machines.rest)]
 
     @property
@@ -96,47 +103,48 @@ class Dispatcher:
 
     @property
     def unit(self) -> str | None:
-        return self._supply.unit
+        """The unit of all times, if the input names one."""
+        return self._workload.unit
 
     def dispatch(self, now: float) -> dict[str, str]:
-        """The jobs to start now, by machine. These then count as running."""
+        """Return the jobs to start now, by machine. These then count as running."""
         self._advance(now)
-        return self._by_machine(self._floor.dispatch())
+        return self._by_machine(self._state.dispatch())
 
     def finish(self, job: str, now: float) -> None:
         """Note that this running job has ended well."""
         machine = self._machine_of(job)
         self._advance(now)
-        self._floor.finish(machine)
+        self._state.finish(machine)
 
     def fail(self, job: str, now: float, retry: bool = True) -> None:
         """Note that this running job has failed. It waits again, or without `retry` it is gone."""
         machine = self._machine_of(job)
         self._advance(now)
-        failed = self._floor.fail(machine)
+        failed = self._state.fail(machine)
         if retry:
-            self._floor.again(failed)
+            self._state.requeue(failed)
 
     def cancel(self, job: str) -> None:
         """Forget a job. If it runs, its machine is free, so stop it first."""
-        if str(job) not in self._floor.jobs:
+        if str(job) not in self._state.jobs:
             raise InputError(f"job {quoted(str(job))} neither waits nor runs; check its name.")
-        if self._floor.machine_of(self._floor.jobs[str(job)]) is not None:
+        if self._state.machine_of(self._state.jobs[str(job)]) is not None:
             self._refuse_in_run()
         self._untouched = False
-        self._floor.cancel(self._floor.jobs[str(job)])
+        self._state.cancel(self._state.jobs[str(job)])
 
     def pause(self, machine: str) -> None:
-        """This machine, or each of this kind, starts nothing more. What runs there goes on."""
-        self._floor.machines.pause(machine, True)
+        """Start no more jobs on this machine, or kind of machine. What runs there goes on."""
+        self._state.machines.pause(machine, True)
 
     def resume(self, machine: str) -> None:
         """Undo a pause. A machine that was set aside is back too."""
-        self._floor.machines.pause(machine, False)
+        self._state.machines.pause(machine, False)
 
     def add_machine(self, machine: str, like: str) -> None:
-        """A new machine, on which each job has the times that it has on `like`."""
-        self._floor.add_machine(machine, like)
+        """Add a machine on which each job has the times that it has on `like`."""
+        self._state.add_machine(machine, like)
 
     def add(
         self,
@@ -150,12 +158,12 @@ class Dispatcher:
         kind: str | None = None,
         size: float | None = None,
     ) -> None:
-        """A new job, with its mean by machine or kind of machine, or one mean for all.
+        """Add a job, with its mean by machine or kind of machine, or one mean for all.
 
         Without `means`, the history estimates them from the job's name, `kind` and `size`. Without
         `release`, it is there at the next `dispatch`.
         """
-        if not isinstance(job, str) or job in self._floor.jobs:
+        if not isinstance(job, str) or job in self._state.jobs:
             raise InputError(f"job {job!r:.60} needs a name, as text, that no other job has.")
         date = 0 if release is None else release
         try:
@@ -166,21 +174,23 @@ class Dispatcher:
             if means is None and self._estimator:
                 times, column = _estimated(self._estimator, job, kind, size, distribution, cv)
             else:
-                times, column = self._given(means, kind, size, distribution, cv), 0
+                times = self._given(means, kind, size, distribution, cv)
+                column = 0
         except InputError as error:
             raise InputError(f"job {quoted(job)}: {error}") from None
         dates = np.full(1, date, float)
-        self._floor.join(Job(job, times, column, float(weight), dates, -1, kind or "", size), date)
+        self._state.join(Job(job, times, column, float(weight), dates, -1, kind or "", size), date)
 
     def replay(self, log: str | os.PathLike | None, now: float | str | None = None) -> float:
-        """Take on the state that a log of the table's jobs describes. Gives the present."""
-        table = self._supply.table
+        """Take on the state that a log of the table's jobs describes. Return the present time."""
+        table = self._workload.table
         if table is None or not self._untouched:
             raise InputError("replay a log first of all, in a dispatcher made with the log's jobs.")
-        path, moment = None if log is None else Path(log), None if now is None else str(now)
-        read = read_log(path, moment, table, self._supply.options)
+        path = None if log is None else Path(log)
+        moment = None if now is None else str(now)
+        read = read_log(path, moment, table, self._workload.options)
         self._untouched = False
-        replay(self._floor, read, table.jobs)
+        replay(self._state, read, table.jobs)
         self._read += read.read
         return read.now
 
@@ -200,15 +210,15 @@ class Dispatcher:
         """
         check_whole("retries", retries, 0)
         self._refuse_in_run()
-        if self._floor.running.jobs:
+        if self._state.running.jobs:
             running = some([*self.running.values()])
             raise InputError(f"run needs all machines idle; finish, fail or cancel {running}.")
         limit = np.inf if timeout is None else in_unit("the timeout", timeout, "s", SMALLEST)
-        runner = Runner(self._floor, self._supply, work, executors, retries, limit, progress)
+        runner = Runner(self._state, self._workload, work, executors, retries, limit, progress)
         self._untouched = False
         with ExitStack() as stack:
             if log is not None and not isinstance(log, RunLog):
-                more = described(self._supply.today, self._supply.history)
+                more = extra_log_columns(self._workload.today, self._workload.history)
                 log = stack.enter_context(RunLog(Path(log), more))
             self._in_run = True
             stack.callback(setattr, self, "_in_run", False)
@@ -224,13 +234,15 @@ class Dispatcher:
     ) -> Times:
         if kind is not None or size is not None:
             raise InputError("kind and size go with a history, and without means; leave them out.")
-        if means is None and not self._supply.in_order:
+        if means is None and not self._workload.in_order:
             raise InputError("nothing says how long it takes; give its means, or a history.")
-        own = Options(distribution, cv) if distribution or cv is not None else self._supply.options
+        own = (
+            Options(distribution, cv) if distribution or cv is not None else self._workload.options
+        )
         options = Options() if own.distribution == "empirical" else own
-        times, said = given_times(1 if means is None else means, self._floor.machines, options)
-        if said and means is not None:
-            self._assume(said)
+        times, note = given_times(1 if means is None else means, self._state.machines, options)
+        if note and means is not None:
+            self._assume(note)
         return times
 
     def _assume(self, sentence: str) -> None:
@@ -244,8 +256,8 @@ class Dispatcher:
             )
 
     def _machine_of(self, job: str) -> int:
-        known = self._floor.jobs.get(str(job))
-        machine = self._floor.machine_of(known) if known else None
+        known = self._state.jobs.get(str(job))
+        machine = self._state.machine_of(known) if known else None
         if machine is None:
             what = "is not running" if known else "has ended, or is not known"
             running = some([*self.running.values()]) or "none"
@@ -253,16 +265,17 @@ class Dispatcher:
         return machine
 
     def _by_machine(self, jobs: Mapping[int, Job]) -> dict[str, str]:
-        return {self._floor.machines.names[i]: jobs[i].name for i in sorted(jobs)}
+        return {self._state.machines.names[i]: jobs[i].name for i in sorted(jobs)}
 
     def _advance(self, now: float) -> None:
         self._refuse_in_run()
-        if not within(now, last := self._floor.now, LARGEST):
+        if not within(now, last := self._state.now, LARGEST):
             shown = repr(float(now) if within(now, -LARGEST) else now)
             raise InputError(
                 f"now is {shown:.60}; it must be a number, at least the last one, {last!r}."
             )
-        self._floor.now, self._untouched = float(now), False
+        self._state.now = float(now)
+        self._untouched = False
 
 
 def _estimated(

@@ -19,10 +19,12 @@ from stochsched.wording import quoted
 
 @dataclass(eq=False, slots=True)
 class Job:
-    """Its times are a `column` of `times`, and `release` has one date for all machines or for each.
+    """A job that waits or runs in a dispatcher.
 
-    `first` is its machine in the first plan, or -1. Numbers rise as jobs join, and break ties. It
-    has waited `since` the first dispatch after its release. Once `tried`, it is no new arrival.
+    Its times are a `column` of `times`, and `release` has one date for all machines or one for
+    each. `first` is its machine in the first plan, or -1. `number` rises as jobs join, and breaks
+    ties. It has waited `since` the first dispatch after its release. Once `tried`, it is no new
+    arrival.
     """
 
     name: str
@@ -44,13 +46,17 @@ class Job:
 
 
 def within(value: object, least: float, most: float = LARGEST) -> TypeGuard[float]:
+    """Say whether a value is a real number, not a bool, from `least` to `most`."""
     return isinstance(value, Real) and not isinstance(value, bool) and least <= value <= most  # type: ignore[operator]
 
 
 def given_times(
     means: Mapping[str, float] | float, machines: Machines, options: Options
 ) -> tuple[Times, str | None]:
-    """From a mean for all machines, or some by name or kind. Also says what it assumed."""
+    """Return a job's times, and a note if their distribution was assumed.
+
+    `means` is one mean for all machines, or has them by the name or the kind of machine.
+    """
     column: list[object] = [means]
     if isinstance(means, Mapping):
         keys = [machines.key_of(i, means) for i in range(len(machines))]
@@ -68,7 +74,7 @@ def given_times(
             )
     if mean.min() == np.inf:
         raise InputError("no machine can run it; give it a finite mean.")
-    law, cv, said = options.distribution_of_mean()
+    law, cv, note = options.distribution_of_mean()
     if problem := cv_problem(law, cv):
         raise InputError(f"{problem}.")
-    return Times(mean, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)), said
+    return Times(mean, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)), note

@@ -15,10 +15,14 @@ MARGIN = 1 + 1e-6
 
 
 class LivePlan:
-    """It holds the released jobs, but for those whose machines are all paused."""
+    """The plan for the released jobs, but for those whose machines are all paused.
+
+    In its methods, `left` is each machine's expected time left, and -1 on an idle one.
+    """
 
     def __init__(self, machines: Machines, dates_by_machine: bool) -> None:
-        self.machines, self.changes = machines, machines.changes
+        self.machines = machines
+        self.changes = machines.changes
         self.planner = planner.new_planner(len(machines), planner.FEW, dates_by_machine)
 
     @property
@@ -26,7 +30,7 @@ class LivePlan:
         return self.planner.ids[: self.planner.layout.size[0]]
 
     def admit(self, job: Job, machine: int = -1) -> None:
-        """On this machine if it may be, or else where it adds least."""
+        """Plan a job on `machine` if it may run there, or else where it adds least cost."""
         mean = self.machines.usable(job.mean, job.failed_on)
         if mean.min() == np.inf:
             return
@@ -39,11 +43,12 @@ class LivePlan:
         planner.admit(self.planner, job.number, mean, job.weight, release, machine)
 
     def dismiss(self, job: Job) -> None:
+        """Take a job out of the plan."""
         for column in np.flatnonzero(self._ids == job.number).tolist():
             planner.dismiss(self.planner, column)
 
     def note_start(self, i: int, job: Job) -> None:
-        """Of a job that the plan did not choose."""
+        """Record that machine i starts a job that the plan did not choose."""
         self.dismiss(job)
         self.planner.serving[i] = job.weight
 
@@ -51,7 +56,8 @@ class LivePlan:
         """After a change in the machines that may start jobs, admit all anew."""
         if self.changes == self.machines.changes:
             return
-        self.changes, held = self.machines.changes, self.planner
+        self.changes = self.machines.changes
+        held = self.planner
         before = dict(zip(self._ids.tolist(), held.layout.machine_of.tolist(), strict=False))
         held.layout.size[0] = 0
         clear(held.layout)
@@ -59,22 +65,24 @@ class LivePlan:
         for job in released:
             self.admit(job, before.get(job.number, -1))
 
-    def see(self, left: Floats) -> None:
-        """Jobs are admitted with these times left in view."""
+    def set_times_left(self, left: Floats) -> None:
+        """Set the machines' times left, which count when jobs are admitted."""
         self.planner.layout.delay[:] = np.maximum(left, 0)
 
     def charge(self, now: float, arrived: int, left: Floats) -> None:
+        """Update the tolls on machine time, now that `arrived` more jobs have come."""
         planner.charge(self.planner, now, arrived, left)
 
     def decide(self, now: float, left: Floats, take: bool) -> dict[int, int]:
-        """The number of the job that each machine starts."""
+        """Return the number of the job that each machine starts."""
         starts = np.empty(len(left), np.int64)
         planner.decide(self.planner, now, left, starts, take)
         return {i: int(starts[i]) for i in np.flatnonzero(starts >= 0).tolist()}
 
     def patience(self, now: float, idle: Bools) -> Floats:
         """By machine, the time left above which a job planned there does better on an idle one."""
-        layout, jobs = self.planner.layout, len(self._ids)
+        layout = self.planner.layout
+        jobs = len(self._ids)
         own = layout.machine_of[:jobs]
         extra = layout.price[idle, :jobs].min(axis=0) - layout.price[own, np.arange(jobs)]
         limits = np.full(len(idle), np.inf)

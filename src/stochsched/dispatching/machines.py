@@ -12,8 +12,10 @@ from stochsched.wording import quoted, some
 
 # So many different jobs must fail in a row before their machine is set aside.
 FAILURES = 3
-# It then rests until the others have ended so many jobs each, and longer after each failed trial.
-REST, LONGER = 2, 4
+# It then rests until the others have ended so many jobs each.
+REST = 2
+# Each further rest is so many times as long.
+LONGER = 4
 
 
 @dataclass
@@ -26,15 +28,17 @@ class Record:
 
 
 class Machines:
-    """`like` is the machine that one was added like, or itself.
+    """The machines of a dispatcher, with their pauses and their records of failure.
 
-    A machine is set aside while its `rest` is above 0. `changes` counts how often the machines
-    that may start jobs have changed. `alike` says that only their number was given. The
-    `unproven` ones have yet to finish a job for a runner.
+    `like[i]` is the machine whose times machine i took when it was added, or i. A machine is set
+    aside while its `rest` is above 0. `changes` counts how often the machines that may start jobs
+    have changed. `alike` says that only their number was given. The `unproven` ones have yet to
+    finish a job for a runner.
     """
 
     def __init__(self, names: Iterable[str], alike: bool) -> None:
-        self.names, self.alike = list(names), alike
+        self.names = list(names)
+        self.alike = alike
         self.like = list(range(len(self.names)))
         self.records = [Record() for _ in self.names]
         self.paused = np.zeros(len(self.names), bool)
@@ -46,7 +50,7 @@ class Machines:
         return len(self.names)
 
     def called(self, name: object) -> list[int]:
-        """The machine of this name, or all copies of this kind."""
+        """Return the machine of this name, or all copies of this kind."""
         found = [i for i, own in enumerate(self.names) if name in (own, kind_of_copy(own))]
         if not found:
             raise InputError(
@@ -55,30 +59,32 @@ class Machines:
         return found
 
     def key_of(self, i: int, keys: Container[str]) -> str | None:
-        """Its name, its kind, or else the key of the machine that it is like."""
+        """Find machine i among `keys`: by name, by kind, or as the machine that it is like."""
         for key in (self.names[i], kind_of_copy(self.names[i])):
             if key in keys:
                 return key
         return None if self.like[i] == i else self.key_of(self.like[i], keys)
 
     def add(self, name: str, like: str) -> None:
+        """Add a machine with the times of the one called `like`."""
         model = self.called(like)[0]
         if not isinstance(name, str) or not name.strip() or name in self.names:
             raise InputError(f"machine {name!r:.60} needs a name, as text, that no other has.")
         self.names.append(name)
         self.like.append(model)
         self.records.append(Record())
-        self.paused, self.rest = np.append(self.paused, False), np.append(self.rest, 0)
+        self.paused = np.append(self.paused, False)
+        self.rest = np.append(self.rest, 0)
         self.changes += 1
 
     def row(self, i: int, rows: int) -> int:
-        """Where it stands in a table that has one row for all, or none for later machines."""
+        """Return machine i's row in a table with one row for all, or none for added machines."""
         while rows > 1 and i >= rows:
             i = self.like[i]
         return min(i, rows - 1)
 
     def spread(self, column: Floats) -> Floats:
-        """A column of such a table, with one entry for each machine."""
+        """Expand a column of such a table to one entry for each machine."""
         if len(column) == 1:
             return np.full(len(self), column[0])
         later = [column[self.row(i, len(column))] for i in range(len(column), len(self))]
@@ -101,6 +107,7 @@ class Machines:
         return mean
 
     def pause(self, name: object, paused: bool) -> None:
+        """Pause or resume the machines of this name or kind. Resuming forgets their failures."""
         for i in self.called(name):
             self.paused[i] = paused
             if not paused:
@@ -108,12 +115,14 @@ class Machines:
         self.changes += 1
 
     def finished(self, i: int) -> None:
+        """Record that machine i finished a job, which clears its failures."""
         self.unproven.discard(i)
         if self.records[i].failures:
             self._clear(i)
         self._count_down()
 
     def failed(self, i: int, job: str) -> None:
+        """Record that a job failed on machine i, and set the machine aside if too many did."""
         self._count_down()
         record = self.records[i]
         record.failures += 1
@@ -133,7 +142,8 @@ class Machines:
 
     def _clear(self, i: int) -> None:
         self.changes += bool(self.rest[i])
-        self.records[i], self.rest[i] = Record(), 0
+        self.records[i] = Record()
+        self.rest[i] = 0
 
     def _count_down(self) -> None:
         if self.rest.any():

@@ -1,4 +1,4 @@
-"""Running the jobs of a floor on executors, with retries, time limits and a log."""
+"""Running a dispatcher's jobs on executors, with retries, time limits and a log."""
 
 import inspect
 import time
@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.dispatching.floor import Floor
 from stochsched.dispatching.jobs import Job
-from stochsched.dispatching.supply import Supply
+from stochsched.dispatching.state import DispatchState
+from stochsched.dispatching.workload import Workload
 from stochsched.errors import InputError
 from stochsched.model.machine_names import kind_of_copy
 from stochsched.run_log import FAILED, INTERRUPTED, OK, RUNNING, TIMEOUT, Run, RunLog
@@ -36,7 +36,7 @@ class Batch:
 
 @dataclass(eq=False)
 class Attempt:
-    """It is `overdue` once it was told to stop at the time limit."""
+    """One start of a job. It is `overdue` once it was told to stop at the time limit."""
 
     job: Job
     machine: int
@@ -47,46 +47,55 @@ class Attempt:
 
 
 class Runner:
-    """Its times are Unix seconds, and the floor's are in the table's unit from `zero`."""
+    """Submits the jobs that a dispatcher starts, waits for their ends, and logs both.
+
+    Its times are Unix seconds. Those of `state` are in the table's unit, and count from `zero`.
+    """
 
     def __init__(
         self,
-        floor: Floor,
-        supply: Supply,
+        state: DispatchState,
+        workload: Workload,
         work: Work,
         executors: Mapping[str, Executor] | Executor,
         retries: int,
         timeout: float,
         progress: Callable[[Run], None] | None,
     ) -> None:
-        self.floor, self.work, self.retries, self.timeout = floor, work, retries, timeout
-        self.executors, self.progress = executors, progress
+        self.state = state
+        self.work = work
+        self.retries = retries
+        self.timeout = timeout
+        self.executors = executors
+        self.progress = progress
         self.log: RunLog | None = None
         self.log_error: OSError | None = None
         self.batch = Batch()
         self.attempts: dict[int, Attempt] = {}
         self.ended: SimpleQueue[Attempt] = SimpleQueue()
-        self.untold: list[Run] = []
+        self.unreported: list[Run] = []
         self.failures: Counter[str] = Counter()
         # By machine, the jobs that failed there since it last finished one.
         self.suspects: dict[int, list[Job]] = defaultdict(list)
         self.excused: set[tuple[str, int]] = set()
         self.offset = time.time() - time.monotonic()
-        self.seconds = 1 / per_second(supply.unit)
-        self.origin = supply.table.origin if supply.table else None
+        self.seconds = 1 / per_second(workload.unit)
+        self.origin = workload.table.origin if workload.table else None
         self.zero = 0.0
         _check(work, executors)
-        for name in executors if isinstance(executors, Mapping) else ():
-            floor.machines.called(name)
-        for i in np.flatnonzero(~floor.machines.paused).tolist():
+        if isinstance(executors, Mapping):
+            for name in executors:
+                state.machines.called(name)
+        for i in np.flatnonzero(~state.machines.paused).tolist():
             self._executor(i)
 
     def run(self, log: RunLog | None) -> Batch:
+        """Run the waiting jobs that the log does not show as finished, and return the results."""
         self._resume(log)
         try:
             while True:
                 self._start_jobs()
-                self._tell()
+                self._report_progress()
                 if not self._wait():
                     break
         except BaseException:
@@ -94,10 +103,10 @@ class Runner:
             raise
         for attempt in list(self.attempts.values()):  # past their limit, and not to be stopped
             self.batch.errors[attempt.job.name] = self._timeout_error()
-            self.floor.end(attempt.machine)
+            self.state.end(attempt.machine)
         self._flush()
         if self.log and self.log_error:
-            left = count(len(self.floor.waiting), "job")
+            left = count(len(self.state.waiting), "job")
             raise InputError(
                 f"{self.log.unwritable(self.log_error)} Nothing more was started, which leaves "
                 f"{left}. Run it again to go on; what the log does not show as ok is repeated."
@@ -108,25 +117,29 @@ class Runner:
         return self.offset + time.monotonic()
 
     def _resume(self, log: RunLog | None) -> None:
-        """Release dates count from the batch's first start, unless they are timestamps."""
-        self.log, floor = log, self.floor
+        """Take over the finished jobs and the failures of a log, and set the clock.
+
+        Release dates count from the batch's first start, unless they are timestamps.
+        """
+        self.log = log
+        state = self.state
         past, finished = (log.past, log.finished) if log else ([], set())
-        for job in [job for job in floor.waiting.values() if clean(job.name) in finished]:
-            floor.cancel(job)
-        number = {name: i for i, name in enumerate(floor.machines.names)}
-        floor.machines.unproven = set(number.values())
+        for job in [job for job in state.waiting.values() if clean(job.name) in finished]:
+            state.cancel(job)
+        number = {name: i for i, name in enumerate(state.machines.names)}
+        state.machines.unproven = set(number.values())
         for run in past:
-            if run.status == FAILED and run.job in floor.jobs and run.machine in number:
-                floor.jobs[run.job].failed_on.add(number[run.machine])
-                floor.machines.changes += 1
+            if run.status == FAILED and run.job in state.jobs and run.machine in number:
+                state.jobs[run.job].failed_on.add(number[run.machine])
+                state.machines.changes += 1
         # Rows stay in order if the system's clock was set back.
         self.offset += max(max((run.end or 0 for run in past), default=0) + 1e-6 - self._now(), 0)
-        self.zero = min([self._now() - floor.now * self.seconds, *(run.start for run in past)])
+        self.zero = min([self._now() - state.now * self.seconds, *(run.start for run in past)])
         self.zero = self.zero if self.origin is None else self.origin
 
     def _executor(self, i: int) -> tuple[str, Executor]:
-        """And the name by which `work` knows the machine."""
-        machines = self.floor.machines
+        """Return the name by which `work` knows machine i, and its executor."""
+        machines = self.state.machines
         if not isinstance(self.executors, Mapping):
             return kind_of_copy(machines.names[i]), self.executors
         if (key := machines.key_of(i, self.executors)) is None:
@@ -137,10 +150,11 @@ class Runner:
         return key, self.executors[key]
 
     def _start_jobs(self) -> None:
-        """A start is on disk before the job starts."""
-        floor, now = self.floor, (self._now() - self.zero) / self.seconds
-        floor.now = max(floor.now, now)
-        starts = floor.dispatch() if now >= 0 and not self.log_error else {}
+        """Dispatch, and submit the jobs. Each start is on disk before its job starts."""
+        state = self.state
+        now = (self._now() - self.zero) / self.seconds
+        state.now = max(state.now, now)
+        starts = state.dispatch() if now >= 0 and not self.log_error else {}
         new = [Attempt(job, i, self._now()) for i, job in starts.items()]
         for attempt in new:
             self.attempts[attempt.machine] = attempt
@@ -161,7 +175,7 @@ class Runner:
         try:
             attempt.future = executor.submit(self.work, attempt.job.name, name)
         except RuntimeError as error:  # it is broken or shut down, which is not the job's fault
-            machines = self.floor.machines
+            machines = self.state.machines
             machines.pause(machines.names[attempt.machine], True)
             self._put_back(attempt)
             self.batch.errors[attempt.job.name] = error
@@ -170,12 +184,12 @@ class Runner:
             attempt.future.add_done_callback(note_end)
 
     def _wait(self) -> bool:
-        """Until a job ends or the floor wants a call. False if nothing is left to wait for."""
-        floor = self.floor
-        call = None if self.log_error else floor.next_call()
+        """Wait for an end, a time limit or the next dispatch. Return False if none is to come."""
+        state = self.state
+        call = None if self.log_error else state.next_call()
         if call is not None and self._now() < self.zero:
             call = 0.0
-        may_start = bool(floor.waiting) and not self.log_error
+        may_start = bool(state.waiting) and not self.log_error
         awaited = any(
             not attempt.overdue or may_start or self.failures[attempt.job.name] < self.retries
             for attempt in self.attempts.values()
@@ -200,9 +214,12 @@ class Runner:
         return attempt.end is None and attempt.start + self.timeout <= self._now()
 
     def _settle(self, attempt: Attempt) -> None:
+        """Record how an attempt ended, and retry its job if it failed and may run again."""
         if attempt.future is None:
             return
-        floor, i, name = self.floor, attempt.machine, attempt.job.name
+        state = self.state
+        i = attempt.machine
+        name = attempt.job.name
         error = _error_of(attempt.future)
         if isinstance(error, KeyboardInterrupt):
             raise KeyboardInterrupt
@@ -212,7 +229,7 @@ class Runner:
             self._record(attempt, OK, result)
             del self.attempts[i]
             self.suspects.pop(i, None)
-            floor.finish(i)
+            state.finish(i)
             return
         if not attempt.overdue:
             self._record(attempt, FAILED, error)
@@ -220,20 +237,20 @@ class Runner:
         self.batch.errors[name] = self._timeout_error() if attempt.overdue else error
         self.failures[name] += 1
         # A long job says nothing against its machine.
-        job = floor.end(i) if attempt.overdue else floor.fail(i)
+        job = state.end(i) if attempt.overdue else state.fail(i)
         self._retry(job)
         if not attempt.overdue:
             self.suspects[i].append(job)
             self._excuse(i)
 
     def _retry(self, job: Job) -> None:
-        is_gone = job.name not in self.floor.jobs and job.name not in self.batch.results
+        is_gone = job.name not in self.state.jobs and job.name not in self.batch.results
         if is_gone and self.failures[job.name] <= self.retries:
-            self.floor.again(job)
+            self.state.requeue(job)
 
     def _excuse(self, i: int) -> None:
-        """Failures that set a machine aside do not count, while a different one has none."""
-        machines = self.floor.machines
+        """Give back the retries used up on machine i, if it is set aside and another works."""
+        machines = self.state.machines
         if not machines.rest[i]:
             return
         others = [k for k in np.flatnonzero(~machines.paused).tolist() if self._differ(i, k)]
@@ -246,8 +263,8 @@ class Runner:
                 self._retry(job)
 
     def _differ(self, i: int, k: int) -> bool:
-        """Copies on one executor would fail the same jobs."""
-        machines = self.floor.machines
+        """Say whether two machines could fail different jobs. Copies on one executor cannot."""
+        machines = self.state.machines
         kinds = {kind_of_copy(machines.names[each]) for each in (i, k)}
         is_other_kind = len(kinds) > 1 and not machines.alike
         return is_other_kind or self._executor(i)[1] is not self._executor(k)[1]
@@ -259,10 +276,10 @@ class Runner:
         if not attempt.overdue:
             self._record(attempt, INTERRUPTED)
         del self.attempts[attempt.machine]
-        self.floor.again(self.floor.end(attempt.machine))
+        self.state.requeue(self.state.end(attempt.machine))
 
     def _interrupt(self) -> None:
-        """What has finished is logged as such. The rest is told to stop, and waits again."""
+        """Log the jobs that have finished. Tell the others to stop, and make them wait again."""
         attempts = list(self.attempts.values())
         for attempt in attempts:
             if attempt.future and attempt.future.done() and _error_of(attempt.future) is None:
@@ -275,17 +292,15 @@ class Runner:
 
     def _record(self, attempt: Attempt, status: str, outcome: object = None) -> None:
         end = None if status == RUNNING else attempt.end or self._now()
-        machine, code = (
-            self.floor.machines.names[attempt.machine],
-            getattr(outcome, "returncode", None),
-        )
+        machine = self.state.machines.names[attempt.machine]
+        code = getattr(outcome, "returncode", None)
         code = code if isinstance(code, int) and (status != OK or code == 0) else None
         job = attempt.job
         run = Run(job.name, machine, attempt.start, end, status, code, job.kind, job.size)
         if self.log:
             self.log.add(run)
         if self.progress:
-            self.untold.append(run)
+            self.unreported.append(run)
 
     def _flush(self) -> None:
         try:
@@ -294,8 +309,9 @@ class Runner:
         except OSError as error:
             self.log_error = self.log_error or error
 
-    def _tell(self) -> None:
-        runs, self.untold = self.untold, []
+    def _report_progress(self) -> None:
+        runs = self.unreported
+        self.unreported = []
         for run in runs:
             if self.progress:
                 self.progress(run)

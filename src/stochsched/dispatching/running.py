@@ -13,7 +13,10 @@ FAR = 8
 
 @inner
 def _believed_left(laws: Laws, pair: int, age: float) -> float:
-    """A job that has overrun what its law allows for is given that overrun once more."""
+    """Return a job's expected time left, once it has run for `age`.
+
+    A job that has overrun what its law allows for is given that overrun once more.
+    """
     left = time_left(laws, pair, age)
     if laws.law[pair] in (EXPONENTIAL, GAMMA, LOGNORMAL):
         return max(left, age - laws.mean[pair] * (1 + FAR * np.sqrt(laws.cv2[pair])))
@@ -28,16 +31,21 @@ def _all_left(laws: Laws, since: Floats, now: float, left: Floats) -> None:
 
 @lean
 def _first_excess(laws: Laws, since: Floats, now: float, limits: Floats) -> float:
+    """Find by bisection the first moment at which a job's time left passes its limit."""
     first = np.inf
     for i in range(len(since)):
         if since[i] == np.inf or limits[i] == np.inf:
             continue
-        pair, limit, early = 2 * i, limits[i], now - since[i]
+        pair = 2 * i
+        limit = limits[i]
+        early = now - since[i]
         late = early + max(early, laws.mean[pair]) / 8
         while _believed_left(laws, pair, late) <= limit:
-            early, late = late, late + max(late, laws.mean[pair]) / 8
+            early = late
+            late = late + max(late, laws.mean[pair]) / 8
         # If it is past the limit already, the next call must still lie some way ahead.
-        for _ in range(20 if _believed_left(laws, pair, early) <= limit else 0):
+        halvings = 20 if _believed_left(laws, pair, early) <= limit else 0
+        for _ in range(halvings):
             middle = (early + late) / 2
             if _believed_left(laws, pair, middle) <= limit:
                 early = middle
@@ -48,7 +56,9 @@ def _first_excess(laws: Laws, since: Floats, now: float, limits: Floats) -> floa
 
 
 class Running:
-    """`since` is infinite on an idle machine.
+    """The job on each busy machine, with its start `since` and its distribution.
+
+    `since` is infinite on an idle machine.
 
     The law of the job on machine i is pair 2i of `laws`. The pair after it only ends its range in
     `observed`, the measurements of the table.
@@ -67,8 +77,9 @@ class Running:
         self.laws = Laws._make([*(np.pad(entries, (0, 2)) for entries in by_pair), observed])
 
     def start(self, i: int, job: Job, row: int, now: float) -> None:
-        """`row` is the machine's row in the job's times."""
-        self.jobs[i], self.since[i] = job, now
+        """Start a job on machine i, whose row in the job's times is `row`."""
+        self.jobs[i] = job
+        self.since[i] = now
         times = job.times
         pair = row * times.mean.shape[1] + job.column
         for name in ("mean", "law", "cv2", "low"):
@@ -78,11 +89,12 @@ class Running:
             self.laws.offsets[2 * i : 2 * i + 2] = times.offsets[pair : pair + 2]
 
     def end(self, i: int) -> Job:
+        """Free machine i, and return its job."""
         self.since[i] = np.inf
         return self.jobs.pop(i)
 
     def left(self, now: float) -> Floats:
-        """By machine, and -1 on an idle one."""
+        """Return each machine's expected time left, and -1 for an idle one."""
         left = np.empty(len(self.since))
         _all_left(self.laws, self.since, now, left)
         return left

@@ -36,7 +36,7 @@ exit $code
 
 
 class Command(NamedTuple):
-    """`via` is what stands before the shell, such as ssh and a host."""
+    """A job's shell command. `via` is what stands before the shell, such as ssh and a host."""
 
     job: str
     machine: str
@@ -45,6 +45,7 @@ class Command(NamedTuple):
     output: Path
 
     def script(self) -> bytes:
+        """Return the script that the shell reads from its standard input."""
         words = {name: shlex.quote(getattr(self, name)) for name in ("job", "machine", "command")}
         # Under a via the session may be another program's, such as Slurm's.
         kill_session = "" if self.via else "pkill -KILL -s 0;"
@@ -52,19 +53,23 @@ class Command(NamedTuple):
 
 
 def output_name(job: str) -> str:
-    """A file name that hints at the job, and that no other job has."""
+    """Return a file name that hints at the job, and that no other job has."""
     hint = re.sub(r"[^A-Za-z0-9]+", "-", job)[:40].strip("-") or "job"
     return f"{hint}-{hashlib.sha256(job.encode()).hexdigest()[:12]}.txt"
 
 
 class Process(Future):
-    """Unlike other futures, it can be cancelled while it runs. It then ends with an error."""
+    """The future of one shell command, which starts at once.
+
+    Unlike other futures, it can be cancelled while it runs. It then ends with an error.
+    """
 
     def __init__(self, command: Command) -> None:
         super().__init__()
         self._command = command
         self._stopper: threading.Thread | None = None
-        self._cancelled, self._lock = False, threading.Lock()
+        self._cancelled = False
+        self._lock = threading.Lock()
         self._process: subprocess.Popen | None = None
         self.thread = threading.Thread(target=self._run, daemon=True)
         self.set_running_or_notify_cancel()
@@ -85,7 +90,8 @@ class Process(Future):
             self.set_exception(error)
 
     def _completed(self) -> subprocess.CompletedProcess:
-        command, (reading, writing) = self._command, os.pipe()
+        command = self._command
+        reading, writing = os.pipe()
         with open(reading, "rb") as stdin, open(writing, "wb", buffering=0) as script:
             with command.output.open("ab") as output, self._lock:
                 if self._cancelled:
@@ -118,7 +124,10 @@ class Process(Future):
 
 
 def _end_session(session: int) -> None:
-    """Not only its first group: a program such as `timeout` starts one of its own."""
+    """End all processes of a session: by SIGTERM, and after `GRACE` seconds by SIGKILL.
+
+    A session may have several process groups: a program such as `timeout` starts one of its own.
+    """
     deadline = time.monotonic() + GRACE
     _signal_groups(session, signal.SIGTERM)
     while time.monotonic() < deadline and _signal_groups(session, 0):
@@ -127,7 +136,7 @@ def _end_session(session: int) -> None:
 
 
 def _signal_groups(session: int, number: int) -> bool:
-    """Whether any was left."""
+    """Send a signal to each process group of the session. Return whether there was one."""
     groups = set()
     for pid in psutil.pids():
         with suppress(OSError, psutil.Error):
@@ -140,7 +149,7 @@ def _signal_groups(session: int, number: int) -> bool:
 
 
 class Shells(Executor):
-    """It takes a function that gives a `Command`, and runs that."""
+    """An executor of shell commands. It takes a function that returns a `Command`."""
 
     def __init__(self) -> None:
         self._processes: set[Process] = set()
@@ -151,8 +160,9 @@ class Shells(Executor):
         return process
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Nothing outlives the runner."""
+        """Stop every command that still runs, so that none outlives the runner."""
         for process in self._processes:
             process.cancel()
-        for process in self._processes if wait else ():
-            process.thread.join()
+        if wait:
+            for process in self._processes:
+                process.thread.join()

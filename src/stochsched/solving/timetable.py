@@ -12,15 +12,29 @@ from stochsched.reading.job_table import JobTable
 
 
 class Row(NamedTuple):
-    """`times` are the expected start and end, and with release dates two more."""
+    """One job's place in a schedule.
+
+    `times` are its expected start and end. With release dates, its release and the earliest start
+    that the plan allows follow.
+    """
 
     job: str
     machine: str
     position: int
     times: list[float]
 
+    @property
+    def start(self) -> float:
+        return self.times[0]
+
+    @property
+    def end(self) -> float:
+        return self.times[1]
+
 
 class Timetable(NamedTuple):
+    """The names of the columns, and one row a job in the order of each machine's queue."""
+
     columns: list[str]
     rows: list[Row]
 
@@ -30,7 +44,9 @@ class Timetable(NamedTuple):
 
 
 def timetable(table: JobTable, schedule: Schedule, sampling: Sampling) -> Timetable:
-    instance, plan = table.instance, SequencePlan(table.instance, schedule)
+    """Return a schedule with the table's names, and each job's expected start and end."""
+    instance = table.instance
+    plan = SequencePlan(table.instance, schedule)
     starts = plan.expected_starts(sampling)
     times = {"expected_start": starts, "expected_end": starts + plan.mean}
     for name, time in times.items():

@@ -17,6 +17,7 @@ DRAWN_RUNS = 400
 
 
 def backtest_report(result: Backtest) -> str:
+    """Return the HTML page for a backtest."""
     runs = result.forecasts
     positive = np.flatnonzero(runs.real > 0)  # a log axis has no 0
     drawn = positive[:: -(-len(positive) // DRAWN_RUNS)]
@@ -34,7 +35,8 @@ def backtest_report(result: Backtest) -> str:
 
 
 def _plot(result: Backtest, drawn: Ints) -> bytes:
-    runs, figure = result.forecasts, Figure(figsize=(4.8, 5))
+    runs = result.forecasts
+    figure = Figure(figsize=(4.8, 5))
     axes = figure.subplots()
     missed = runs.above | runs.below
     groups = [

@@ -9,6 +9,7 @@ from stochsched.wording import count, printable
 
 
 def split(result: Backtest) -> str:
+    """Say how the runs were split into earlier and later ones."""
     order = "by date"
     if result.order == "file":
         order = "in the order of the file, for want of a date for each"
@@ -23,6 +24,7 @@ def split(result: Backtest) -> str:
 
 
 def accuracy_table(result: Backtest) -> list[list[str]]:
+    """Return the rows that compare our forecasts with plain averages."""
     rows = [["forecast from", "total time, forecast over real", "typical error"]]
     for name, own in (("pooled estimates", result.pooled), ("plain averages", result.plain)):
         rows.append([name, f"{own.total:#.3g}", f"a factor of {own.typical_factor:.2f}"])
@@ -30,7 +32,9 @@ def accuracy_table(result: Backtest) -> list[list[str]]:
 
 
 def ranges(result: Backtest) -> str:
-    found, runs = result.ranges, result.scored
+    """Say how often the 90 % ranges held."""
+    found = result.ranges
+    runs = result.scored
     share = f"{100 * found.held / runs:.0f} %"
     if found.undecided:
         most = 100 * (found.held + found.undecided) / runs
@@ -42,6 +46,7 @@ def ranges(result: Backtest) -> str:
 
 
 def cut_off(result: Backtest) -> str:
+    """Say how cut-off runs were scored, if there are any."""
     if not result.cut_off:
         return ""
     return (
@@ -52,6 +57,7 @@ def cut_off(result: Backtest) -> str:
 
 
 def replayed(replay: Replay) -> str:
+    """Say which jobs were replayed, or why none could be."""
     if not replay.policies:
         return (
             "It cannot know what another plan would have cost. That takes at least 2 later jobs "
@@ -79,14 +85,17 @@ def replayed(replay: Replay) -> str:
 
 
 def replay_table(replay: Replay) -> list[list[str]]:
+    """Return the header and one row a policy: its forecast and its real cost."""
     rows = [["policy", "forecast", "90 % range", "real cost", "held"]]
     for name, own in replay.policies.items():
-        span, held = f"{amount(own.low)} to {amount(own.high)}", "yes" if own.held else "no"
+        span = f"{amount(own.low)} to {amount(own.high)}"
+        held = "yes" if own.held else "no"
         rows.append([name, amount(own.forecast), span, amount(own.real), held])
     return rows
 
 
 def backtest_text(result: Backtest) -> str:
+    """Return what `stochsched backtest` prints."""
     unit = f", times in {result.unit}" if result.unit else ""
     parts = [
         f"Backtest of {printable(result.name)}{unit}\n{textwrap.fill(split(result), 100)}",

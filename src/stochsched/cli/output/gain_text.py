@@ -8,7 +8,7 @@ from stochsched.units import NANOSECONDS
 
 
 def durations(times: list[float], unit: str | None, digits: int = 3) -> list[str]:
-    """All in the largest unit, up to hours, of which the shortest time is at least two."""
+    """Format times in one unit: the largest, up to hours, of which the shortest is at least two."""
     scale, suffix = _scale(min(times), unit)
     return [f"{_short(time * scale, digits)}{suffix}" for time in times]
 
@@ -29,6 +29,7 @@ def _short(value: float, digits: int) -> str:
 
 
 def _told_apart(first: float, second: float, unit: str | None) -> list[str]:
+    """Format two times with as many digits as it takes to tell them apart."""
     versions = [durations([first, second], unit, digits) for digits in range(3, 13)]
     return next((pair for pair in versions if pair[0] != pair[1]), versions[0])
 
@@ -39,14 +40,16 @@ def average(result: Result, policy: PolicyResult) -> float:
 
 
 def _last_end(result: Result, policy: PolicyResult) -> Estimate:
-    """From the first release."""
+    """Return the expected end of the last job, counted from the first release."""
     origin = result._table.instance.clock.origin
     return Estimate((policy.makespan or origin) - origin, stderr=policy.makespan_stderr or 0.0)
 
 
 def saving(result: Result) -> list[str]:
-    """Sentences. None claims a difference that lies within the noise."""
-    name, best, usual = result.best, result.policies[result.best], result._baseline
+    """Return sentences on the best policy against the baseline. None claims a gain within noise."""
+    name = result.best
+    best = result.policies[result.best]
+    usual = result._baseline
     if usual is None:
         return []
     instance = result._table.instance
@@ -63,22 +66,23 @@ def saving(result: Result) -> list[str]:
     )
     done = f"{opening} {name} a job is done {when} {how}"
     if best.leads(usual):
-        said = [f"{done}, not {theirs} as with {BASELINE}."]
+        sentences = [f"{done}, not {theirs} as with {BASELINE}."]
     elif usual.leads(best):
-        said = [f"{done}; {BASELINE} does better, with {theirs}."]
+        sentences = [f"{done}; {BASELINE} does better, with {theirs}."]
     elif name != BASELINE:
-        said = [f"{done}, which shows no saving over {BASELINE}."]
+        sentences = [f"{done}, which shows no saving over {BASELINE}."]
     elif len(result.policies) > 1:
-        said = [f"{done}, and no other policy shows a saving."]
+        sentences = [f"{done}, and no other policy shows a saving."]
     else:
-        said = [f"{done}."]
+        sentences = [f"{done}."]
     if differ and (best.flag or usual.flag):
-        said.append("That is a rough comparison; more --runs may help.")
-    return said + _later_end(result, best, usual)
+        sentences.append("That is a rough comparison; more --runs may help.")
+    return sentences + _later_end(result, best, usual)
 
 
 def _later_end(result: Result, best: PolicyResult, usual: PolicyResult) -> list[str]:
-    ours, theirs = _last_end(result, best), _last_end(result, usual)
+    ours = _last_end(result, best)
+    theirs = _last_end(result, usual)
     if ours.value <= theirs.value * (1 + 1e-9) + SIGMAS * math.hypot(ours.stderr, theirs.stderr):
         return []
     later, earlier = _told_apart(ours.value, theirs.value, result.unit)

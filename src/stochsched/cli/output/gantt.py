@@ -17,6 +17,8 @@ NARROWEST = 0.4
 
 @dataclass
 class Bar:
+    """One job, or several short neighbours from `first` to `last`, after an `idle` time."""
+
     first: str
     last: str
     jobs: int
@@ -27,7 +29,10 @@ class Bar:
 
 @dataclass(frozen=True)
 class Gantt:
-    """It spans the time from `origin` on, and its ticks count from there."""
+    """The bars of each machine that is shown, and the number of `hidden` machines.
+
+    The chart spans the time from `origin` on, and its ticks count from there.
+    """
 
     origin: float
     span: float
@@ -37,17 +42,23 @@ class Gantt:
 
 
 def gantt(result: Result, rows: list[Row]) -> Gantt:
+    """Lay out the rows of a timetable as bars."""
     origin = result._table.instance.clock.origin
-    span = max(row.times[1] for row in rows) - origin
+    span = max(row.end for row in rows) - origin
     machines: dict[str, list[Bar]] = {name: [] for name in result._table.machines[:MAX_MACHINES]}
     narrow = span * NARROWEST / 100
-    for job, machine, _, (start, end, *_) in rows:
-        if (bars := machines.get(machine)) is None:
+    for row in rows:
+        start = row.start
+        end = row.end
+        if (bars := machines.get(row.machine)) is None:
             continue
         if bars and max(end - bars[-1].end, bars[-1].end - bars[-1].start) < narrow:
-            bars[-1].last, bars[-1].jobs, bars[-1].end = job, bars[-1].jobs + 1, end
+            bars[-1].last = row.job
+            bars[-1].jobs += 1
+            bars[-1].end = end
         else:
-            bars.append(Bar(job, job, 1, start, end, start - (bars[-1].end if bars else origin)))
+            idle = start - (bars[-1].end if bars else origin)
+            bars.append(Bar(row.job, row.job, 1, start, end, idle))
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, span)
     hidden = result.machines - len(machines)
     return Gantt(origin, span, [t for t in ticks if t <= span], machines, hidden)

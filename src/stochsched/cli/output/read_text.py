@@ -14,11 +14,14 @@ from stochsched.reading.runs import Runs
 from stochsched.wording import count, printable
 from stochsched.writing.csv_text import PAIR_COLUMNS
 
-JOBS_SHOWN, MACHINES_SHOWN, WIDEST_NAME = 10, 6, 40
+JOBS_SHOWN = 10
+MACHINES_SHOWN = 6
+WIDEST_NAME = 40
 _ENDINGS = {Outcome.FINISHED: "finished", Outcome.FAILED: "failed", Outcome.CUT_OFF: "cut off"}
 
 
 def read_text(table: JobTable, output: str | None) -> str:
+    """Return what `stochsched read` prints. `output` is the file that it wrote, if any."""
     lines = [headline(table)]
     if table.runs:
         lines.append(_runs(table.runs))
@@ -34,15 +37,15 @@ def read_text(table: JobTable, output: str | None) -> str:
 
 def _runs(runs: Runs) -> str:
     numbers = {words: np.count_nonzero(runs.outcome == end) for end, words in _ENDINGS.items()}
-    said = f"{count(len(runs.time), 'run')}: "
-    said += ", ".join(f"{number:,} {words}" for words, number in numbers.items() if number)
+    text = f"{count(len(runs.time), 'run')}: "
+    text += ", ".join(f"{number:,} {words}" for words, number in numbers.items() if number)
     if runs.kind:
-        said += f"; {count(len(runs.kind.names), 'kind')}"
+        text += f"; {count(len(runs.kind.names), 'kind')}"
     if not np.isnan(runs.size).all():
-        said += f"; sizes from {np.nanmin(runs.size):.10g} to {np.nanmax(runs.size):.10g}"
+        text += f"; sizes from {np.nanmin(runs.size):.10g} to {np.nanmax(runs.size):.10g}"
     if dated := np.count_nonzero(~np.isnan(runs.when)):
-        said += f"; {dated:,} say when they ran"
-    return said
+        text += f"; {dated:,} say when they ran"
+    return text
 
 
 def _first_jobs(table: JobTable) -> list[list[str]]:
@@ -71,8 +74,12 @@ def _number(value: float) -> str:
 
 
 def pair_rows(table: JobTable) -> Iterator[list[object]]:
-    """A law with the same mean and cv stands for a pair's measurements."""
-    instance, header = table.instance, list(PAIR_COLUMNS)
+    """Yield a header and one row for each pair of job and machine.
+
+    A gamma distribution with the same mean and cv stands for a pair's measurements.
+    """
+    instance = table.instance
+    header = list(PAIR_COLUMNS)
     if table.unit:
         header.append("unit")
     if instance.dated:

@@ -15,7 +15,7 @@ from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.dispatching.machines import FAILURES
 from stochsched.dispatching.runner import Batch
 from stochsched.dispatching.shell import output_name
-from stochsched.dispatching.supply import Supply
+from stochsched.dispatching.workload import Workload
 from stochsched.policies.toll import toll
 from stochsched.reading.job_table import JobTable
 from stochsched.run_log import FAILED, OK, TIMEOUT, Run
@@ -27,41 +27,52 @@ FAILURES_SHOWN = 20
 FORECAST_RUNS = 200
 
 
-class Watch(ExitStack):
-    """It shows the progress while it is entered. `ends` count from when it was."""
+class RunMonitor(ExitStack):
+    """Prints the progress of a batch while it is entered, and keeps what its summary needs.
 
-    def __init__(self, queue: Dispatcher, supply: Supply, folder: Path) -> None:
+    `ends` are in seconds since it was entered.
+    """
+
+    def __init__(self, dispatcher: Dispatcher, workload: Workload, folder: Path) -> None:
         super().__init__()
-        self.queue, self.supply, self.folder = queue, supply, folder
-        self.jobs, self.failed_runs, self.began = len(queue.waiting), 0, time.time()
+        self.dispatcher = dispatcher
+        self.workload = workload
+        self.folder = folder
+        self.jobs = len(dispatcher.waiting)
+        self.failed_runs = 0
+        self.began = time.time()
         self.ends: dict[str, float] = {}
         self.failed_on: dict[str, str] = {}
         self.set_aside: set[str] = set()
 
     def open(self, chose_machines: bool) -> None:
-        table, machines = self.supply.table, count(len(self.supply.machines), "machine")
+        """Print what is about to run, and what was read and assumed."""
+        table = self.workload.table
+        machines = count(len(self.workload.machines), "machine")
         assert table is not None
         how = "planned from the history"
-        if self.supply.in_order:
+        if self.workload.in_order:
             how = "in file order, as there is no --history"
         lines = [f"Running {count(self.jobs, 'job')} on {machines}, {how}."]
         if chose_machines:
-            which = f"The history's machines, once each: {some(self.supply.machines, 8)}"
+            which = f"The history's machines, once each: {some(self.workload.machines, 8)}"
             lines.append(
-                f"{'One a core' if self.supply.in_order else which}; --machines sets others."
+                f"{'One a core' if self.workload.in_order else which}; --machines sets others."
             )
         lines += [f"Read: {text}" for text in table.read]
-        if not self.supply.in_order:
+        if not self.workload.in_order:
             unit = [] if table.unit else ["The history's times have no unit, and count as seconds."]
             lines += [f"Assumed: {text}" for text in (*table.assumed, *unit)]
         print("\n".join(lines), flush=True)
 
-    def __enter__(self) -> "Watch":
-        self.began, self._show = time.time(), self.enter_context(progress_line())
+    def __enter__(self) -> "RunMonitor":
+        self.began = time.time()
+        self._show = self.enter_context(progress_line())
         self._show(self._state())
         return self
 
     def see(self, run: Run) -> None:
+        """Take in a new row of the log, and show the progress."""
         tenth = 10 * len(self.ends) // self.jobs
         if run.status == OK and run.end:
             self.ends[run.job] = run.end - self.began
@@ -70,7 +81,7 @@ class Watch(ExitStack):
             self.failed_on[run.job] = run.machine
             what = "failed" if run.status == FAILED else "reached the time limit"
             self._say(f"{quoted(run.job)} {what} on {printable(run.machine)}.")
-            for machine in sorted(set(self.queue.set_aside) - self.set_aside):
+            for machine in sorted(set(self.dispatcher.set_aside) - self.set_aside):
                 self.set_aside.add(machine)
                 self._say(
                     f"{printable(machine)} is set aside: {FAILURES} jobs in a row failed there."
@@ -90,7 +101,7 @@ class Watch(ExitStack):
 
     def average(self) -> float:
         """The time from a finished job's release to its end, in seconds and by weight."""
-        table = self.supply.table
+        table = self.workload.table
         assert table is not None
         done = [j for j, job in enumerate(table.jobs) if job in self.ends]
         zero = 0 if table.origin is None else table.origin - self.began
@@ -101,6 +112,7 @@ class Watch(ExitStack):
         )
 
     def summary(self, batch: Batch) -> list[str]:
+        """Return the lines that say how the batch ended."""
         failed = f", {len(batch.errors):,} failed" if batch.errors else ""
         lines = [f"{len(batch.results):,} of {count(self.jobs, 'job')} finished{failed}."]
         if self.ends:
@@ -126,22 +138,24 @@ def _cause(error: BaseException) -> str:
     return printable(str(error))
 
 
-def forecast_lines(table: JobTable, watch: Watch, batch: Batch) -> list[str]:
-    """From the estimates that the plan had, which know nothing of today's runs."""
+def forecast_lines(table: JobTable, monitor: RunMonitor, batch: Batch) -> list[str]:
+    """Compare the batch with the forecast from the plan's estimates, which lack today's runs."""
     policy = solve_table(table, policies=toll, runs=FORECAST_RUNS).policies[toll.name]
     assert policy.low is not None
     assert policy.high is not None
     assert policy.makespan is not None
-    instance, second = table.instance, per_second(table.unit)
-    weight, dates = instance.weights.sum(), instance.weights @ instance.arrival
+    instance = table.instance
+    second = per_second(table.unit)
+    weight = instance.weights.sum()
+    dates = instance.weights @ instance.arrival
     costs = (policy.value, policy.low, policy.high)
     average, low, high = (float((cost - dates) / weight / second) for cost in costs)
     shown = durations([average, low, high, policy.makespan / second], "s")
     lines = [
         "The forecast was {} on average (90 % range {} to {}), and {} for the last.".format(*shown)
     ]
-    if batch.errors or watch.failed_runs:
+    if batch.errors or monitor.failed_runs:
         return [*lines, "It does not allow for failures, so the two cannot be compared."]
-    real = watch.average()
+    real = monitor.average()
     where = "below" if real < low else "above" if real > high else "within"
     return [*lines, f"The real average lies {where} that range."]

@@ -18,6 +18,7 @@ LISTED_JOBS = 1000
 
 
 def solve_report(result: Result) -> str:
+    """Return the HTML page for a result."""
     costs = {}
     for name in dict.fromkeys(filter(None, [result.best_static, result.best])):
         scored = result._scored[name]

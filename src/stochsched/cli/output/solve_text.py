@@ -14,14 +14,14 @@ from stochsched.writing.numbers import listing
 
 
 def amount(value: float) -> str:
-    """Six significant digits, without an exponent in the usual range."""
+    """Format a number to six significant digits, without an exponent in the usual range."""
     if not 1e-4 <= abs(value) < 1e15:
         return f"{value:.6g}"
     return f"{value:,.{max(5 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
 def moment(value: float, origin: float) -> str:
-    """With six significant digits of the time since the origin."""
+    """Format a time, with six significant digits of the time since the origin."""
     since = value - origin
     if origin == 0 or since <= 0:
         return amount(value)
@@ -29,11 +29,12 @@ def moment(value: float, origin: float) -> str:
 
 
 def gap(fraction: float) -> str:
-    """Rounded up, since it is a guarantee."""
+    """Format a gap in per cent. It is rounded up, since it is a guarantee."""
     return f"{math.ceil(round(10_000 * fraction, 5)) / 100:.2f} %"
 
 
 def obtained(policy: PolicyResult) -> str:
+    """Say how a policy's cost was found."""
     if policy.kind == "exact":
         return "exact" if policy.low is None else "computed"  # it has a range if it has estimates
     if policy.flow_time is not None:
@@ -61,6 +62,7 @@ def bound_origin(bound: LowerBound) -> str:
 
 
 def estimated_gap(policy: PolicyResult, bound: LowerBound) -> str:
+    """Format a simulated gap with its standard error."""
     return f"{100 * policy.gap:.2f} +/- {gap(policy.stderr / bound.value)}"
 
 
@@ -116,20 +118,25 @@ def _rank(result: Result, name: str) -> str:
 
 
 def caveats(result: Result) -> list[str]:
-    said = [
+    """Return sentences on what limits trust in the numbers."""
+    sentences = [
         f"The value of {name} is not to be trusted, as {policy.flag}; more --runs may help."
         for name, policy in result.policies.items()
         if policy.flag
     ]
     if result.given_the_estimates:
-        said.append("Costs and gaps hold given the estimates; the ranges allow for their errors.")
+        sentences.append(
+            "Costs and gaps hold given the estimates; the ranges allow for their errors."
+        )
     if others := rivals(result):
-        said.append(f"The simulation does not tell {result.best} from {listing(others)}.")
-    return said
+        sentences.append(f"The simulation does not tell {result.best} from {listing(others)}.")
+    return sentences
 
 
 def solve_text(result: Result, schedule_file: str | None) -> str:
-    bound, flow = result.lower_bound, result.lower_bound.flow_time
+    """Return what `stochsched solve` prints."""
+    bound = result.lower_bound
+    flow = result.lower_bound.flow_time
     given = " given the estimates" if result.given_the_estimates else ""
     notes = [obtained(p) + _rank(result, name) for name, p in result.policies.items()]
     rows = zip(aligned(columns(result)), ["", *notes], strict=True)
@@ -156,4 +163,5 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
 
 
 def remarks(result: Result) -> list[tuple[str, str]]:
+    """Return the title and text of each note on what was read, assumed and skipped."""
     return remarks_on(result._table) + [("Skipped", text) for text in result.skipped]

@@ -28,8 +28,11 @@ IN_ORDER = "With no history and no times, jobs start in the order of the list."
 REMEMBERED = 1000
 
 
-class Supply(NamedTuple):
-    """`table` is None for an empty start. Jobs without times start `in_order`."""
+class Workload(NamedTuple):
+    """The machines and jobs that a dispatcher starts with, and where their times come from.
+
+    `table` is None if there are no jobs yet. Jobs without times start `in_order`.
+    """
 
     machines: list[str]
     options: Options
@@ -45,7 +48,7 @@ class Supply(NamedTuple):
         return self.history.runs.unit if self.history else None
 
     def jobs(self, planned: bool) -> Iterator[tuple[Job, float]]:
-        """Each with its date."""
+        """Yield each job with its first release date. With `planned`, also make a first plan."""
         if self.table is None:
             return
         instance = self.table.instance
@@ -53,25 +56,27 @@ class Supply(NamedTuple):
         if planned and instance.dates is None:
             first = Plans(instance, find_bounds(instance).share).start_of(toll).machines()
         for j, name in enumerate(self.table.jobs):
-            weight, release = float(instance.weights[j]), instance.release[:, j]
+            weight = float(instance.weights[j])
+            release = instance.release[:, j]
             job = Job(name, instance.times, j, weight, release, int(first[j]))
             if self.today:
-                job.kind, job.size = self.today.kinds[j], float(self.today.sizes[j])
+                job.kind = self.today.kinds[j]
+                job.size = float(self.today.sizes[j])
             yield job, float(instance.arrival[j])
 
 
-def described(today: JobList | None, past: History | None) -> list[str]:
-    """Kinds and sizes go into the log, so that tomorrow's new jobs can be estimated."""
+def extra_log_columns(today: JobList | None, past: History | None) -> list[str]:
+    """Return which of "kind" and "size" the log needs, to estimate new jobs from it later."""
     has_kinds = (today and any(today.kinds)) or (past and past.runs.kind)
     has_sizes = (today and (today.sizes >= 0).any()) or (past and (past.runs.size >= 0).any())
     return [column for column, has in [("kind", has_kinds), ("size", has_sizes)] if has]
 
 
-def supply_of(jobs: Any, weights: ArrayLike | None, history: Any, options: Options) -> Supply:
-    """From what `solve` takes, from names alone, or from no jobs at all."""
+def read_workload(jobs: Any, weights: ArrayLike | None, history: Any, options: Options) -> Workload:
+    """Make a workload from what `solve` takes, from names alone, or from no jobs at all."""
     if history is None and not (jobs is None or is_names(jobs)):
         table = as_job_table(jobs, weights, options, command="next")
-        return Supply(table.machines, options, table)
+        return Workload(table.machines, options, table)
     if weights is not None:
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
     if history is None and options.machines is None:
@@ -81,44 +86,48 @@ def supply_of(jobs: Any, weights: ArrayLike | None, history: Any, options: Optio
         )
     past = no_history(options) if history is None else as_history(history, options)
     if (is_names(jobs) and not jobs) or (jobs is None and history is None):
-        return Supply(
+        return Workload(
             past.machine_copies(options)[0], options, None, past if history is not None else None
         )
-    return listed_supply(as_job_list(jobs, past, options), past, options)
+    return listed_workload(as_job_list(jobs, past, options), past, options)
 
 
-def listed_supply(today: JobList, past: History, options: Options) -> Supply:
+def listed_workload(today: JobList, past: History, options: Options) -> Workload:
+    """Make the workload of today's list. Without past runs, its jobs start in order."""
     if len(past.runs.time):
         table = learn(past, today, options, SEED)
-        return Supply(table.machines, options, table, past, today)
+        return Workload(table.machines, options, table, past, today)
     machines, copies = past.machine_copies(options)
     mean = np.repeat(np.where(np.isinf(today.given), np.inf, 1.0), copies, axis=0)
     instance = Instance.from_means(mean, today.weights, release=today.dates)
-    said, unit = tuple(today.read), past.runs.unit
+    read = tuple(today.read)
+    unit = past.runs.unit
     table = JobTable(
-        today.name, instance, today.jobs, machines, [IN_ORDER], said, unit, today.origin
+        today.name, instance, today.jobs, machines, [IN_ORDER], read, unit, today.origin
     )
-    return Supply(machines, options, table, today=today, in_order=True)
+    return Workload(machines, options, table, today=today, in_order=True)
 
 
 class Estimator:
-    """The times of jobs that are added without any. Learning takes seconds, so they are kept."""
+    """Estimates the times of added jobs from a history. That takes seconds, so they are cached."""
 
-    def __init__(self, history: History, options: Options, say: Callable[[str], None]) -> None:
-        self.history, self.options, self.say = history, options, say
+    def __init__(self, history: History, options: Options, assume: Callable[[str], None]) -> None:
+        self.history = history
+        self.options = options
+        self.assume = assume
         self.column = {name: j for j, name in enumerate(history.runs.job.names)}
         self.of_all: Times | None = None
         self.others: OrderedDict[tuple[str | None, str, float | None], Times] = OrderedDict()
 
     def times(self, job: str, kind: str, size: float | None) -> tuple[Times, int]:
-        """And the job's column in them."""
+        """Return estimated times, and the job's column in them."""
         if job in self.column and not kind and size is None:
-            self.of_all = self.of_all or self._learnt(self._listed(list(self.column)))
+            self.of_all = self.of_all or self._learn(self._listed(list(self.column)))
             return self.of_all, self.column[job]
         key = job if job in self.column else None, kind, size
         if key not in self.others:
             sizes = np.array([np.nan if size is None else size], float)
-            self.others[key] = self._learnt(replace(self._listed([job]), kinds=[kind], sizes=sizes))
+            self.others[key] = self._learn(replace(self._listed([job]), kinds=[kind], sizes=sizes))
             if len(self.others) > REMEMBERED:
                 self.others.popitem(last=False)
         return self.others[key], 0
@@ -127,14 +136,15 @@ class Estimator:
         machines = len(self.history.machine_kinds(self.options))
         return replace(JobList.of_names(self.history.name, jobs, machines), notes=[])
 
-    def _learnt(self, today: JobList) -> Times:
-        table, kinds = learn(self.history, today, self.options, SEED), self.history.runs.kind
+    def _learn(self, today: JobList) -> Times:
+        table = learn(self.history, today, self.options, SEED)
+        kinds = self.history.runs.kind
         for sentence in table.assumed:
-            self.say(sentence)
+            self.assume(sentence)
         if (kind := today.kinds[0]) and not (kinds and kind in kinds.names):
-            self.say(
+            self.assume(
                 f"The history has no kind {quoted(kind)}, so it is taken to be like any other."
             )
         elif not kind and today.jobs[0] not in self.column:
-            self.say("An added job without runs or a kind is taken to be like any other.")
+            self.assume("An added job without runs or a kind is taken to be like any other.")
         return table.instance.times

@@ -15,15 +15,18 @@ from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Bools
 
 
-class Floor:
-    """`jobs` are all that have not ended, by name. `waiting` are those that do not run, by number.
+class DispatchState:
+    """The jobs and machines of a dispatcher at the time `now`, and its plan for them.
 
-    Of these, the `released` stand in the order in which they began to wait, and the others are
-    `due`. A job that has waited `max_wait` goes first, so at 0 there is no plan.
+    `jobs` are all that have not ended, by name. `waiting` are those that do not run, by number. Of
+    these, the `released` stand in the order in which they began to wait, and the others are in the
+    heap `due`. A job that has waited `max_wait` goes first, so at 0 there is no plan.
     """
 
     def __init__(self, machines: Machines, instance: Instance | None, max_wait: float) -> None:
-        self.machines, self.max_wait, self.now = machines, max_wait, 0.0
+        self.machines = machines
+        self.max_wait = max_wait
+        self.now = 0.0
         self.clock = instance.clock if instance else Clock(np.zeros(1))
         self.dates_by_machine = bool(
             instance and instance.dates is not None and len(instance.dates) > 1
@@ -38,24 +41,30 @@ class Floor:
 
     @property
     def idle(self) -> Bools:
+        """Which machines neither run a job nor are paused."""
         return (self.running.since == np.inf) & ~self.machines.paused
 
     @property
     def _reached(self) -> float:
-        """What falls due up to this moment coincides with the present, as in a simulation."""
+        """The latest date that counts as the present, with the tolerance of a simulation."""
         return self.clock.reached(self.now)
 
     def join(self, job: Job, date: float) -> None:
-        """A new job, or one that is to run again. Each wait has a number of its own."""
-        job.number, self._joined = self._joined, self._joined + 1
+        """Make a job wait, with its release at `date`. It gets a new number each time."""
+        job.number = self._joined
+        self._joined += 1
         self.jobs[job.name] = self.waiting[job.number] = job
         heapq.heappush(self.due, (date, job.number))
 
-    def again(self, job: Job) -> None:
-        job.first, job.since, job.tried = -1, np.inf, True
+    def requeue(self, job: Job) -> None:
+        """Make a job that was started before wait again."""
+        job.first = -1
+        job.since = np.inf
+        job.tried = True
         self.join(job, 0.0)
 
     def cancel(self, job: Job) -> None:
+        """Remove a job, whether it waits or runs."""
         if (i := self.machine_of(job)) is not None:
             self.end(i)
             return
@@ -66,17 +75,20 @@ class Floor:
             self.due = sorted(entry for entry in self.due if entry[1] in self.waiting)
 
     def machine_of(self, job: Job) -> int | None:
+        """Return the machine on which a job runs, or None."""
         return next((i for i, own in self.running.jobs.items() if own is job), None)
 
     def end(self, i: int) -> Job:
-        """The job on this machine is gone, and nothing is held for or against the machine."""
+        """Remove and return the job on machine i. It counts as neither success nor failure."""
         return self.jobs.pop(self.running.end(i).name)
 
     def finish(self, i: int) -> None:
+        """Remove the job on machine i, and record its success."""
         self.end(i)
         self.machines.finished(i)
 
     def fail(self, i: int) -> Job:
+        """Remove and return the job on machine i, and record its failure."""
         job = self.end(i)
         job.failed_on.add(i)
         self.machines.failed(i, job.name)
@@ -108,10 +120,11 @@ class Floor:
                 self.plan.admit(job, job.first)
 
     def dispatch(self, take: bool = True) -> dict[int, Job]:
-        """The jobs that start now, by machine. Without `take`, only the plan is mended."""
+        """Start jobs, and return them by machine. Without `take`, only update the plan."""
         if self.plan:
             self.plan.follow_machines(self.released.values())
-            self.plan.see(left := self.running.left(self.now))
+            left = self.running.left(self.now)
+            self.plan.set_times_left(left)
         self.release()
         for job in reversed(self.released.values()):
             if job.since < np.inf:
@@ -131,14 +144,16 @@ class Floor:
         return dict(sorted(starts.items()))
 
     def start(self, i: int, job: Job) -> None:
-        """Whatever the plan says."""
+        """Start a job on machine i, whatever the plan says."""
         if self.plan:
             self.plan.note_start(i, job)
         self._begin(i, job)
 
     def next_call(self) -> float | None:
-        """The first moment at which the answer could change, if no job ends before."""
-        moments, reached, idle = [self._next_due()], self._reached, self.idle
+        """Return the first moment at which a job could start, if no job ends before."""
+        moments = [self._next_due()]
+        reached = self._reached
+        idle = self.idle
         if self.dates_by_machine:
             dates = np.concatenate([[], *(job.release for job in self.released.values())])
             moments.append(dates.min(initial=np.inf, where=dates > reached))
@@ -168,13 +183,15 @@ class Floor:
             yield job
 
     def _overdue_starts(self) -> dict[int, Job]:
-        """The longest wait first, on the fastest idle machine that may start it."""
-        starts, idle = {}, self.idle
+        """Give each overdue job, oldest first, the fastest idle machine that may start it."""
+        starts = {}
+        idle = self.idle
         for job in self._overdue():
             if not idle.any():
                 break
             ready = idle & (self.machines.spread(job.release) <= self._reached)
             mean = np.where(ready, self.machines.usable(job.mean, job.failed_on), np.inf)
             if mean[i := int(mean.argmin())] < np.inf:
-                starts[i], idle[i] = job, False
+                starts[i] = job
+                idle[i] = False
         return starts
