@@ -1,6 +1,10 @@
-"""The model, and the Gibbs sampler that draws its unknowns given the runs:
+"""The model of log times, and the Gibbs sampler that draws its unknowns given the runs.
 
-log time = kind[k, i] + job[j, i] + slope[k] · log size + noise,   for job j of kind k on machine i.
+log time = kind[k, i] + job[j, i] + slope[k] · log size + noise
+
+for job j of kind k on machine i. `kind` and `job` are `Effects`. The slopes are normal around a
+common centre. The noise is normal, with a variance for each machine and kind, or for each machine
+and job if there are no kinds.
 """
 
 import numpy as np
@@ -16,23 +20,32 @@ NOISE_COUNT = 6
 LEAST_VARIANCE = 1e-8
 # Where runs cannot tell them apart, half of the variance that kind and size leave open is a job's
 # level. The rest goes evenly to patterns among machines, to the pair itself, and to noise.
-LEVEL_SHARE, MINOR_SHARE = 1 / 2, 1 / 6
+LEVEL_SHARE = 1 / 2
+MINOR_SHARE = 1 / 6
 # However much jobs differ, repeats of one are expected to vary no more than this, until they do.
 USUAL_NOISE = 0.5**2
 # A machine's scale is its jobs' spread, drawn towards that of all machines by this many runs.
 SCALE_COUNT = 10
 KIND_BY_MACHINE_VARIANCE = 0.3**2
 # Before any run, time grows between not at all and in proportion to size.
-SLOPE, SLOPE_VARIANCE = 0.5, 0.4**2
+SLOPE = 0.5
+SLOPE_VARIANCE = 0.4**2
 
 
 class Chain:
-    """`log_time` has a draw in place of each run that was cut off."""
+    """One Markov chain of the Gibbs sampler, holding the current draw of every unknown.
+
+    `log_time` has a draw in place of each run that was cut off.
+    """
 
     def __init__(self, runs: Evidence, catalogue: Catalogue, rng: np.random.Generator) -> None:
-        self.runs, self.catalogue, self.rng = runs, catalogue, rng
-        self.kind, self.log_time = catalogue.kind_of(runs.job), runs.log_time.copy()
-        machines, centre = catalogue.machines, float(runs.log_time.mean())
+        self.runs = runs
+        self.catalogue = catalogue
+        self.rng = rng
+        self.kind = catalogue.kind_of(runs.job)
+        self.log_time = runs.log_time.copy()
+        machines = catalogue.machines
+        centre = float(runs.log_time.mean())
         deviations = unexplained(runs, self.kind, self.kind)
         left_open = _variance(deviations)
         squares = np.bincount(runs.machine, deviations**2, machines) / left_open
@@ -40,12 +53,14 @@ class Chain:
         scale = np.sqrt((squares + SCALE_COUNT) / (number + SCALE_COUNT))
         self.kinds = None
         if catalogue.kind is not None:
-            overall, alike = _variance(runs.log_time - centre), np.ones(machines)
+            overall = _variance(runs.log_time - centre)
+            alike = np.ones(machines)
             self.kinds = Effects(catalogue.kinds, alike, overall, KIND_BY_MACHINE_VARIANCE, centre)
         priors = LEVEL_SHARE * left_open, MINOR_SHARE * left_open
         self.jobs = Effects(catalogue.jobs, scale, *priors, None if self.kinds else centre)
         self.noise_prior = np.minimum(MINOR_SHARE * left_open * scale**2, USUAL_NOISE)
-        self.slope, self.slope_centre = np.zeros(catalogue.kinds), SLOPE
+        self.slope = np.zeros(catalogue.kinds)
+        self.slope_centre = SLOPE
         self.slope_variance = SLOPE_VARIANCE
         self.typical_noise = self.noise_prior
         self.noise = np.zeros((self.kinds or self.jobs).value.shape) + self.noise_prior
@@ -55,6 +70,7 @@ class Chain:
         self.residual = runs.log_time - centre
 
     def step(self) -> None:
+        """Draw each unknown once, given all the others."""
         precision = self.runs.weight / self.noise.take(self.cell)
         if self.kinds:
             self._draw_effects(self.kinds, self.cell, precision)
@@ -66,11 +82,15 @@ class Chain:
             self._draw_cut_off()
 
     def next_run(self, wanted: Wanted) -> tuple[Floats, Floats]:
-        """The mean and variance of its log time by job and machine, given what jobs share."""
+        """Return the mean and variance of a new log time, given what jobs share.
+
+        Both are by job and machine.
+        """
         mean = self._shared(wanted) + self.jobs.expected[wanted.job]
         return mean, self.jobs.variance[wanted.job] + self._noise(wanted)
 
     def drawn_run(self, wanted: Wanted) -> Floats:
+        """Draw a new log time for each wanted job on each machine."""
         mean = self._shared(wanted) + self.jobs.value[wanted.job]
         return mean + np.sqrt(self._noise(wanted)) * self.rng.standard_normal(mean.shape)
 
@@ -86,28 +106,31 @@ class Chain:
 
     @staticmethod
     def _by(cell: Ints, values: Floats, like: Floats) -> Floats:
+        """Sum the values by cell, into an array of the shape of `like`."""
         return np.bincount(cell, values, like.size).astype(float, copy=False).reshape(like.shape)
 
     def _draw_effects(self, effects: Effects, cell: Ints, precision: Floats) -> None:
         rest = self.residual + effects.value.take(cell)
-        sums = (self._by(cell, values, effects.value) for values in (precision, precision * rest))
-        effects.draw(next(sums), next(sums), self.rng)
+        cell_precision = self._by(cell, precision, effects.value)
+        cell_total = self._by(cell, precision * rest, effects.value)
+        effects.draw(cell_precision, cell_total, self.rng)
         self.residual = rest - effects.value.take(cell)
 
     def _draw_slopes(self, precision: Floats) -> None:
-        size, rng = self.runs.size, self.rng
+        size = self.runs.size
+        rng = self.rng
         rest = self.residual + self.slope[self.kind] * size
-        told = self._by(self.kind, precision * size**2, self.slope)
+        information = self._by(self.kind, precision * size**2, self.slope)
         total = self._by(self.kind, precision * size * rest, self.slope)
-        variance = 1 / (told + 1 / self.slope_variance)
+        variance = 1 / (information + 1 / self.slope_variance)
         mean = variance * (total + self.slope_centre / self.slope_variance)
         self.slope = mean + np.sqrt(variance) * rng.standard_normal(len(mean))
         self.residual = rest - self.slope[self.kind] * size
 
-        known = self.slope[told > 1e-9]
-        doubt = 1 / (len(known) / self.slope_variance + 1 / SLOPE_VARIANCE)
-        likeliest = doubt * (known.sum() / self.slope_variance + SLOPE / SLOPE_VARIANCE)
-        self.slope_centre = float(rng.normal(likeliest, np.sqrt(doubt)))
+        known = self.slope[information > 1e-9]
+        centre_variance = 1 / (len(known) / self.slope_variance + 1 / SLOPE_VARIANCE)
+        centre_mean = centre_variance * (known.sum() / self.slope_variance + SLOPE / SLOPE_VARIANCE)
+        self.slope_centre = float(rng.normal(centre_mean, np.sqrt(centre_variance)))
         self.slope_variance = drawn_variance(SLOPE_VARIANCE, known - self.slope_centre, rng)
 
     def _draw_noise(self) -> None:
@@ -121,6 +144,7 @@ class Chain:
         self.typical_noise = self.rng.gamma(shape, 1 / rate)
 
     def _draw_cut_off(self) -> None:
+        """Draw the log time of each cut-off run, from a normal truncated at the time it reached."""
         cut = np.flatnonzero(self.runs.cut_off)
         fitted = self.log_time[cut] - self.residual[cut]
         spread = np.sqrt(self.noise.take(self.cell[cut]))
@@ -131,5 +155,5 @@ class Chain:
 
 
 def _variance(deviations: Floats) -> float:
-    """A few runs leave it near 1, a factor of e."""
+    """Estimate a variance of log times. With few runs it stays near 1, a factor of e."""
     return (dot(deviations, deviations) + 2) / (len(deviations) + 2)

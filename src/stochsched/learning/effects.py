@@ -10,16 +10,20 @@ PATTERNS = 2
 # A prior variance counts as this many observations.
 PRIOR_COUNT = 4
 # How much machines differ in speed, and in how much a long job slows them.
-MACHINE_VARIANCE, LOADING_VARIANCE = 0.5**2, 0.3**2
+MACHINE_VARIANCE = 0.5**2
+LOADING_VARIANCE = 0.3**2
 
 
 def drawn_variance(prior: float, deviations: Floats, rng: np.random.Generator) -> float:
+    """Draw a variance from its scaled inverse chi-squared posterior, given normal deviations."""
     squares = PRIOR_COUNT * prior + dot(deviations, deviations)
     return squares / rng.chisquare(PRIOR_COUNT + len(deviations))
 
 
 class Effects:
-    """value[g, i] = base[i] + factors[g] · loadings[i] + own[g, i], for group g on machine i.
+    """The effect of each group (a job, or a kind) on the log time on each machine.
+
+    value[g, i] = base[i] + factors[g] · loadings[i] + own[g, i], for group g on machine i.
 
     All terms are normal. This is factor analysis, so the work grows with the number of machines and
     not with its cube. Groups differ more on a machine of larger `scale`. Without a `centre` the
@@ -29,10 +33,13 @@ class Effects:
     def __init__(
         self, groups: int, scale: Floats, level_prior: float, own_prior: float, centre: float | None
     ) -> None:
-        self.scale, machines, shape = scale, len(scale), (groups, len(scale))
+        self.scale = scale
+        machines = len(scale)
+        shape = (groups, machines)
         self.level_prior = self.level_variance = level_prior
         self.own_prior = self.own_variance = own_prior
-        self.centre, self.base_variance = centre, MACHINE_VARIANCE
+        self.centre = centre
+        self.base_variance = MACHINE_VARIANCE
         self.loading_variance = LOADING_VARIANCE
         self.base = np.full(machines, centre or 0.0)
         # The first factor is the group's level, with loadings around the machines' scales.
@@ -97,26 +104,30 @@ class Effects:
             pull = self.factors[known, 0].sum() / self.level_variance
             pull -= dot(self.base - self.centre, excess) / self.base_variance
             shift = float(rng.normal(pull / precision, 1 / np.sqrt(precision)))
-            self.centre, self.base = self.centre + shift, self.base + shift * self.loadings[:, 0]
+            self.centre = self.centre + shift
+            self.base = self.base + shift * self.loadings[:, 0]
             self.factors[known, 0] -= shift
         self.level_variance = drawn_variance(self.level_prior, self.factors[known, 0], rng)
 
 
 def _products(design: Floats) -> Floats:
+    """Return the outer product of each row with itself, flattened."""
     return (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
 
 
 def _regression(
     weight: Floats, values: Floats, design: Floats, prior: Floats
 ) -> tuple[Floats, Floats]:
-    """For each row of the values: its coefficients' mean and covariance, from these precisions."""
-    precision = matmul(weight, _products(design)).reshape(-1, len(prior), len(prior)) + np.diag(
-        prior
-    )
-    covariance = inverses(precision)
+    """Return the posterior mean and covariance of a linear regression for each row of `values`.
+
+    `weight` is the precision of each value, and `prior` that of each coefficient around 0.
+    """
+    information = matmul(weight, _products(design)).reshape(-1, len(prior), len(prior))
+    covariance = inverses(information + np.diag(prior))
     return np.einsum("gab,gb->ga", covariance, matmul(weight * values, design)), covariance
 
 
 def _drawn(mean: Floats, covariance: Floats, rng: np.random.Generator) -> Floats:
+    """Draw one multivariate normal vector for each row of `mean`."""
     noise = rng.standard_normal(mean.shape)
     return mean + np.einsum("gab,gb->ga", cholesky_factors(covariance), noise)

@@ -15,10 +15,14 @@ from stochsched.numerics.linear import dot
 from stochsched.numerics.special import normal_cdf, normal_log_cdf
 
 # Steps of the chain, times the pairs and runs in each, that take a few seconds.
-WORK, FEWEST_STEPS, MOST_STEPS = 25_000_000, 40, 400
+WORK = 25_000_000
+FEWEST_STEPS = 40
+MOST_STEPS = 400
 # What the runs leave open changes slowly along one chain, so several short ones are averaged.
 STEPS_A_CHAIN = 100
-FOLDS, FEWEST_TO_HOLD_OUT, MOST_HELD_OUT = 4, 8, 2000
+FOLDS = 4
+FEWEST_TO_HOLD_OUT = 8
+MOST_HELD_OUT = 2000
 # How far the model's means may be off as a whole, in logarithms, before any run is held out.
 BIAS_VARIANCE = 0.15**2
 # However many runs are held out, the model's form may be wrong: by this much, in logarithms.
@@ -27,11 +31,11 @@ MISFIT = 0.1
 OWN_RUNS = 8
 
 
-class Fit(NamedTuple):
-    """Log times by job and machine: their mean and variance, and draws, one row a draw.
+class Posterior(NamedTuple):
+    """The posterior of a new log time by job and machine: mean, variance, and one row a draw.
 
-    `time` is that of each run, up to the limit, and estimated if it was cut off sooner. `slope` is
-    by kind.
+    `time` is that of each past run, up to the limit, and estimated if it was cut off sooner.
+    `slope` is by kind.
     """
 
     mean: Floats
@@ -42,7 +46,10 @@ class Fit(NamedTuple):
 
 
 class Estimates(NamedTuple):
-    """By machine and job. Each of the `scenarios` is one way in which all times may turn out."""
+    """The mean and the squared coefficient of variation of each time, and draws of all times.
+
+    By machine and job. Each of the `scenarios` is one way in which all times may turn out.
+    """
 
     mean: Floats
     cv2: Floats
@@ -51,10 +58,14 @@ class Estimates(NamedTuple):
 
 def fit(
     runs: Evidence, catalogue: Catalogue, wanted: Wanted, steps: int, rng: np.random.Generator
-) -> Fit:
+) -> Posterior:
+    """Run the Gibbs sampler, in chains with a burn-in each, and summarise `steps` draws."""
     shape = len(wanted.job), catalogue.machines
-    first, second, draws = np.zeros(shape), np.zeros(shape), np.empty((steps, *shape), np.float32)
-    log_time, slope = np.zeros(len(runs.job)), np.zeros(catalogue.kinds)
+    first = np.zeros(shape)
+    second = np.zeros(shape)
+    draws = np.empty((steps, *shape), np.float32)
+    log_time = np.zeros(len(runs.job))
+    slope = np.zeros(catalogue.kinds)
     for step in range(steps):
         if step % STEPS_A_CHAIN == 0:
             chain = Chain(runs, catalogue, rng)
@@ -68,7 +79,7 @@ def fit(
         slope += chain.slope / steps
         draws[step] = chain.drawn_run(wanted)
     time = np.minimum(exp(log_time), catalogue.limit)
-    return Fit(first, np.maximum(second - first**2, 1e-12), draws, time, slope)
+    return Posterior(first, np.maximum(second - first**2, 1e-12), draws, time, slope)
 
 
 def capped_moment(mean: Floats, variance: Floats, limit: float, power: int) -> Floats:
@@ -85,11 +96,16 @@ def capped_moment(mean: Floats, variance: Floats, limit: float, power: int) -> F
 def held_out_bias(
     runs: Evidence, real: Floats, catalogue: Catalogue, steps: int, rng: np.random.Generator
 ) -> tuple[float, float]:
-    """The logarithm of real over forecast time on runs that the model has not seen, and its sd."""
+    """Estimate the log of real over forecast time by cross-validation. Return it and its sd.
+
+    The estimate is shrunk towards 0, by a normal prior of variance `BIAS_VARIANCE`.
+    """
     fold = rng.permutation(len(runs.job)) % max(FOLDS, len(runs.job) // MOST_HELD_OUT)
-    ratios, cv2 = [], []
+    ratios = []
+    cv2 = []
     for k in range(min(FOLDS, MOST_HELD_OUT // np.count_nonzero(fold == 0) or 1)):
-        held, rest = runs.where(fold == k), runs.where(fold != k)
+        held = runs.where(fold == k)
+        rest = runs.where(fold != k)
         if len(runs.job) < FEWEST_TO_HOLD_OUT or rest.cut_off.all():
             return 0.0, math.sqrt(BIAS_VARIANCE)
         found = fit(rest, catalogue, Wanted(held.job, held.size, 0 * held.size), steps, rng)
@@ -98,29 +114,35 @@ def held_out_bias(
         mean = capped_moment(*law, 1)
         ratios.append(real[fold == k] / mean)
         cv2.append(np.maximum(capped_moment(*law, 2) / mean**2 - 1, 0))
-    ratio, spread = np.concatenate(ratios), np.concatenate(cv2)
+    ratio = np.concatenate(ratios)
+    spread = np.concatenate(cv2)
     weight = 1 / (1 + spread) / np.sum(1 / (1 + spread))
     average = dot(weight, ratio)
     # Long times are rare, so a sample without them shows too small an error of its own.
     error = max(dot(weight**2, (ratio / average - 1) ** 2), dot(weight**2, spread))
-    trust = BIAS_VARIANCE / (BIAS_VARIANCE + error)
-    return trust * float(log(average)), float(np.sqrt(trust * error))
+    shrinkage = BIAS_VARIANCE / (BIAS_VARIANCE + error)
+    return shrinkage * float(log(average)), float(np.sqrt(shrinkage * error))
 
 
 class OwnRuns:
     """A pair's own runs, brought to today's size. The more there are, the more they count."""
 
-    def __init__(self, runs: Evidence, found: Fit, catalogue: Catalogue, wanted: Wanted) -> None:
+    def __init__(
+        self, runs: Evidence, found: Posterior, catalogue: Catalogue, wanted: Wanted
+    ) -> None:
         machines = catalogue.machines
-        pair, pairs = runs.job * machines + runs.machine, catalogue.jobs * machines
+        pair = runs.job * machines + runs.machine
+        pairs = catalogue.jobs * machines
         order = pair.argsort(kind="stable")
         by_size = found.slope[catalogue.kind_of(runs.job)] * runs.size
         times = found.time * exp(-by_size)
-        self.times, self.reach = times[order], runs.weight[order].cumsum()
+        self.times = times[order]
+        self.reach = runs.weight[order].cumsum()
         self.scale = exp(found.slope[catalogue.kind_of(wanted.job)] * wanted.size)[:, None]
         asked = wanted.job[:, None] * machines + np.arange(machines)
         total = np.bincount(pair, runs.weight, pairs)
-        self.total, self.before = total[asked], (total.cumsum() - total)[asked]
+        self.total = total[asked]
+        self.before = (total.cumsum() - total)[asked]
         number = np.bincount(pair, minlength=pairs)[asked] * (wanted.beyond == 0)[:, None]
         self.share = number**2 / (number**2 + OWN_RUNS**2)
         self.moments = []
@@ -129,6 +151,7 @@ class OwnRuns:
             self.moments.append(self.scale**power * summed / np.maximum(self.total, 1e-300))
 
     def mix_into(self, scenario: Floats, rng: np.random.Generator) -> None:
+        """Replace each time, with the probability `share`, by one of its pair's own runs."""
         own = rng.random(scenario.shape) < self.share
         point = self.before[own] + self.total[own] * rng.random(np.count_nonzero(own))
         run = np.minimum(self.reach.searchsorted(point), len(self.reach) - 1)
@@ -136,34 +159,44 @@ class OwnRuns:
 
 
 def estimate(runs: Evidence, catalogue: Catalogue, wanted: Wanted, seed: int) -> Estimates:
-    """A time is one of the pair's own runs, or else lognormal and capped at the limit."""
-    rng, limit = np.random.default_rng([seed, 3]), catalogue.limit
+    """Estimate the distribution of each wanted job's time on each machine.
+
+    A time is one of the pair's own runs, or else lognormal and capped at the limit.
+    """
+    rng = np.random.default_rng([seed, 3])
+    limit = catalogue.limit
     work = max(catalogue.jobs, len(wanted.job)) * catalogue.machines + len(runs.job)
     steps = int(np.clip(WORK // work, FEWEST_STEPS, MOST_STEPS))
     found = fit(runs, catalogue, wanted, steps, rng)
     fewer = max(steps // 8, FEWEST_STEPS // 2)
-    bias, doubt = held_out_bias(runs, found.time, catalogue, fewer, rng)
+    bias, bias_sd = held_out_bias(runs, found.time, catalogue, fewer, rng)
     own = OwnRuns(runs, found, catalogue, wanted)
     mean, square = (
         own.share * own.moments[power - 1]
         + (1 - own.share) * capped_moment(found.mean + bias, found.variance, limit, power)
         for power in (1, 2)
     )
-    scenarios, doubt = found.draws, math.hypot(doubt, MISFIT)
+    scenarios = found.draws
+    bias_sd = math.hypot(bias_sd, MISFIT)
     highest = np.minimum(log(limit), 69)
     for scenario in scenarios:
-        scenario[:] = exp(np.clip(scenario + rng.normal(bias, doubt), -69, highest))
+        scenario[:] = exp(np.clip(scenario + rng.normal(bias, bias_sd), -69, highest))
         own.mix_into(scenario, rng)
     return Estimates(mean.T, np.maximum(square / mean**2 - 1, 0).T, scenarios.transpose(0, 2, 1))
 
 
 def as_times(mean: Floats, cv2: Floats) -> Times:
+    """Return lognormal times with these means and squared coefficients of variation."""
     return Times(np.ascontiguousarray(mean), np.full((1, 1), CODE["lognormal"]), cv2.copy("C"))
 
 
 def pooled_times(job: Ints, machine: Ints, time: Floats, shape: tuple[int, int]) -> Times:
-    """From finished runs without kinds, sizes or dates. The shape is machines by jobs."""
-    (machines, jobs), none = shape, np.zeros(len(job))
+    """Estimate times from finished runs without kinds, sizes or dates.
+
+    `shape` is the number of machines and of jobs.
+    """
+    machines, jobs = shape
+    none = np.zeros(len(job))
     runs = Evidence(job, machine, log(time), none > 0, none, none + 1)
     wanted = Wanted(np.arange(jobs), np.zeros(jobs), np.zeros(jobs))
     found = estimate(runs, Catalogue(jobs, machines), wanted, seed=0)

@@ -8,10 +8,10 @@ from stochsched.numerics.arrays import Bools, Floats, Ints
 
 
 class Evidence(NamedTuple):
-    """One entry a run. One that was cut off took at least its `log_time`.
+    """The past runs, with one entry a run in each array.
 
-    `size` is the logarithm of its size less the average for its kind, or 0 if it has none. A run
-    counts by its `weight`, which is at most 1.
+    A run that was cut off took at least its `log_time`. `size` is the logarithm of its size less
+    the average for its kind, or 0 if it has none. A run counts by its `weight`, which is at most 1.
     """
 
     job: Ints
@@ -26,9 +26,10 @@ class Evidence(NamedTuple):
 
 
 class Catalogue(NamedTuple):
-    """Past and present jobs alike. `kind` is that of each job, or None if no job has one.
+    """The numbers of jobs, past and present, and of machines.
 
-    A run ends at the time `limit` at the latest.
+    `kind` is that of each job, or None if no job has one. A run ends at the time `limit` at the
+    latest.
     """
 
     jobs: int
@@ -53,7 +54,7 @@ class Wanted(NamedTuple):
 
 
 def averages(group: Ints, values: Floats, groups: int) -> Floats:
-    """0 for a group without values."""
+    """Return the average value in each group, and 0 for a group without values."""
     return np.bincount(group, values, groups) / np.maximum(np.bincount(group, minlength=groups), 1)
 
 

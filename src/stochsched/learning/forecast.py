@@ -18,12 +18,16 @@ MOST_DRAWN_TIMES = 100_000_000
 
 
 def learn(history: History, today: JobList, options: Options, seed: int) -> JobTable:
-    """Pairs are estimated for each kind of machine, and its copies share them."""
+    """Estimate the times of today's jobs from a history, and return them as a table.
+
+    Pairs are estimated for each kind of machine, and its copies share them.
+    """
     if options.distribution is not None or options.cv is not None:
         raise InputError(
             "a history gives each time its distribution; leave out --distribution and --cv."
         )
-    kinds, (machines, copies) = history.machine_kinds(options), history.machine_copies(options)
+    kinds = history.machine_kinds(options)
+    machines, copies = history.machine_copies(options)
     found = matched(history, today, len(kinds))
     check_size(history.name, len(kinds), found.catalogue.jobs)
     check_size(today.name, len(machines), len(today.jobs))
@@ -52,7 +56,8 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
         _coverage(found, seen[used], today.given[used]),
     )
     assumed = [*_gaps(found, seen, used, kinds, today), *found.assumed, *today.assumed]
-    unit, origin = history.runs.unit, today.origin
+    unit = history.runs.unit
+    origin = today.origin
     return JobTable(
         today.name, instance, today.jobs, machines, assumed, read, unit, origin, scenarios
     )
@@ -66,8 +71,12 @@ def _seen(found: Matched) -> Bools:
 
 
 def _coverage(found: Matched, seen: Bools, given: Floats) -> str:
-    runs, catalogue, asked = found.runs, found.catalogue, found.wanted.job
-    known, related = np.isin(asked, runs.job), np.zeros(len(asked), bool)
+    """Say how many of today's jobs and pairs were seen, inferred or new."""
+    runs = found.runs
+    catalogue = found.catalogue
+    asked = found.wanted.job
+    known = np.isin(asked, runs.job)
+    related = np.zeros(len(asked), bool)
     if catalogue.kind is not None:
         related = ~known & np.isin(catalogue.kind[asked], catalogue.kind[runs.job])
     jobs = {"seen before": known, "inferred from their kind": related, "new": ~known & ~related}
@@ -89,9 +98,10 @@ def _tally(groups: dict[str, Bools]) -> str:
 
 
 def _gaps(found: Matched, seen: Bools, used: Ints, kinds: list[str], today: JobList) -> list[str]:
-    said = []
+    """Return notes on machines without a timed run, and on pairs that only ever failed."""
+    notes = []
     if new := [kinds[i] for i in np.setdiff1d(used, found.runs.machine)]:
-        said.append(f"A machine without a timed run is taken to be like the others: {some(new)}.")
+        notes.append(f"A machine without a timed run is taken to be like the others: {some(new)}.")
     only_failed = (found.failed & ~seen & np.isnan(today.given))[used]
     if only_failed.any():
         pairs = [
@@ -101,8 +111,8 @@ def _gaps(found: Matched, seen: Bools, used: Ints, kinds: list[str], today: JobL
             for i, j in np.argwhere(only_failed)[:5].tolist()
         ]
         more = f" and {only_failed.sum() - 5:,} more" if only_failed.sum() > 5 else ""
-        said.append(
+        notes.append(
             f"Only ever failed, and planned as if they will not: {', '.join(pairs)}{more}. "
             "A - in today's list forbids a pair."
         )
-    return said
+    return notes

@@ -17,7 +17,10 @@ from stochsched.wording import count, quoted, some
 
 
 class Matched(NamedTuple):
-    """`failed` marks today's pairs, by machine and job, that have a failed run."""
+    """The model's input, with notes on what was `assumed` in making it.
+
+    `failed` marks today's pairs, by machine and job, that have a failed run.
+    """
 
     runs: Evidence
     catalogue: Catalogue
@@ -27,12 +30,15 @@ class Matched(NamedTuple):
 
 
 def matched(history: History, today: JobList, machines: int) -> Matched:
+    """Match today's jobs to those of the history by name, and build the model's input."""
     names = list(dict.fromkeys([*history.runs.job.names, *today.jobs]))
     number = {name: code for code, name in enumerate(names)}
     asked = np.array([number[name] for name in today.jobs])
-    job, every = history.runs.job.codes, history.runs
+    job = history.runs.job.codes
+    every = history.runs
     machine = every.machine.codes if every.machine else np.zeros(len(job), int)
-    failed, is_failure = np.zeros((machines, len(names)), bool), every.outcome == Outcome.FAILED
+    failed = np.zeros((machines, len(names)), bool)
+    is_failure = every.outcome == Outcome.FAILED
     failed[machine[is_failure], job[is_failure]] = True
 
     assumed: list[str] = []
@@ -56,7 +62,8 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
 
 def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
     """Each run's time or NaN, whether it was cut off, and the time limit."""
-    runs, limit = history.runs, history.limit
+    runs = history.runs
+    limit = history.limit
     cut_off = runs.outcome == Outcome.CUT_OFF
     finished = (runs.outcome == Outcome.FINISHED) & np.isfinite(runs.time)
     if not (finished & (runs.time > 0)).any():
@@ -64,18 +71,19 @@ def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
             f"{history.name}: no run finished with a time above 0, so nothing says how long a job "
             "takes; add a log with a run that did."
         )
-    time, longest = np.where(finished | cut_off, runs.time, np.nan), runs.time[finished].max()
+    time = np.where(finished | cut_off, runs.time, np.nan)
+    longest = runs.time[finished].max()
     if (zero := time == 0).any():
         time[zero] = time[time > 0].min() / 2
         assumed.append(f"A time of 0 counts as half the shortest other ({zero.sum():,} here).")
     reached = time[cut_off & ~np.isnan(time)].max(initial=0)
     if limit == np.inf and reached >= longest and not history.is_settled:
         limit = float(reached)
-    if (untold := cut_off & np.isnan(time)).any():
-        time[untold] = longest if limit == np.inf else limit
+    if (unknown := cut_off & np.isnan(time)).any():
+        time[unknown] = longest if limit == np.inf else limit
         assumed.append(
-            f"A run cut off at an unknown time took at least {time[untold][0]:g} "
-            f"({untold.sum():,} here); --timeout gives the limit."
+            f"A run cut off at an unknown time took at least {time[unknown][0]:g} "
+            f"({unknown.sum():,} here); --timeout gives the limit."
         )
     if cut_off.any():
         assumed.append(f"A run that was cut off would have taken longer ({cut_off.sum():,} here).")
@@ -87,7 +95,10 @@ def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
 
 
 def _kinds(runs: Runs, today: JobList, asked: Ints, jobs: int) -> tuple[Ints | None, list[str]]:
-    """Today's list has the last word on a job's kind. Jobs without one form a kind together."""
+    """Return each job's kind as a code, and the names of the kinds.
+
+    Today's list has the last word on a job's kind. Jobs without one form a kind together.
+    """
     if runs.kind is None:
         return None, []
     names = np.full(jobs, "", object)
@@ -102,16 +113,19 @@ def _sizes(
     catalogue: Catalogue, job: Ints, sizes: Floats, asked: Ints, today: Floats, assumed: list[str]
 ) -> tuple[Floats, Wanted]:
     """Log sizes, less their kind's average. One that is not given is the job's, or the kind's."""
-    none, sized = np.zeros(len(asked)), sizes >= 0
+    none = np.zeros(len(asked))
+    sized = sizes >= 0
     if not (sizes > 0).any():
         if (today > 0).any():
             assumed.append("The history has no sizes, so today's are not used.")
         return np.zeros(len(job)), Wanted(asked, none, none)
     least = sizes[sizes > 0].min() / 2
     past, now = (log(np.maximum(each, least)) for each in (sizes[sized], today))
-    kind, kind_now = catalogue.kind_of(job[sized]), catalogue.kind_of(asked)
+    kind = catalogue.kind_of(job[sized])
+    kind_now = catalogue.kind_of(asked)
     centre = averages(kind, past, catalogue.kinds)
-    past, now = past - centre[kind], now - centre[kind_now]
+    past = past - centre[kind]
+    now = now - centre[kind_now]
     usual = averages(job[sized], past, catalogue.jobs)
     if unsized := np.count_nonzero(np.isnan(now)):
         assumed.append(f"A job without a size is of its usual size ({unsized:,} here).")
@@ -137,6 +151,7 @@ def _sizes(
 def _as_of_now(
     runs: Evidence, when: Floats, group: Ints, named: tuple[str, list[str]], assumed: list[str]
 ) -> Evidence:
+    """Adjust the runs of each group whose times have changed, and add a note on it."""
     noun, names = named
     runs, factor = brought_up_to_date(runs, when, group)
     if changed := np.flatnonzero(factor != 1).tolist():

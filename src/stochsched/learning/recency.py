@@ -6,15 +6,21 @@ from stochsched.learning.evidence import Evidence, averages, unexplained
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.numerics.elementary import exp, log
 
-OLDEST_WEIGHT, WEIGHT_BEFORE_CHANGE = 0.25, 0.1
+OLDEST_WEIGHT = 0.25
+WEIGHT_BEFORE_CHANGE = 0.1
 # A change needs this factor, this many runs on either side, and this chance of being noise.
-LEAST_FACTOR, FEWEST_RUNS, CHANCE = 1.5, 2, 1e-4
+LEAST_FACTOR = 1.5
+FEWEST_RUNS = 2
+CHANCE = 1e-4
 # The noise of all jobs counts as this many runs of each.
 PRIOR_COUNT = 4
 
 
 def age_weights(when: Floats) -> Floats:
-    """From 1 for the latest run down to OLDEST_WEIGHT, by rank, so one stray date does no harm."""
+    """Weigh runs from 1 for the latest down to OLDEST_WEIGHT.
+
+    The weights go by rank, so one stray date does no harm.
+    """
     dates, rank = np.unique(when, return_inverse=True)
     if len(dates) == 1:
         return np.ones(len(when))
@@ -22,7 +28,10 @@ def age_weights(when: Floats) -> Floats:
 
 
 def brought_up_to_date(runs: Evidence, when: Floats, group: Ints) -> tuple[Evidence, Floats]:
-    """Runs before their group's change move by it, and count little. Also each group's factor."""
+    """Scale the runs before a change in their group's times to today's level, and weigh them less.
+
+    Return the runs, and each group's factor, which is 1 without a change.
+    """
     cell = np.unique(group * (runs.machine.max() + 1) + runs.machine, return_inverse=True)[1]
     residual = unexplained(runs, cell, group)
     earlier = _before_change(residual, when, group, cell)
@@ -36,11 +45,16 @@ def brought_up_to_date(runs: Evidence, when: Floats, group: Ints) -> tuple[Evide
 
 
 def _before_change(residual: Floats, when: Floats, group: Ints, cell: Ints) -> Bools:
-    """Student's test at the moment that splits each group best. Residuals sum to 0 by group."""
+    """Mark the runs that lie before a change in their group's times.
+
+    Student's test at the moment that splits each group best. Residuals sum to 0 by group.
+    """
     from scipy.special import stdtr
 
-    order, number = np.lexsort((when, group)), np.bincount(group)
-    owner, start = group[order], number.cumsum() - number
+    order = np.lexsort((when, group))
+    number = np.bincount(group)
+    owner = group[order]
+    start = number.cumsum() - number
     before = np.arange(1, len(order) + 1) - start[owner]
     after = number[owner] - before
     step = -residual[order].cumsum() * number[owner] / (before * np.maximum(after, 1))

@@ -29,16 +29,18 @@ from stochsched.wording import count
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Log: TypeAlias = "str | os.PathLike[str] | DataFrame"
+LogSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
 
-EARLIER_SHARE, FEWEST_RUNS = 0.7, 10
+EARLIER_SHARE = 0.7
+FEWEST_RUNS = 10
 # These keep a long log's backtest to seconds.
-MOST_SCORED, MOST_REPLAYED = 2000, 300
+MOST_SCORED = 2000
+MOST_REPLAYED = 300
 POLICIES = (first_come, local_search, replan)
 
 
 def backtest(
-    log: "Log | Sequence[Log]",
+    log: "LogSource | Sequence[LogSource]",
     *,
     seed: int = SEED,
     progress: Callable[[str], None] | None = None,
@@ -49,14 +51,14 @@ def backtest(
     `log` is a path, a DataFrame, or a list of those. The arguments for reading it are those of
     `solve`, such as `machines` and `timeout`. docs/jobs/backtest.md describes the result.
     """
-    say = progress or (lambda stage: None)
+    progress = progress or (lambda stage: None)
     check_whole("seed", seed, 0)
-    say("reading")
+    progress("reading")
     options = Options.of(**reading)
     logs = log if isinstance(log, list | tuple) else [log]
     logs = [Path(each) if isinstance(each, str | os.PathLike) else each for each in logs]
     split = _Split.of(read_history(logs, options, "backtest"), options, seed)
-    say("learning")
+    progress("learning")
     forecasts = split.forecasts()
     return Backtest(
         name=split.whole.name,
@@ -66,14 +68,17 @@ def backtest(
         later=len(split.later),
         left_out=split.left_out,
         forecasts=forecasts,
-        replay=split.replay(say),
+        replay=split.replay(progress),
         read=split.whole.read,
     )
 
 
 @dataclass(frozen=True)
 class _Split:
-    """`later` are the rows of the whole log's later runs that have a time, in their order."""
+    """A log, split into the earlier runs to learn from and the later runs to score.
+
+    `later` are the rows of the whole log's later runs that have a time, in their order.
+    """
 
     whole: History
     earlier: History
@@ -93,11 +98,14 @@ class _Split:
                 f"learn from and score; a backtest needs {FEWEST_RUNS}. Give a longer log."
             )
         if np.isfinite(runs.when[timed]).all() and np.ptp(runs.when[timed]) > 0:
-            order, rows = "date", np.argsort(runs.when, kind="stable")
+            order = "date"
+            rows = np.argsort(runs.when, kind="stable")
         else:
-            order, rows = "file", np.arange(len(timed))
+            order = "file"
+            rows = np.arange(len(timed))
         cut = np.flatnonzero(timed[rows])[round(EARLIER_SHARE * timed.sum())]
-        before, after = np.sort(rows[:cut]), rows[cut:]
+        before = np.sort(rows[:cut])
+        after = rows[cut:]
         if not (timed & (runs.outcome == Outcome.FINISHED))[before].any():
             raise InputError(
                 f"{whole.name}: none of its first {count(cut, 'run')} finished, so there is no "
@@ -110,16 +118,18 @@ class _Split:
         return cls(whole, earlier, later, len(after) - len(later), order, options, seed)
 
     def learnt(self, rows: Ints, machines: int | dict[str, int] | None) -> JobTable:
-        """One job for each of these runs. It is told their names, kinds and sizes, but no time."""
-        runs, options = self.whole.runs, replace(self.options, machines=machines)
+        """Estimate a job for each of these runs, from its name, kind and size but not its time."""
+        runs = self.whole.runs
+        options = replace(self.options, machines=machines)
         kinds = self.earlier.machine_kinds(options)
         today = JobList.of_names(self.whole.name, _names(runs.job, rows), len(kinds))
         today = replace(today, kinds=_names(runs.kind, rows), sizes=runs.size[rows])
         return learn(self.earlier, today, options, self.seed)
 
     def forecasts(self) -> Forecasts:
-        """For each later run, on the machine where it ran."""
-        runs, number = self.whole.runs, min(len(self.later), MOST_SCORED)
+        """Forecast each later run on the machine where it ran."""
+        runs = self.whole.runs
+        number = min(len(self.later), MOST_SCORED)
         rows = self.later[np.arange(number) * len(self.later) // number]
         machines = _names(runs.machine, rows)
         # Every machine of the log counts, also one that only the later runs used.
@@ -127,7 +137,8 @@ class _Split:
         table = self.learnt(rows, 1 if kinds == [""] else dict.fromkeys(kinds, 1))
         assert table.scenarios is not None
         row_of = {"": 0} | {name: row for row, name in enumerate(table.machines)}
-        row, job = np.array([row_of[name] for name in machines]), np.arange(number)
+        row = np.array([row_of[name] for name in machines])
+        job = np.arange(number)
         if table.instance.identical:
             row[:] = 0
         low, high = np.quantile(table.scenarios[:, row, job], [0.05, 0.95], axis=0)
@@ -157,7 +168,8 @@ class _Split:
 
         A job that ran again on a machine, or with another size, is another job.
         """
-        runs, rows = self.whole.runs, self.later
+        runs = self.whole.runs
+        rows = self.later
         sizes = np.nan_to_num(runs.size[rows], nan=-1).tolist()
         names = zip(_names(runs.job, rows), _names(runs.kind, rows), sizes, strict=True)
         before: Counter[object] = Counter()
@@ -169,8 +181,8 @@ class _Split:
                 before[name, machine] += 1
         return list(jobs.values())
 
-    def replay(self, say: Callable[[str], None]) -> Replay:
-        """The later jobs whose time is known on every machine, planned as one batch."""
+    def replay(self, progress: Callable[[str], None]) -> Replay:
+        """Plan the later jobs with a time on every machine as one batch, and replay the plans."""
         kinds = self.whole.machine_kinds(self.options)
         names, copies = self.whole.machine_copies(self.options)
         used = {kind: number for kind, number in zip(kinds, copies, strict=True) if number}
@@ -188,7 +200,9 @@ class _Split:
         times = self.whole.runs.time[rows].repeat([used[kind] for kind in in_order], axis=0)
 
         policies = [policy for policy in POLICIES if policy.traits.affordable(table.instance)]
-        result = solve_table(table, policies=policies, bound="fluid", seed=self.seed, progress=say)
+        result = solve_table(
+            table, policies=policies, bound="fluid", seed=self.seed, progress=progress
+        )
         replayed = {}
         for name, policy in result.policies.items():
             plan = result._scored[name].plan
@@ -202,7 +216,7 @@ class _Split:
 
 
 def _has_time(runs: Runs) -> Bools:
-    """A failure is no time. A run that was cut off has the time that it reached."""
+    """Mark the runs that finished or were cut off, and whose time is known."""
     return np.isin(runs.outcome, [Outcome.FINISHED, Outcome.CUT_OFF]) & np.isfinite(runs.time)
 
 
@@ -211,7 +225,7 @@ def _pairs(runs: Runs, rows: Ints) -> list[tuple[str, str]]:
 
 
 def _names(labels: Labels | None, rows: Ints) -> list[str]:
-    """Without such a column, as for identical machines, each name is empty."""
+    """Return the label of each row. Without such a column, each is empty."""
     if labels is None:
         return [""] * len(rows)
     return [labels.names[code] for code in labels.codes[rows].tolist()]

@@ -12,7 +12,9 @@ ROUNDING = 1e-6
 
 
 class Accuracy(NamedTuple):
-    """`total` is the sum of the forecasts over that of the real times.
+    """How near forecasts came to the real times.
+
+    `total` is the sum of the forecasts over that of the real times.
 
     Half of the forecasts are within the factor `typical_factor` of their run's real time.
     """
@@ -32,7 +34,9 @@ class Ranges(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecasts:
-    """One entry a scored run. `low` to `high` is its 90 % range, and `plain` a plain average.
+    """The forecast and the real time of each scored run.
+
+    One entry a scored run. `low` to `high` is its 90 % range, and `plain` a plain average.
 
     The `real` time of a run that was cut off is the time that it reached.
     """
@@ -45,7 +49,7 @@ class Forecasts:
     cut_off: Bools
 
     def accuracy(self, forecast: Floats) -> Accuracy:
-        """A time of 0 is no factor away from anything, so it counts only in the total."""
+        """Score forecasts against the real times. A time of 0 counts only in the total."""
         both = (self.real > 0) & (forecast > 0)
         errors = np.abs(np.log(forecast[both] / self.real[both]))
         typical = float(np.exp(np.median(errors))) if both.any() else np.inf
@@ -81,7 +85,9 @@ class Replayed:
 
 @dataclass(frozen=True)
 class Replay:
-    """Of `later_jobs`, `known` have a time on every machine, and `jobs` of those were replayed.
+    """What each policy's plan for the later jobs would have cost on their real times.
+
+    Of `later_jobs`, `known` have a time on every machine, and `jobs` of those were replayed.
 
     `cut_off` counts the times among them that a limit ended.
     """
@@ -96,7 +102,10 @@ class Replay:
 
 @dataclass(frozen=True)
 class Backtest:
-    """`order` is "date" or "file". Of the later runs, `later` have a time and `left_out` none."""
+    """The result of `backtest`: how well a log's earlier runs forecast its later ones.
+
+    `order` is "date" or "file". Of the later runs, `later` have a time and `left_out` none.
+    """
 
     name: str
     unit: str | None
@@ -148,5 +157,5 @@ class Backtest:
 
 
 def _finite(accuracy: Accuracy) -> dict[str, float | None]:
-    """JSON has no infinity."""
+    """Return the fields with None for infinity, which JSON lacks."""
     return {key: value if value < np.inf else None for key, value in accuracy._asdict().items()}

@@ -29,6 +29,7 @@ def as_job_table(
     seed: int = SEED,
     command: str = "solve",
 ) -> JobTable:
+    """Make a table of jobs from a path, a DataFrame, an array, an Instance or a history."""
     if hasattr(jobs, "to_frame"):
         jobs = jobs.to_frame()  # a Series, as from groupby
     if history is not None:
@@ -37,7 +38,8 @@ def as_job_table(
         return from_history(jobs, history, options, seed)
     if jobs is None:
         raise InputError("give a table of jobs, or a log of past runs with --history.")
-    is_path, is_frame = isinstance(jobs, str | os.PathLike), hasattr(jobs, "itertuples")
+    is_path = isinstance(jobs, str | os.PathLike)
+    is_frame = hasattr(jobs, "itertuples")
     if weights is not None and (is_path or is_frame or isinstance(jobs, Instance)):
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
     if is_path or is_frame:
@@ -61,11 +63,13 @@ def as_job_table(
 def from_history(
     jobs: Any, history: Any, options: Options, seed: int = SEED, command: str = "solve"
 ) -> JobTable:
+    """Read a history and today's jobs, and estimate their times."""
     past = as_history(history, options, command)
     return learn(past, as_job_list(jobs, past, options), options, seed)
 
 
 def as_history(history: Any, options: Options, command: str = "solve") -> History:
+    """Read a history from a path, a DataFrame or a list of these."""
     logs = [_as_table(log) for log in (history if isinstance(history, list | tuple) else [history])]
     if not logs or any(log is None for log in logs):
         raise InputError("history must be the path of a log, a DataFrame, or a list of these.")
@@ -73,6 +77,7 @@ def as_history(history: Any, options: Options, command: str = "solve") -> Histor
 
 
 def as_job_list(jobs: Any, past: History, options: Options) -> JobList:
+    """Read today's jobs from a path, a DataFrame or names. None means those of the history."""
     today = list(jobs) if is_names(jobs) else _as_table(jobs)
     if today is None and jobs is not None:
         raise InputError("with a history, give today's jobs as a path, a DataFrame or their names.")
@@ -80,6 +85,7 @@ def as_job_list(jobs: Any, past: History, options: Options) -> JobList:
 
 
 def is_names(jobs: Any) -> bool:
+    """Say whether the jobs are given as a list or tuple of names."""
     return isinstance(jobs, list | tuple) and all(isinstance(name, str) for name in jobs)
 
 
@@ -104,9 +110,9 @@ def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTa
             "or one mean a job and the number of `machines`."
         )
     check_size("array", machines or len(means), means.shape[-1])
-    law, cv, said = options.distribution_of_mean()
+    law, cv, note = options.distribution_of_mean()
     instance = Instance.from_means(means, weights, machines=machines, distribution=law, cv=cv)
-    return _numbered("array", instance, [said] if said else [])
+    return _numbered("array", instance, [note] if note else [])
 
 
 def _numbered(name: str, instance: Instance, assumed: list[str]) -> JobTable:
