@@ -17,7 +17,7 @@ class WriteError(StochschedError):
 
 @contextmanager
 def whole_file(path: Path | str) -> Iterator[BinaryIO]:
-    """A draft that takes the name `path` only once the block has ended without an error."""
+    """Open a draft that takes the name `path` only once the block has ended without an error."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{os.urandom(8).hex()}{DRAFT_SUFFIX}")
     try:
@@ -39,5 +39,6 @@ def whole_file(path: Path | str) -> Iterator[BinaryIO]:
 
 
 def write_text(path: Path | str, text: str) -> None:
+    """Write text to a file in UTF-8, whole or not at all."""
     with whole_file(path) as file:
         file.write(text.encode())

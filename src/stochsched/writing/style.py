@@ -31,12 +31,14 @@ class LineStyle(TypedDict, total=False):
 
 
 def look(own: tuple[str, str] | int) -> LineStyle:
+    """Return the style of a line, from a colour and a marker or from the number of a spare pair."""
     colour, marker = _SPARE[own % len(_SPARE)] if isinstance(own, int) else own
     return {"color": colour, "marker": marker}
 
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Apply our matplotlib settings within the block."""
     settings: dict[RcKeyType, object] = {
         "font.family": "STIXGeneral",
         "font.size": 10.5,
@@ -68,43 +70,46 @@ def styled() -> Iterator[None]:
 def legend(
     owner: Axes | Figure, handles: Sequence[Artist], labels: list[str], **options: Any
 ) -> None:
-    """matplotlib would drop a label that starts with an underscore."""
+    """Add a legend that keeps every label. matplotlib drops those that start with an underscore."""
     drawn = owner.legend(handles, ["label"] * len(labels), **options)
     for text, label in zip(drawn.get_texts(), labels, strict=True):
         text.set_text(label)
 
 
 class Drawing(NamedTuple):
-    """For the page, and for a paper."""
+    """A figure as SVG for the page, and as PDF for a paper."""
 
     svg: bytes
     pdf: bytes
 
 
 def drawing(figure: Figure) -> Drawing:
+    """Render a figure in both formats."""
     return Drawing(svg(figure), pdf(figure))
 
 
 def svg(figure: Figure) -> bytes:
-    """The same bytes for the same figure."""
-    file, canvas = io.BytesIO(), FigureCanvasSVG(figure)
+    """Render a figure as SVG. The same figure gives the same bytes."""
+    file = io.BytesIO()
+    canvas = FigureCanvasSVG(figure)
     _settle_layout(figure)
     canvas.print_svg(file, metadata={"Date": None, "Creator": None})
     return file.getvalue()
 
 
 def pdf(figure: Figure) -> bytes:
-    """The same bytes for the same figure."""
+    """Render a figure as PDF. The same figure gives the same bytes."""
     from matplotlib.backends.backend_pdf import FigureCanvasPdf  # a page alone does not need it
 
-    file, canvas = io.BytesIO(), FigureCanvasPdf(figure)
+    file = io.BytesIO()
+    canvas = FigureCanvasPdf(figure)
     _settle_layout(figure)
     canvas.print_pdf(file, metadata={"CreationDate": None, "Creator": None, "Producer": None})
     return file.getvalue()
 
 
 def _settle_layout(figure: Figure) -> None:
-    """Left to savefig, the layout would cost a whole drawing more."""
+    """Compute the layout once. Left to savefig, it would cost a whole drawing more."""
     if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine("none")

@@ -42,14 +42,17 @@ _MEDIA_TYPES = {
 
 
 def latex_text(value: object) -> str:
+    """Escape a value for LaTeX."""
     return _LATEX_SPECIAL.sub(lambda match: _LATEX[match.group()], str(value))
 
 
 def data_uri(content: bytes, media_type: str) -> str:
+    """Return a URI that holds the content itself, so that a page needs no other file."""
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def file_uri(content: bytes, suffix: str) -> str:
+    """Return the data URI of a file's content, with the media type of its suffix."""
     return data_uri(content, _MEDIA_TYPES[suffix])
 
 
@@ -65,6 +68,7 @@ def _environment(**options: Any) -> jinja2.Environment:
 
 
 def render_html(template: str, **values: object) -> str:
+    """Fill an HTML template."""
     environment = _environment(autoescape=True)
     formats = numbers.rounded, numbers.signed, numbers.percent, numbers.relative_change
     for function in (*formats, numbers.listing, file_uri):
@@ -73,6 +77,7 @@ def render_html(template: str, **values: object) -> str:
 
 
 def render_latex(template: str, **values: object) -> str:
+    """Fill a LaTeX template, which has << >> around values and <% %> around statements."""
     environment = _environment(
         finalize=latex_text,
         block_start_string="<%",

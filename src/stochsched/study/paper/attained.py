@@ -26,6 +26,7 @@ class Attained:
     witness: Floats | None = None
 
     def gives(self, printed: float, cell: CellSummary, column: Column) -> bool:
+        """Say whether some optimal LP solution agrees with a printed value."""
         if self.nearest:
             bands = [interval(self.nearest, cell, column)]
         else:
@@ -37,17 +38,18 @@ class Attained:
 
 
 def attained_in(records: Iterable[dict[str, np.ndarray]]) -> dict[str, Attained]:
-    """By policy, from what `explore` found on the instances of one cell."""
+    """Return each policy's range, from what `explore` found on the instances of one cell."""
     records = list(records)
 
     def ratio(name: str) -> Ratio:
-        values, zero = np.array([record[name] for record in records]), np.zeros(len(records))
+        values = np.array([record[name] for record in records])
+        zero = np.zeros(len(records))
         found = {"found": values, "baseline": zero + 1}
         results = {k: {"value": v, "stderr": zero, "runs": zero} for k, v in found.items()}
         return summarise({}, results, {}).ratios["found/baseline"]
 
     attained = {}
-    for method in (name[6:] for name in records[0] if name.startswith("least_")):
+    for method in (name.removeprefix("least_") for name in records[0] if name.startswith("least_")):
         witness = records[0][f"witness_{method}"]
         nearest = (ratio(f"nearest_{method}"), witness) if len(witness) else (None, None)
         attained[method] = Attained(ratio(f"least_{method}"), ratio(f"most_{method}"), *nearest)

@@ -17,7 +17,7 @@ TAIL_SCALES = 6.6
 
 
 def interval(ratio: Ratio, cell: CellSummary, column: Column) -> tuple[float, float]:
-    """A printed value of this column agrees with the ratio if it lies in here."""
+    """Return the range in which a printed value of this column agrees with our ratio."""
     spread = math.hypot(cell.spread.get(column.method, 0), cell.spread.get("baseline", 0))
     noise = ratio.average * spread / math.sqrt(PAPER_RUNS)
     if not column.statistic:
@@ -30,11 +30,12 @@ def interval(ratio: Ratio, cell: CellSummary, column: Column) -> tuple[float, fl
         return ratio.average - margin, ratio.average + margin
     ours = ratio.simulation_stderr * math.sqrt(cell.samples)
     cut = _percentile_below_their_worst(cell.samples)
-    floor, tail = ratio.percentiles[max(cut, 0)], ratio.percentiles[max(cut, 0) + 1 :]
+    threshold = ratio.percentiles[max(cut, 0)]
+    tail = ratio.percentiles[max(cut, 0) + 1 :]
     # Fewer samples than theirs see less of the tail, and measure its scale badly.
-    scale = (sum(tail) / len(tail) - floor) * max(1, PAPER_SAMPLES / cell.samples)
+    scale = (sum(tail) / len(tail) - threshold) * max(1, PAPER_SAMPLES / cell.samples)
     # The largest of 100 noisy values needs one deviation more than a single value.
-    low = floor - ROUNDING - SIGMAS * ours if cut >= 0 else -math.inf
+    low = threshold - ROUNDING - SIGMAS * ours if cut >= 0 else -math.inf
     return low, ratio.worst + TAIL_SCALES * scale + ROUNDING + (SIGMAS + 1) * noise
 
 

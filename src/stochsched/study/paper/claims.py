@@ -33,7 +33,7 @@ class Trial:
 
 
 def try_claims(results: StudyResults, readings: Iterable[str] = ()) -> list[Trial]:
-    """Under the text, and again under each reading if that moves a statistic."""
+    """Test each observation under the text, and again under each reading that moves a statistic."""
     own = list(_trials(results))
     trials = list(own)
     for name in readings:
@@ -61,7 +61,8 @@ def _trials(results: StudyResults) -> Iterator[Trial]:
 
 def met(test: Test) -> str:
     """Whether the interval lies inside the claimed range, outside it, or across an end."""
-    low, high = test.claimed[0] - 1e-7, test.claimed[1] + 1e-7
+    low = test.claimed[0] - 1e-7
+    high = test.claimed[1] + 1e-7
     if low <= test.found.low and test.found.high <= high:
         return "yes"
     return "no" if test.found.high < low or test.found.low > high else "unclear"

@@ -22,6 +22,8 @@ HUGE_DELTA = 1e12
 
 
 class Test(NamedTuple):
+    """A statistic in words, the interval `found` for it, and the range that is `claimed`."""
+
     statistic: str
     found: Interval
     claimed: tuple[float, float]
@@ -38,16 +40,16 @@ _LABELS = {
 
 
 def claim(words: str) -> Callable[[Callable[[StudyResults], Tests]], None]:
-    """Claims are numbered in the order in which they stand here."""
+    """Register a function as the tests of a claim. Claims are numbered in this file's order."""
     return lambda tests: CLAIMS.append((words, tests))
 
 
 def _caveat(results: StudyResults, table: int, *methods: str) -> str:
-    """Most of these instances have other optimal LP solutions, which the statistic leaves out."""
-    outcome = results.of_table(f"table{table}")
-    rounded = {outcome.info.methods[name].rounds for name in methods} - {None}
-    tied = sum(cell.tied[str(name)] == 1 for name in rounded for cell in outcome.cells)
-    return " (with our LP solution)" if 2 * tied > len(outcome.cells) else ""
+    """Return a remark if most cells have other optimal LP solutions than the one used."""
+    result = results.of_table(f"table{table}")
+    rounded = {result.info.methods[name].rounds for name in methods} - {None}
+    tied = sum(cell.tied[str(name)] == 1 for name in rounded for cell in result.cells)
+    return " (with our LP solution)" if 2 * tied > len(result.cells) else ""
 
 
 def _average(
@@ -102,14 +104,16 @@ def _growth_in_table_4(results: StudyResults) -> Test:
 def _growth_on_the_staircase(staircase: StudyResult) -> Tests:
     """The rate that is proven, and the largest ratio found, which must respect the guarantee."""
     from_below, from_above = (bound(HUGE_DELTA) / HUGE_DELTA for bound in (limit_ratio, guarantee))
-    low, high = round(from_below, 6), round(from_above, 6)
+    low = round(from_below, 6)
+    high = round(from_above, 6)
     statistic = (
         "Proven: the worst ratio per unit of Δ as Δ grows, which the staircase bounds from below "
         "and the guarantee of Gupta et al. from above"
     )
     yield Test(statistic, Interval(low, low, high), (1, 2))
     worst = max(staircase.cells, key=lambda cell: cell.ratios["greedy/baseline"].worst)
-    machines, delta = worst.cell["machines"], float(worst.cell["delta"])
+    machines = worst.cell["machines"]
+    delta = float(worst.cell["delta"])
     statistic = (
         f"The staircase, largest ratio of Greedy ({machines:,} machines, Δ = {delta:g}), "
         "against that guarantee"

@@ -32,8 +32,9 @@ class Fit:
 def settle(
     results: StudyResults, judged: dict[str, list[Judgement]]
 ) -> tuple[list[Judgement], list[Fit]]:
-    """One verdict a printed value, from those of each study, and the evidence on each reading."""
-    verdicts, fits = list[Judgement](), list[Fit]()
+    """Choose the reading that explains each column best. Return its verdicts, and all the fits."""
+    verdicts = list[Judgement]()
+    fits = list[Fit]()
     for name, own in judged.items():
         if (info := results[name].info).reading:
             continue
@@ -52,13 +53,17 @@ def settle(
                     )
         verdicts += kept.values()
         adopted = {j.column: j.reading or name for j in kept.values()}
-        for tried in [info, *readings] if readings else []:
-            fits += _fits(name, judged[tried.name], adopted)
+        if readings:
+            for tried in [info, *readings]:
+                fits += _fits(name, judged[tried.name], adopted)
     return verdicts, fits
 
 
 def _explains_better(instead: list[Judgement], so_far: list[Judgement]) -> bool:
-    """It must cover every row, explain nearly all, and more with no other LP solution to help."""
+    """Say whether a reading's verdicts should replace those so far.
+
+    It must cover every row, explain nearly all, and more with no other LP solution to help.
+    """
     direct = [sum(j.verdict in (AGREES, INFERRED) for j in side) for side in (instead, so_far)]
     enough = sum(j.agrees for j in instead) >= ENOUGH * len(so_far)
     return len(instead) == len(so_far) and enough and direct[0] > direct[1]

@@ -20,7 +20,9 @@ VERDICTS = (AGREES, INFERRED, OTHER_LP, INFERRED_OTHER_LP, MISPRINT, UNREACHABLE
 
 @dataclass(frozen=True)
 class Judgement:
-    """A printed value agrees with `reproduced` if it lies between `low` and `high`.
+    """The verdict on one printed value.
+
+    A printed value agrees with `reproduced` if it lies between `low` and `high`.
 
     `reading` names the study that gave our values, if it is not `study` itself. Over other optimal
     LP solutions they run from `least` to `most`, and one that we hold gives `witness`.
@@ -54,14 +56,15 @@ def judge(
     optima: list[CellSummary] | None = None,
     attained: list[dict[str, Attained]] | None = None,
 ) -> list[Judgement]:
-    """Each printed value gets the first verdict that applies.
+    """Give each printed value of a study the first verdict that applies.
 
     `optima` are the same cells from a study whose baseline is the true optimum.
     """
     errata = {(e.get("table"), e.get("cell"), e.get("column")) for e in load_errata()}
     judgements = []
     for number, cell in enumerate(cells):
-        printed, name = printed_values(study.published, cell.cell), cell_name(cell.cell)
+        printed = printed_values(study.published, cell.cell)
+        name = cell_name(cell.cell)
         best = optima[number].ratios[f"baseline/{study.baseline[0]}"] if optima else None
         for column in study.columns:
             # One instance says nothing of the spread that an average or a worst case has.

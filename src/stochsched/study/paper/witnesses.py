@@ -13,7 +13,8 @@ from stochsched.policies.derandomized import derandomized
 from stochsched.study.paper.printed import ROUNDINGS
 
 # Random vertices: where a cell is one instance, and at most while a printed value is not hit.
-DRAWS, MORE_DRAWS = 40, 400
+DRAWS = 40
+MORE_DRAWS = 400
 # Steps toward each end of the range of ASSIGN(X).
 STEPS = 3
 
@@ -35,7 +36,8 @@ class Solutions:
 
     def add(self, x: Floats) -> Solution:
         self._check(x)
-        instance, share = self.instance, self.face.share(x)
+        instance = self.instance
+        share = self.face.share(x)
         plans = share, derandomized(instance, share)
         ratios = (expected_cost(instance, plan) / self.bound for plan in plans)
         self.held.append(Solution(x, dict(zip(ROUNDINGS, ratios, strict=True))))
@@ -64,7 +66,10 @@ class Solutions:
                 last = found
 
     def bisect(self, ratio: float) -> None:
-        """The cost of ASSIGN(X) is continuous on the face, so it takes every value in its range."""
+        """Add solutions until ASSIGN(X) attains `ratio`, if that lies in its range.
+
+        The cost of ASSIGN(X) is continuous on the face, so it takes every value in its range.
+        """
         low, high = self.ends("assign")
         while low.ratios["assign"] + 1e-6 < ratio < high.ratios["assign"] - 1e-6:
             middle = self.add((low.x + high.x) / 2)
@@ -79,8 +84,12 @@ def explore(
     seed: int,
     printed: dict[str, float],
 ) -> dict[str, object]:
-    """Each policy's least and largest ratio, and the solution nearest to each `printed` ratio."""
-    solutions, rng = Solutions(instance, step, prices, solver), np.random.default_rng(seed)
+    """Search the optimal solutions of an instance's LP.
+
+    Each policy's least and largest ratio, and the solution nearest to each `printed` ratio.
+    """
+    solutions = Solutions(instance, step, prices, solver)
+    rng = np.random.default_rng(seed)
     face = solutions.face
     solutions.add(face.vertex(face.generic_costs()))
     for draw in range(MORE_DRAWS if printed else 0):

@@ -14,6 +14,7 @@ COLOURS = {"A": "#f3c9a5", "C": "#a9c7dc"}
 
 
 def example_figure() -> bytes:
+    """Draw the example as SVG."""
     with styled():
         figure = Figure(figsize=(4.6, 3.1))
         for axes, (title, machines) in zip(

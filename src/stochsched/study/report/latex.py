@@ -7,13 +7,14 @@ from itertools import islice, pairwise
 
 from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config.info import StudyInfo
-from stochsched.study.report.layout import SYMBOLS, Entry, Table, caption, lay_out
+from stochsched.study.report.layout import SYMBOLS, Entry, TableLayout, caption, lay_out
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.numbers import listing
 from stochsched.writing.templates import render_latex
 
 # Characters that fit the text width of the article class, in small and in the smallest type.
-FITS_SMALL, FITS = 58, 83
+FITS_SMALL = 58
+FITS = 83
 LONGEST_LINE = 14
 _MEANINGS = {
     "machines": "the number of machines",
@@ -31,7 +32,7 @@ _STATISTICS = {
 
 
 def latex_table(info: StudyInfo, cells: list[CellSummary]) -> str:
-    """One that is too wide for the page comes in parts, each a table with the whole caption."""
+    """Return a study's table in LaTeX. A wide one comes in parts, each with the whole caption."""
     parts = [_with_errors(lay_out(info, cells), info.decimals)]
     for count in range(2, len(info.columns) // 2 + 1):
         if max(map(_width, parts)) <= FITS:
@@ -50,7 +51,8 @@ def latex_table(info: StudyInfo, cells: list[CellSummary]) -> str:
 
 
 def _legend(info: StudyInfo, cells: list[CellSummary], has_errors: bool) -> list[str]:
-    baseline, sentences = _baseline(info), []
+    baseline = _baseline(info)
+    sentences = []
     if not all(column.is_bound for column in info.columns):
         entry = "A loss" if info.against_optimum else "A ratio"
         sentences.append(f"{entry} is the column’s expected cost over {baseline}.")
@@ -81,7 +83,7 @@ def _baseline(info: StudyInfo) -> str:
     return f"the expected cost of {label}"
 
 
-def _with_errors(table: Table, decimals: int) -> Table:
+def _with_errors(table: TableLayout, decimals: int) -> TableLayout:
     def with_error(entry: Entry) -> Entry:
         # Instances that differ by rounding alone have no error.
         if entry.stderr < 1e-9 or not entry.text:
@@ -92,7 +94,7 @@ def _with_errors(table: Table, decimals: int) -> Table:
     return replace(table, blocks=blocks)
 
 
-def _rows(table: Table) -> list[list[Entry]]:
+def _rows(table: TableLayout) -> list[list[Entry]]:
     return [row for block in table.blocks for row in block]
 
 
@@ -100,8 +102,8 @@ def _lines(header: str) -> list[str]:
     return textwrap.wrap(header, LONGEST_LINE, break_long_words=False, break_on_hyphens=False)
 
 
-def _width(table: Table) -> int:
-    """In characters. A heading that is wider than the columns under it widens them."""
+def _width(table: TableLayout) -> int:
+    """Return a table's width in characters. A wide heading widens the columns under it."""
     words = [_lines(header) for header in table.headers]
     entries = [[entry.text for entry in column] for column in zip(*_rows(table), strict=True)]
     widths = (1 + max(map(len, [*a, *b])) for a, b in zip(words, entries, strict=True))

@@ -15,7 +15,9 @@ SYMBOLS = {"machines": "|M|", "jobs": "|J|", "delta": "Δ", "history": "runs a p
 
 @dataclass(frozen=True)
 class Entry:
-    """A number has a `key`, its cell and column, under which its verdict is found.
+    """One entry of a table, `span` columns wide.
+
+    A number has a `key`, its cell and column, under which its verdict is found.
 
     One from a `closed_form` gets a dagger.
     """
@@ -28,15 +30,19 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Table:
-    """`groups` spans the headers, if any do. Each block of rows is set off from the next."""
+class TableLayout:
+    """The headers and rows of a table.
+
+    `groups` spans the headers, if any do. Each block of rows is set off from the next.
+    """
 
     groups: list[Entry]
     headers: list[str]
     blocks: list[list[list[Entry]]]
 
 
-def lay_out(info: StudyInfo, cells: list[CellSummary]) -> Table:
+def lay_out(info: StudyInfo, cells: list[CellSummary]) -> TableLayout:
+    """Arrange a study's cells in its layout, without the columns that have no value."""
     filled = [c for c in info.columns if not all(math.isnan(cell.value(c)) for cell in cells)]
     info = replace(info, columns=filled)
     if info.layout == "matrix":
@@ -46,26 +52,31 @@ def lay_out(info: StudyInfo, cells: list[CellSummary]) -> Table:
     labels = [info.methods[column.method].label for column in info.columns]
     if len(set(labels)) == 1 and all(over):
         # One method needs no name over each of its statistics.
-        labels, over = over, [""] * len(over)
-    headers, over = [*map(_symbol, parameters), *labels], [""] * len(parameters) + over
+        labels = over
+        over = [""] * len(over)
+    headers = [*map(_symbol, parameters), *labels]
+    over = [""] * len(parameters) + over
     rows = [
         [Entry(str(value)) for value in cell.cell.values()]
         + [_number(info, cell, column) for column in info.columns]
         for cell in cells
     ]
     if info.layout == "two_blocks":
-        half, blank = (len(rows) + 1) // 2, [Entry()] * len(headers)
+        half = (len(rows) + 1) // 2
+        blank = [Entry()] * len(headers)
         rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=blank)]
-        headers, over = headers * 2, over * 2
+        headers = headers * 2
+        over = over * 2
     blocks = [list(block) for _, block in groupby(rows, key=lambda row: row[0].text)]
-    return Table(_spans(over), headers, [rows] if len(blocks) == len(rows) else blocks)
+    return TableLayout(_spans(over), headers, [rows] if len(blocks) == len(rows) else blocks)
 
 
-def _matrix(info: StudyInfo, cells: list[CellSummary]) -> Table:
+def _matrix(info: StudyInfo, cells: list[CellSummary]) -> TableLayout:
     down, across = cells[0].cell
     found = {tuple(cell.cell.values()): cell for cell in cells}
     rows, values = (list(dict.fromkeys(key[axis] for key in found)) for axis in (0, 1))
-    over, headers = [""], [_symbol(down)]
+    over = [""]
+    headers = [_symbol(down)]
     for column in info.columns:
         what = f"{column.statistic} {info.methods[column.method].label}".strip()
         group = f"{what}, by {_symbol(across)}" if len(info.columns) > 1 else _symbol(across)
@@ -80,7 +91,7 @@ def _matrix(info: StudyInfo, cells: list[CellSummary]) -> Table:
         ]
         for row in rows
     ]
-    return Table(_spans(over), headers, [body])
+    return TableLayout(_spans(over), headers, [body])
 
 
 def _symbol(parameter: str) -> str:
@@ -94,7 +105,8 @@ def _group(info: StudyInfo, column: Column) -> str:
     what = "slack" if column.is_bound else "loss" if loss else ""
     statistic = column.statistic
     if statistic == FLOW:
-        statistic, what = "flow-time", what or "ratio"
+        statistic = "flow-time"
+        what = what or "ratio"
     return f"{statistic} {what}".strip().capitalize()
 
 
@@ -111,7 +123,7 @@ def _number(info: StudyInfo, cell: CellSummary, column: Column) -> Entry:
 
 
 def caption(info: StudyInfo, cells: list[CellSummary]) -> str:
-    """The config's words, and then what the results say of how the numbers were made."""
+    """Return a table's caption: the config's words, and then how the numbers were made."""
     samples = cells[0].samples
     simulated = {name for cell in cells for name in cell.simulated}
     labels = [method.label for name, method in info.methods.items() if name in simulated]

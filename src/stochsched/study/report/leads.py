@@ -21,70 +21,80 @@ _HOW = {
 }
 
 
-def lead(outcome: StudyResult, judgements: list[Judgement], fits: list[Fit]) -> str:
-    """`judgements` are those on this study, and `fits` all that there are."""
-    if outcome.info.search:
-        return _search(outcome)
-    if any(method.estimates for method in outcome.info.methods.values()):
-        return _longest_history(outcome)
-    if own := [fit for fit in fits if fit.reading == outcome.info.name != fit.study]:
-        return _reading(outcome, own, fits)
+def lead(result: StudyResult, judgements: list[Judgement], fits: list[Fit]) -> str:
+    """Return the sentences that stand above a study's table.
+
+    `judgements` are those on this study, and `fits` all that there are.
+    """
+    if result.info.search:
+        return _search(result)
+    if any(method.estimates for method in result.info.methods.values()):
+        return _longest_history(result)
+    if own := [fit for fit in fits if fit.reading == result.info.name != fit.study]:
+        return _reading(result, own, fits)
     if any(j.reading for j in judgements):
         return f"{agreement(judgements)} Part of it was likely run on other instances."
     if judgements:
-        sentences = [agreement(judgements), _widest_range(outcome, judgements) or _costs(outcome)]
+        sentences = [agreement(judgements), _widest_range(result, judgements) or _costs(result)]
     else:
-        sentences = [_costs(outcome), _cheapest(outcome), _largest(outcome), _slacks(outcome)]
+        sentences = [_costs(result), _cheapest(result), _largest(result), _slacks(result)]
     return " ".join(filter(None, sentences))
 
 
 def agreement(judgements: list[Judgement]) -> str:
+    """Say how many printed values agree with ours, and how."""
     if not judgements:
         return ""
     counts = Counter(j.verdict for j in judgements if j.agrees)
-    said = f"{counts.total()} of {len(judgements)} printed values agree"
+    text = f"{counts.total()} of {len(judgements)} printed values agree"
     if counts.keys() <= {verdicts.AGREES}:
-        return f"{said}."
+        return f"{text}."
     how = [f"{counts[key]} {words}" for key, words in _HOW.items() if counts[key]]
-    return f"{said}: {listing(how)}."
+    return f"{text}: {listing(how)}."
 
 
 def size(cell: Cell) -> str:
+    """Name a cell's size, as machines × jobs."""
     return f"{cell['machines']}\xa0×\xa0{cell['jobs']}"
 
 
 def place(cell: Cell) -> str:
+    """Name a cell by its size, or else by its parameters."""
     if list(cell) == ["machines", "jobs"]:
         return size(cell)
     return ", ".join(f"{name.replace('delta', 'Δ')} = {value}" for name, value in cell.items())
 
 
 def with_error(found: Interval) -> str:
+    """Format a value with the margin of its interval."""
     margin = rounded(found.high - found.value, 3)
     value = rounded(found.value, 3)
     return f"{value}\xa0±\xa0{margin}" if margin else str(value)
 
 
-def _search(outcome: StudyResult) -> str:
-    name = str(outcome.info.search)
-    cell = max(outcome.cells, key=lambda cell: cell.ratios[f"{name}/baseline"].worst)
+def _search(result: StudyResult) -> str:
+    name = str(result.info.search)
+    cell = max(result.cells, key=lambda cell: cell.ratios[f"{name}/baseline"].worst)
     return (
-        f"On the worst instance found, at {place(cell.cell)}, {outcome.info.methods[name].label} "
-        f"costs {with_error(outcome.single(cell, f'{name}/baseline'))} times the true optimum. "
+        f"On the worst instance found, at {place(cell.cell)}, {result.info.methods[name].label} "
+        f"costs {with_error(result.single(cell, f'{name}/baseline'))} times the true optimum. "
         "A search shows how bad a policy can be, never that it is no worse."
     )
 
 
-def _longest_history(outcome: StudyResult) -> str:
-    """The other histories have the same instances, so an average over all has no honest error."""
-    runs = max(int(cell.cell["history"]) for cell in outcome.cells)
-    longest = StudyResult(outcome.info, [c for c in outcome.cells if c.cell["history"] == runs])
+def _longest_history(result: StudyResult) -> str:
+    """Describe the cells with the longest history.
+
+    The other histories have the same instances, so an average over all has no honest error.
+    """
+    runs = max(int(cell.cell["history"]) for cell in result.cells)
+    longest = StudyResult(result.info, [c for c in result.cells if c.cell["history"] == runs])
     sentences = [f"This is for the longest history ({runs}).", _costs(longest), _cheapest(longest)]
     return " ".join(filter(None, sentences))
 
 
-def _reading(outcome: StudyResult, own: list[Fit], fits: list[Fit]) -> str:
-    info = outcome.info
+def _reading(result: StudyResult, own: list[Fit], fits: list[Fit]) -> str:
+    info = result.info
     own = [fit for fit in own if fit.column.split("_", 1)[-1] in info.reading]
     columns = {(fit.study, fit.column) for fit in own}
     text = sum(f.agree for f in fits if f.reading == f.study and (f.study, f.column) in columns)
@@ -97,7 +107,7 @@ def _reading(outcome: StudyResult, own: list[Fit], fits: list[Fit]) -> str:
     )
 
 
-def _widest_range(outcome: StudyResult, judgements: list[Judgement]) -> str:
+def _widest_range(result: StudyResult, judgements: list[Judgement]) -> str:
     single = [j for j in judgements if j.column == "assign" and j.most - j.least > 0.01]
     if not single:
         return ""
@@ -109,87 +119,90 @@ def _widest_range(outcome: StudyResult, judgements: list[Judgement]) -> str:
     )
 
 
-def _ranked(outcome: StudyResult) -> list[Method]:
+def _ranked(result: StudyResult) -> list[Method]:
     """The policies of the table, cheapest first."""
-    info = outcome.info
+    info = result.info
     names = dict.fromkeys(column.method for column in info.columns if not column.is_bound)
     policies = [info.methods[name] for name in names]
-    return sorted(policies, key=lambda policy: outcome.average(f"{policy.name}/baseline"))
+    return sorted(policies, key=lambda policy: result.average(f"{policy.name}/baseline"))
 
 
-def _costs(outcome: StudyResult) -> str:
-    """An average where instances are drawn. Over a few that are given, a range says more."""
-    if not (policies := _ranked(outcome)):
+def _costs(result: StudyResult) -> str:
+    """Say what the policies cost: an average over drawn instances, or a range over given ones."""
+    if not (policies := _ranked(result)):
         return ""
-    count = sum(cell.samples for cell in outcome.cells)
+    count = sum(cell.samples for cell in result.cells)
     if count == 1:
-        scope, value = "On this instance", _average
-    elif count == len(outcome.cells):
-        scope, value = f"On these {count:,} instances", _range
+        scope = "On this instance"
+        value = _average
+    elif count == len(result.cells):
+        scope = f"On these {count:,} instances"
+        value = _range
     else:
-        scope, value = f"Averaged over {count:,} instances", _average
+        scope = f"Averaged over {count:,} instances"
+        value = _average
     first, *others = policies
-    said = f"{scope}, {first.label} costs {value(outcome, first)} times as much as "
-    said += f"{_baseline(outcome)}."
+    text = f"{scope}, {first.label} costs {value(result, first)} times as much as "
+    text += f"{_baseline(result)}."
     if len(policies) > _NAMED:
         dearest = others[-1]
-        said += f" That ratio is {value(outcome, dearest)} for the dearest, {dearest.label}."
+        text += f" That ratio is {value(result, dearest)} for the dearest, {dearest.label}."
     elif others:
-        rest = [f"{value(outcome, policy)} for {policy.label}" for policy in others]
-        said += f" That ratio is {listing(rest)}."
-    return said
+        rest = [f"{value(result, policy)} for {policy.label}" for policy in others]
+        text += f" That ratio is {listing(rest)}."
+    return text
 
 
-def _average(outcome: StudyResult, policy: Method) -> str:
-    return with_error(outcome.average(f"{policy.name}/baseline"))
+def _average(result: StudyResult, policy: Method) -> str:
+    return with_error(result.average(f"{policy.name}/baseline"))
 
 
-def _range(outcome: StudyResult, policy: Method) -> str:
+def _range(result: StudyResult, policy: Method) -> str:
     ratio = f"{policy.name}/baseline"
-    ends = (outcome.smallest(ratio), outcome.largest(ratio))
-    shown = (str(rounded(end.value, outcome.info.decimals)) for end in ends)
+    ends = (result.smallest(ratio), result.largest(ratio))
+    shown = (str(rounded(end.value, result.info.decimals)) for end in ends)
     return " to ".join(dict.fromkeys(shown))
 
 
-def _cheapest(outcome: StudyResult) -> str:
+def _cheapest(result: StudyResult) -> str:
     """Names a winner only if the 95 % interval of each other policy's ratio to it lies above 1."""
-    policies = [policy for policy in _ranked(outcome) if not policy.is_bound]
+    policies = [policy for policy in _ranked(result) if not policy.is_bound]
     if len(policies) < 2:
         return ""
     best, *others = policies
-    level = [p.label for p in others if outcome.average(f"{p.name}/{best.name}").low <= 1 + 1e-7]
+    level = [p.label for p in others if result.average(f"{p.name}/{best.name}").low <= 1 + 1e-7]
     if level:
         return f"These results do not separate {best.label} from {listing(level)}."
     return f"{best.label} is the cheapest of these policies on average."
 
 
-def _largest(outcome: StudyResult) -> str:
-    pairs = list(product(_ranked(outcome), outcome.cells))
-    if len(outcome.cells) == 1 or not pairs:
+def _largest(result: StudyResult) -> str:
+    pairs = list(product(_ranked(result), result.cells))
+    if len(result.cells) == 1 or not pairs:
         return ""
     ratios = [cell.ratios[f"{policy.name}/baseline"].average for policy, cell in pairs]
     policy, cell = pairs[ratios.index(max(ratios))]
-    varying = {k: v for k, v in cell.cell.items() if any(c.cell[k] != v for c in outcome.cells)}
+    varying = {k: v for k, v in cell.cell.items() if any(c.cell[k] != v for c in result.cells)}
     where = place(cell.cell if list(cell.cell) == ["machines", "jobs"] else varying)
-    whose = f" for {policy.label}" if len(pairs) > len(outcome.cells) else ""
-    peak = rounded(max(ratios), outcome.info.decimals)
+    whose = f" for {policy.label}" if len(pairs) > len(result.cells) else ""
+    peak = rounded(max(ratios), result.info.decimals)
     return f"Among the cells, the ratio peaks at {peak}{whose}, at {where}."
 
 
-def _slacks(outcome: StudyResult) -> str:
-    info = outcome.info
+def _slacks(result: StudyResult) -> str:
+    info = result.info
     bounds = dict.fromkeys(column.method for column in info.columns if column.is_bound)
     parts = [
-        f"{with_error(outcome.average(f'baseline/{name}'))} times {_called(info.methods[name])}"
+        f"{with_error(result.average(f'baseline/{name}'))} times {_called(info.methods[name])}"
         for name in bounds
     ]
     if not parts:
         return ""
-    return f"On average, {_baseline(outcome)} is {listing(parts)}."
+    return f"On average, {_baseline(result)} is {listing(parts)}."
 
 
-def _baseline(outcome: StudyResult) -> str:
-    info = outcome.info
+def _baseline(result: StudyResult) -> str:
+    info = result.info
     if len(info.baseline) > 1:
         return f"the {info.baseline_label}"
     return _called(info.methods[info.baseline[0]])

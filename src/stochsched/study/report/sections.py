@@ -9,7 +9,7 @@ from stochsched.study.config.columns import PRINTED_LOSS, Column
 from stochsched.study.config.info import StudyInfo
 from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import UNREACHABLE, Judgement
-from stochsched.study.report.layout import Table, caption, lay_out
+from stochsched.study.report.layout import TableLayout, caption, lay_out
 from stochsched.study.report.leads import lead
 from stochsched.study.report.worst_case_figure import Timelines, worst_of
 from stochsched.study.results.evidence import StudyResult
@@ -21,13 +21,15 @@ WIDEST = 11
 
 @dataclass(frozen=True)
 class Section:
-    """`files` maps a suffix to that file's content as a data URI.
+    """What the report shows of one study.
+
+    `files` maps a suffix to that file's content as a data URI.
 
     A search has its worst instance as `found`, and a reading the `fits` of itself and the text.
     """
 
     info: StudyInfo
-    tables: list[Table]
+    tables: list[TableLayout]
     lead: str
     caption: str
     files: dict[str, str]
@@ -42,20 +44,24 @@ class Section:
 
 
 def section(
-    outcome: StudyResult,
+    result: StudyResult,
     files: tuple[str, ...],
     timelines: list[Timelines],
     judgements: list[Judgement],
     fits: list[Fit],
 ) -> Section:
-    """`timelines` are this study's, one a cell; `judgements` and `fits` are those of the run."""
-    info, cells = outcome.info, outcome.cells
+    """Gather what the report shows of one study.
+
+    `timelines` are this study's, one a cell; `judgements` and `fits` are those of the run.
+    """
+    info = result.info
+    cells = result.cells
     own = [j for j in judgements if j.study == info.name]
     text = {(fit.study, fit.column): fit for fit in fits if fit.reading == fit.study}
     return Section(
         info=info,
-        tables=_tables(outcome),
-        lead=lead(outcome, own, fits),
+        tables=_tables(result),
+        lead=lead(result, own, fits),
         caption=caption(info, cells),
         files={path.suffix: file_uri(path.read_bytes(), path.suffix) for path in map(Path, files)},
         judgements={(j.cell, j.column): j for j in own},
@@ -73,10 +79,10 @@ def section(
     )
 
 
-def _tables(outcome: StudyResult) -> list[Table]:
-    """A table that is too wide is set as one for each statistic."""
-    info = outcome.info
+def _tables(result: StudyResult) -> list[TableLayout]:
+    """Lay out a study as one table, or as one for each statistic if that is too wide."""
+    info = result.info
     if len(info.columns) <= WIDEST:
-        return [lay_out(info, outcome.cells)]
+        return [lay_out(info, result.cells)]
     parts = [list(same) for _, same in groupby(info.columns, lambda column: column.statistic)]
-    return [lay_out(replace(info, columns=part), outcome.cells) for part in parts]
+    return [lay_out(replace(info, columns=part), result.cells) for part in parts]

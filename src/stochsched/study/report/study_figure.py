@@ -23,7 +23,7 @@ SHORT_LABEL = 13
 
 
 def study_figure(info: StudyInfo, cells: list[CellSummary]) -> Drawing:
-    """One line a method along one parameter, and one panel for each value of another."""
+    """Plot one line a method along one parameter, and a panel for each value of another."""
     parameters = list(cells[0].cell)
     if info.x == "step" and "step" not in parameters:
         return _by_step(info, cells)
@@ -108,7 +108,7 @@ def _label(info: StudyInfo, column: Column) -> str:
 
 
 def _covered(columns: list[Column], cells: list[CellSummary]) -> list[Column]:
-    """Those whose line a later one would hide in most cells. They are drawn wider."""
+    """Return the columns whose line a later one would hide in most cells. They are drawn wider."""
     lines = np.array([[cell.value(column) for cell in cells] for column in columns])
     known = lines[np.isfinite(lines)]
     near = 0.02 * np.ptp(known) if known.size else 0
@@ -130,7 +130,8 @@ def _panel(
 ) -> None:
     values = [cell.cell.get(x, 1) for cell in cells]
     numbers = [value for value in values if not isinstance(value, str)]
-    numeric, distinct = len(numbers) == len(values), len(set(values)) == len(values)
+    numeric = len(numbers) == len(values)
+    distinct = len(set(values)) == len(values)
     if numeric and distinct and not _doubles(numbers):
         cells = sorted(cells, key=lambda cell: cell.cell.get(x, 1))
         places = sorted(numbers)
@@ -167,7 +168,7 @@ def _panel(
 
 
 def _doubles(values: list[float]) -> bool:
-    """Values such as 0, 1, 2, 4, 8 read best evenly spaced."""
+    """Say whether values grow like 0, 1, 2, 4, 8, 16. Such values read best evenly spaced."""
     positive = [value for value in values if value > 0]
     return len(positive) > 3 and max(positive) >= 16 * min(positive) and values == sorted(values)
 

@@ -44,7 +44,7 @@ class Reference:
 
 @dataclass(frozen=True)
 class Report:
-    """`figures` holds those of the questions, by file name."""
+    """The HTML page, and the figures of its questions by file name."""
 
     page: str
     figures: dict[str, bytes]
@@ -67,11 +67,12 @@ def study_report(
     config: dict[str, Any],
     versions: dict[str, str],
 ) -> Report:
-    """`files` and `timelines` stand in the order of `results`."""
-    in_turn, sections = iter(timelines), {}
-    for (name, outcome), own in zip(results.items(), files, strict=True):
-        found = [next(in_turn) for _ in outcome.cells if outcome.info.search]
-        sections[name] = section(outcome, own, found, judged.judgements, judged.fits)
+    """Build the report. `files` and `timelines` stand in the order of `results`."""
+    in_turn = iter(timelines)
+    sections = {}
+    for (name, result), own in zip(results.items(), files, strict=True):
+        found = [next(in_turn) for _ in result.cells if result.info.search]
+        sections[name] = section(result, own, found, judged.judgements, judged.fits)
     common = {
         "sections": sections,
         "example": example_figure(),
@@ -115,7 +116,7 @@ def _own_title(sections: dict[str, Section]) -> str:
 
 
 def _placed(sections: dict[str, Section], answers: list[Answer]) -> dict[str, object]:
-    """Each study stands once: with the printed tables, under a question, or after the questions."""
+    """Place each study once: with the printed tables, under a question, or after the questions."""
     asked = {name for found in answers for name in found.studies}
     others = [part for name, part in sections.items() if name not in asked]
     tables = [part for part in others if part.info.published]
@@ -175,7 +176,7 @@ def _by_statistic(judgements: list[Judgement]) -> dict[str, Counter[str]]:
 
 
 def _unexplained(judgements: list[Judgement]) -> dict[tuple[str, str], list[Judgement]]:
-    """By study and column."""
+    """Return the printed values that nothing explains, by study and column."""
     left: dict[tuple[str, str], list[Judgement]] = {}
     for j in judgements:
         if j.verdict in (verdicts.UNREACHABLE, verdicts.DIFFERS):

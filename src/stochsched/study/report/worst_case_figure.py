@@ -10,23 +10,26 @@ from stochsched.study.results.summary import CellSummary
 from stochsched.writing.style import Drawing, drawing, look, styled
 
 # A job, its machine, its start and its end.
-Bar = tuple[int, int, float, float]
+Placement = tuple[int, int, float, float]
 
 
 class Timelines(TypedDict):
     """What a search stores of its worst instance. `table` begins with its header."""
 
     table: list[list[str]]
-    policy: list[Bar]
-    optimum: list[Bar]
+    policy: list[Placement]
+    optimum: list[Placement]
 
 
 def worst_of(info: StudyInfo, cells: list[CellSummary]) -> int:
+    """Return the index of the cell in which a search found its worst ratio."""
     return max(range(len(cells)), key=lambda k: cells[k].ratios[f"{info.search}/baseline"].worst)
 
 
 def worst_case_figure(info: StudyInfo, timelines: Timelines) -> Drawing:
-    method, (header, *jobs) = info.methods[str(info.search)], timelines["table"]
+    """Draw the policy's schedule and the optimum's first moves, side by side."""
+    method = info.methods[str(info.search)]
+    header, *jobs = timelines["table"]
     machines = [name for name in header[2:] if name != "release"]
     span = max(end for *_, end in timelines["policy"] + timelines["optimum"])
     panels = [
@@ -45,8 +48,13 @@ def worst_case_figure(info: StudyInfo, timelines: Timelines) -> Drawing:
         return drawing(figure)
 
 
-def _schedule(axes: Axes, runs: list[Bar], names: list[str], span: float, colour: str) -> None:
-    """A job too short for its name gets an arrowhead, which it shares with those close to it."""
+def _schedule(
+    axes: Axes, runs: list[Placement], names: list[str], span: float, colour: str
+) -> None:
+    """Draw one schedule as bars.
+
+    A job too short for its name gets an arrowhead, which it shares with those close to it.
+    """
     short: dict[tuple[int, int], list[tuple[float, str]]] = {}
     for job, machine, start, end in runs:
         axes.barh(machine, end - start, 0.5, start, color=colour, alpha=0.45, ec="black")

@@ -77,7 +77,8 @@ def draw(results: StudyResults) -> Figure:
         "Δ, the variability of the times (from 1 on, each step doubles it)",
         "extra cost of the fixed plan (%)",
     )
-    deltas, fixed = values_of(study, "delta"), study.info.methods["local_search"]
+    deltas = values_of(study, "delta")
+    fixed = study.info.methods["local_search"]
     axes.set_xscale("symlog", base=2, linthresh=1, linscale=0.5)
     for law, name in reversed(LAWS.items()):
         worth = [where(study, distribution=law, delta=delta).average(WORTH) for delta in deltas]

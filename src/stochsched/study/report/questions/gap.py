@@ -18,8 +18,10 @@ SLACK, LOSS, UNKNOWN = "#d5d1c7", "#0072B2", "#a9c7dc"
 
 def mostly_slack(results: StudyResults) -> Claim:
     study = results["optimum5"]
-    gap, slack = study.average("greedy/lp"), study.average("optimum/lp")
-    greedy, replan = study.average("greedy/optimum"), study.average("replan/optimum")
+    gap = study.average("greedy/lp")
+    slack = study.average("optimum/lp")
+    greedy = study.average("greedy/optimum")
+    replan = study.average("replan/optimum")
     past_halfway = (1 + (gap.high - 1) / 2, math.inf)
     statistic = (
         "Most of the gap is slack if the optimum lies more than halfway from the LP bound (1) to "
@@ -42,7 +44,8 @@ def mostly_slack(results: StudyResults) -> Claim:
 
 def hindsight_is_tighter(results: StudyResults) -> Claim:
     study = results["hindsight_optimum"]
-    price, hindsight = study.average("optimum/price"), study.average("optimum/hindsight")
+    price = study.average("optimum/price")
+    hindsight = study.average("optimum/hindsight")
     return Claim(
         f"Better bounds remove some slack, but not all: on {sample(study)}, the optimum lies "
         f"{excess(price)} above the price bound and {excess(hindsight)} above the hindsight bound.",
@@ -55,7 +58,8 @@ def hindsight_is_tighter(results: StudyResults) -> Claim:
 
 def beyond_the_optimum(results: StudyResults) -> Claim:
     study = results["hindsight_gap"]
-    price, hindsight = study.average("replan/price"), study.average("replan/hindsight")
+    price = study.average("replan/price")
+    hindsight = study.average("replan/hindsight")
     tighter = study.average("hindsight/price")
     return Claim(
         f"On {sample(study)}, where we have no optimum, the hindsight bound narrows Replan’s gap "
@@ -70,7 +74,8 @@ def beyond_the_optimum(results: StudyResults) -> Claim:
 
 def real_on_table_7(results: StudyResults) -> Claim:
     study = results["optimum7"]
-    slack, loss = study.largest("optimum/lp"), study.average("greedy/optimum")
+    slack = study.largest("optimum/lp")
+    loss = study.average("greedy/optimum")
     return Claim(
         f"On the instances of Table 7, which were built against Greedy, all of its gap of "
         f"{excess(loss)} is real.",

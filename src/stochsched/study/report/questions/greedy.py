@@ -19,7 +19,8 @@ ABOVE_TWO = (2.001, math.inf)
 def grows_like_two_delta(results: StudyResults) -> Claim:
     """The two ends are theorems. The study must not contradict them, and must rise with Δ."""
     study = results["staircase"]
-    machines, deltas = values_of(study, "machines")[-1], values_of(study, "delta")
+    machines = values_of(study, "machines")[-1]
+    deltas = values_of(study, "delta")
     largest = where(study, machines=machines)
     first, last = (where(largest, delta=d).largest(RATIO) for d in (deltas[0], deltas[-1]))
     tests = [
@@ -69,7 +70,8 @@ def small_instances_pass_two(results: StudyResults) -> Claim:
 
 def needs_many_machines(results: StudyResults) -> Claim:
     study = results["staircase"]
-    counts, delta = values_of(study, "machines"), values_of(study, "delta")[-1]
+    counts = values_of(study, "machines")
+    delta = values_of(study, "delta")[-1]
     found = {
         count: where(study, machines=count, delta=delta).largest(RATIO)
         for count in (counts[0], counts[-1])

@@ -23,7 +23,8 @@ from stochsched.writing.numbers import percent, rounded
 from stochsched.writing.style import legend
 
 STUDY, PLAIN, POOLED = "history_length", "plan_plain", "plan_pooled"
-FEW, MANY = 1, 20
+FEW = 1
+MANY = 20
 NOT_CLOSE = (CLOSE[1], math.inf)
 TOO_LOW = (0.0, 0.999)
 
@@ -41,7 +42,8 @@ def share(ratio: Interval) -> str:
 
 
 def many_runs_come_close(results: StudyResults) -> Claim:
-    few, many = cost(results, PLAIN, FEW), cost(results, PLAIN, MANY)
+    few = cost(results, PLAIN, FEW)
+    many = cost(results, PLAIN, MANY)
     return Claim(
         f"Here, {MANY} runs of each job on each machine come close to knowing the means: a plain "
         f"plan, made from their averages, really costs {excess(many)} more, against {excess(few)} "
@@ -58,7 +60,8 @@ def many_runs_come_close(results: StudyResults) -> Claim:
 
 
 def plain_forecasts_are_low(results: StudyResults) -> Claim:
-    few, many = forecast(results, PLAIN, FEW), forecast(results, PLAIN, MANY)
+    few = forecast(results, PLAIN, FEW)
+    many = forecast(results, PLAIN, MANY)
     return Claim(
         f"The plain forecast is only {share(few)} of the true cost from one run and {share(many)} "
         f"from {MANY}, because the planner favours whatever happened to run quickly.",
@@ -70,7 +73,8 @@ def plain_forecasts_are_low(results: StudyResults) -> Claim:
 
 
 def pooling_forecasts_better(results: StudyResults) -> Claim:
-    plain, pooled = forecast(results, PLAIN, FEW), forecast(results, POOLED, FEW)
+    plain = forecast(results, PLAIN, FEW)
+    pooled = forecast(results, POOLED, FEW)
     costs = by_cell(results[STUDY], f"{POOLED}/{PLAIN}")
     nearer = (plain.high + 0.001, 1 / (plain.high + 0.001))
     statistic = (

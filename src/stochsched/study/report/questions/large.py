@@ -72,7 +72,8 @@ def scope(results: StudyResults) -> Claim:
 def draw(results: StudyResults) -> Figure:
     study = results["large_unrelated"]
     figure = Figure(figsize=(4.8, 1.0 + 0.32 * len(study.cells)))
-    axes, rows = figure.subplots(), range(len(study.cells))
+    axes = figure.subplots()
+    rows = range(len(study.cells))
     methods = [study.info.methods[name] for name in SHOWN]
     for place, method in enumerate(methods):
         gaps = [100 * (gap.value - 1) for gap in by_cell(study, f"{method.name}/baseline")]

@@ -15,11 +15,12 @@ from stochsched.writing.style import look
 
 
 def values_of(study: StudyResult, parameter: str) -> list[float]:
+    """Return the values that a parameter takes in a study, in rising order."""
     return sorted({float(cell.cell[parameter]) for cell in study.cells})
 
 
 def where(study: StudyResult, **parameters: float | str) -> StudyResult:
-    """The cells with these values."""
+    """Return the part of a study with these values. Raise KeyError if it has none."""
     cells = [cell for cell in study.cells if parameters.items() <= cell.cell.items()]
     if not cells:
         raise KeyError(", ".join(f"{name}={value}" for name, value in parameters.items()))
@@ -27,16 +28,19 @@ def where(study: StudyResult, **parameters: float | str) -> StudyResult:
 
 
 def by_cell(study: StudyResult, ratio: str) -> list[Interval]:
+    """Return the average of a ratio in each cell."""
     return [StudyResult(study.info, [cell]).average(ratio) for cell in study.cells]
 
 
 def excess(ratio: Interval) -> str:
-    """1.072 is 7.2 %, and 1.27 is 27 %."""
+    """Format a ratio's excess over 1 in per cent: 1.072 is 7.2 %, and 1.27 is 27 %."""
     return percent(ratio.value - 1, _decimals(ratio))
 
 
 def excess_range(ratios: Sequence[Interval]) -> str:
-    least, most = min(ratios), max(ratios)
+    """Format the least and the largest excess over 1, as in "7.2 to 27 %"."""
+    least = min(ratios)
+    most = max(ratios)
     if excess(least) == excess(most):
         return excess(most)
     return f"{rounded(100 * (least.value - 1), _decimals(least))} to {excess(most)}"
@@ -51,7 +55,8 @@ def sample(study: StudyResult) -> str:
     counts: Counter[str] = Counter()
     for cell in sorted(study.cells, key=_pairs):
         counts[size(cell.cell)] += cell.samples
-    sizes, total = list(counts), counts.total()
+    sizes = list(counts)
+    total = counts.total()
     instances = "one instance" if total == 1 else f"{total:,} instances"
     if len(sizes) == 1:
         return f"{instances} at {sizes[0]}"
@@ -62,6 +67,7 @@ def sample(study: StudyResult) -> str:
 
 
 def largest_size(study: StudyResult) -> str:
+    """Name the size of the cell with the most pairs of job and machine."""
     return size(max(study.cells, key=_pairs).cell)
 
 
@@ -70,16 +76,19 @@ def _pairs(cell: CellSummary) -> int:
 
 
 def times_of(study: StudyResult) -> str:
+    """Name a study's distributions, as in "exponential times"."""
     laws = {str(cell.cell.get("distribution", "exponential")) for cell in study.cells}
     return f"{listing(sorted(laws)).replace('_', '-')} times"
 
 
 def plot(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
+    """Make a figure with one labelled panel."""
     figure = Figure(figsize=(4.8, 3.4))
     return figure, ruled(figure.subplots(), xlabel, ylabel)
 
 
 def ruled(axes: Axes, xlabel: str, ylabel: str) -> Axes:
+    """Label the axes, and add horizontal grid lines."""
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.grid(axis="y", color="#e4e1da", linewidth=0.6)
     return axes
@@ -93,7 +102,7 @@ def excess_line(
     label: str,
     dashed: bool = False,
 ) -> None:
-    """In per cent, in the method's colour, with the 95 % intervals as a band."""
+    """Plot ratios as per cent above 1, in the method's colour, with their 95 % intervals."""
     style = look(method.look)
     value, low, high = ([100 * (end - 1) for end in ends] for ends in zip(*ratios, strict=True))
     axes.fill_between(places, low, high, color=style["color"], alpha=0.12, linewidth=0)

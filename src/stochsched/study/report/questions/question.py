@@ -23,7 +23,9 @@ CLOSE = (0.0, 1.1)
 
 @dataclass(frozen=True)
 class Claim:
-    """The report prints `words` only if all `tests` are met.
+    """A statement of the report, with the tests that support it.
+
+    The report prints `words` only if all `tests` are met.
 
     It then lists the `finding`, if there is one, at its top, with a sentence of `evidence`. The
     `gist` is a clause for the abstract, in words that need no definition.
@@ -57,7 +59,10 @@ Writer = Callable[[StudyResults], Claim]
 
 @dataclass(frozen=True)
 class Question:
-    """`appendices` maps the title of each further fold to its template."""
+    """A question of the report: the studies that it reads, and how to write and draw its answer.
+
+    `appendices` maps the title of each further fold to its template.
+    """
 
     name: str
     title: str
@@ -71,7 +76,10 @@ class Question:
 
 @dataclass(frozen=True)
 class Answer:
-    """`lacks` names what the run would need for the rest. `figure` has its files by suffix."""
+    """What one run says on a question.
+
+    `lacks` names what the run would need for the rest. `figure` has its files by suffix.
+    """
 
     question: Question
     studies: list[str]
@@ -90,6 +98,7 @@ class Answer:
 
 
 def answer(question: Question, results: StudyResults) -> Answer:
+    """Write a question's claims and draw its figure, as far as the results allow."""
     own = StudyResults(
         (source.name, results[source.name])
         for source in question.sources
@@ -106,7 +115,8 @@ def answer(question: Question, results: StudyResults) -> Answer:
                 lacks.append(missing.args[0])
         return claims
 
-    sentences, limits = written(question.answer), written(question.limits)
+    sentences = written(question.answer)
+    limits = written(question.limits)
     try:
         with styled():
             figure = question.draw(own)

@@ -39,7 +39,8 @@ def waiting_is_most_of_the_loss(results: StudyResults) -> Claim:
     least = min(loss.low for loss in free.values())
     statistic = "Replan must do better than both do without waiting. Replan / optimum"
     tests.append(Test(statistic, replan, (0.0, least - 0.001)))
-    with_waiting, without = excess_range(list(held.values())), excess_range(list(free.values()))
+    with_waiting = excess_range(list(held.values()))
+    without = excess_range(list(free.values()))
     return Claim(
         "When jobs arrive over time, two policies hold them back to get a proven guarantee: "
         "Online Greedy (Gupta et al., 2020) starts no job before its turn in a trial schedule of "
@@ -58,7 +59,8 @@ def waiting_is_most_of_the_loss(results: StudyResults) -> Claim:
 
 def on_larger_instances(results: StudyResults) -> Claim:
     study = results["release_load"]
-    added, tests = {}, []
+    added = {}
+    tests = []
     for measure, prefix in [("cost", ""), ("flow time", "flow:")]:
         ratios = {label: f"{prefix}{name}/{name}_nowait" for name, label in PROVEN.items()}
         added[measure] = excess_range([r for key in ratios.values() for r in by_cell(study, key)])
@@ -75,7 +77,8 @@ def on_larger_instances(results: StudyResults) -> Claim:
 
 
 def looking_ahead_pays(results: StudyResults) -> Claim:
-    study, ratio = results["release_load"], "flow:toll/replan"
+    study = results["release_load"]
+    ratio = "flow:toll/replan"
     saved = {
         load: 1 - where(study, load=load).average(ratio).value for load in values_of(study, "load")
     }
@@ -104,7 +107,8 @@ def scope(results: StudyResults) -> Claim:
 
 
 def draw(results: StudyResults) -> Figure:
-    small, large = results["release_optimum"], results["release_load"]
+    small = results["release_optimum"]
+    large = results["release_load"]
     figure = Figure(figsize=(4.8, 6.4))
     above, below = figure.subfigures(2, squeeze=False, height_ratios=[1, 1.9]).ravel()
     _losses(above.subplots(), small)
@@ -122,10 +126,8 @@ def _losses(axes: Axes, study: StudyResult) -> None:
         rows |= {name: label, f"{name}_nowait": "without waiting"}
     rows["replan"] = "Replan"
     for row, name in enumerate(rows):
-        loss, colour = (
-            study.average(f"{name}/optimum"),
-            look(study.info.methods[name].look)["color"],
-        )
+        loss = study.average(f"{name}/optimum")
+        colour = look(study.info.methods[name].look)["color"]
         shade = 0.45 if name.endswith("_nowait") else 1
         bar = axes.barh(row, 100 * (loss.value - 1), 0.7, color=colour, alpha=shade)
         axes.bar_label(bar, [excess(loss)], padding=3)
