@@ -93,10 +93,16 @@ def update_results(release, names):
         assert path.stat().st_mtime > (release / path).stat().st_mtime
 
 
+def printed_by_program():
+    """Its JSON, without the lines that cbcbox prints if CBCBOX_BUILD is set."""
+    lines = python("program.py").splitlines()
+    return json.loads("".join(line for line in lines if not line.startswith("[cbcbox]")))
+
+
 def test_a_program_for_version_1_prints_the_same(enter):
     enter(V1)
     stored = json.loads((V1 / "program.json").read_text())
-    assert json.loads(python("program.py")) == {k: pytest.approx(v) for k, v in stored.items()}
+    assert printed_by_program() == {k: pytest.approx(v) for k, v in stored.items()}
 
 
 def test_the_flags_of_version_1_write_the_same_plan(enter):
@@ -121,7 +127,7 @@ def test_a_config_of_version_1_updates_its_results_to_the_same_values(enter):
 def test_a_program_for_version_2_prints_the_same(enter):
     enter(V2)
     stored = json.loads((V2 / "program.json").read_text())
-    ours = json.loads(python("program.py"))
+    ours = printed_by_program()
     # Corrected: at 20 a job waits for a busy machine. Version 2 named no time to ask again.
     for name, now in [("dispatch", 20), ("late dispatch", 120)]:
         assert stored[name][7].pop() is None
@@ -167,7 +173,7 @@ def test_a_config_of_version_2_updates_its_results_to_the_same_values(enter):
 def test_a_program_for_version_3_prints_the_same(enter):
     enter(V3)
     stored = json.loads((V3 / "program.json").read_text())
-    ours = json.loads(python("program.py"))
+    ours = printed_by_program()
     bound = stored["hindsight"].pop("value")
     assert ours["hindsight"]["value"] == pytest.approx(bound, rel=PRICE_BOUND)
     # These are sentences, which may be reworded.

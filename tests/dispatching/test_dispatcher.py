@@ -124,14 +124,14 @@ def test_a_log_may_hold_timestamps(ask):
 
 def test_the_logs_other_columns_are_said_to_be_left_out(ask):
     Path("own.csv").write_text("sep=;\njob;machine;start;end;shift\na;M1;0;3;night")
-    assert 'Left out of the log: "shift".' in ask("", "--log", "own.csv")["assumed"][-1]
+    assert 'Log: Left out: 1 column ("shift").' in ask("", "--log", "own.csv")["assumed"][-1]
 
 
 def test_title_rows_above_the_logs_header_are_said_to_be_left_out(ask):
     Path("own.csv").write_text("Monday\nnight shift\njob,machine,start,end\na,M1,0,3")
     answer = ask("", "--log", "own.csv")
     assert answer["now"] == 3
-    assert answer["assumed"][-1] == "Left out of the log: 2 rows above the header."
+    assert answer["assumed"][-1] == "Log: Left out: 2 rows above the header."
 
 
 @pytest.mark.parametrize(

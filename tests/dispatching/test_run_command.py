@@ -223,6 +223,8 @@ def test_a_command_is_never_taken_for_something_else(run, text):
         ("", [], "it lists no job"),
         ("job,kind\ntouch ran;,a", [], "line 1: this is the header of a table"),
         ("Monday,\n\njob,command\ntouch ran;,true", [], "line 3: this is the header of a table"),
+        ('"job,kind\ntouch ran', [], "line 1: this is the header of a table"),
+        ("job\ntouch ran", [], "line 1: this is the header of a table"),
         ("touch ran\ncommand\ntrue", [], "line 2: this is the header of a table"),
         ("job,command\na,touch ran\nb,", [], 'line 3, column "command": job "b" has no command'),
         (f"touch ran # {'x' * 70_000}", [], "is too long"),

@@ -27,7 +27,7 @@ from stochsched.wording import clean, quoted
 COLUMN = "command"
 _JSON = re.compile(rf'\s*(\[\s*)?\{{\s*(?=").*"{COLUMN}"\s*:', re.DOTALL)
 _REMARK = re.compile(r'\s*(#|"?sep=."?\s*$)')
-_DAMAGED_HEADER = re.compile(r"\W*job *([,;|\t]|$)", re.IGNORECASE)
+_DAMAGED_HEADER = re.compile(r"""[">| ]*job"? *([,;|\t]|$)""", re.IGNORECASE)
 _WOULD_RUN = "this is the header of a table, and its rows would run as commands"
 
 
