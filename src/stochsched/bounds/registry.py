@@ -5,11 +5,13 @@ its function whatever is slow to load.
 """
 
 import pkgutil
+import re
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 from stochsched.bounds.traits import BoundMethod
+from stochsched.errors import InputError
 
 
 @cache
@@ -19,18 +21,21 @@ def bound_names() -> list[str]:
     for folder in import_module(__package__).__path__:
         for module in pkgutil.iter_modules([folder]):
             path = Path(folder, f"{module.name}.py")
-            if path.is_file() and b"\n@declares(" in path.read_bytes():
+            if path.is_file() and re.search(rb"\n@[\w.]*declares\(", path.read_bytes()):
                 names.append(module.name)
     return names
 
 
 def load_bound(name: str) -> BoundMethod[...]:
     """Import one bound, and no other."""
-    return getattr(import_module(f"{__package__}.{name}"), name)
+    bound = getattr(import_module(f"{__package__}.{name}"), name, None)
+    if not isinstance(bound, BoundMethod):
+        raise InputError(f"bounds/{name}.py declares no bound {name}; name the function so.")
+    return bound
 
 
 @cache
 def all_bounds() -> dict[str, BoundMethod[...]]:
-    """Import all bounds. They stand by name, in the order of their places."""
+    """Import all bounds, and return them by name, sorted by `traits.place`."""
     bounds = sorted(map(load_bound, bound_names()), key=lambda bound: bound.traits.place)
     return {bound.name: bound for bound in bounds}

@@ -20,10 +20,11 @@ class BoundTraits:
     # Its name in a study's tables, such as "LP", and after "the" in a message: "LP bound".
     label: str
     title: str
-    # What `solve` says that its value is "from", if not "the" title; and that with release dates.
+    # The text after "from" in the output of `solve`, without and with release dates.
+    # By default it is "the" and the title.
     origin: str = ""
     dated_origin: str = ""
-    # Its colour and marker in figures, and its place in lists and in `solve`'s turn, lowest first.
+    # Its colour and marker in figures. Bounds are listed and run in the order of their places.
     look: tuple[str, str] = ("#AAAAAA", "3")
     place: int = 100
 

@@ -49,7 +49,7 @@ class JobTable:
     unit: str | None = None
     origin: float | None = None
     scenarios: Floats | None = None
-    # Those of a log, finished or not. Only `stochsched read` keeps them.
+    # All runs in a log, finished or not. Only `stochsched read` keeps them.
     runs: Runs | None = None
 
 

@@ -27,8 +27,9 @@ def read(
 ) -> Result:
     """Find the header, give the columns their roles, and return what `values` makes of the rows.
 
-    If a role is in doubt, ask for it. The refusal offers a whole `call` only if no role in it is a
-    guess, and only after trying it.
+    `values` is the function that builds the result, such as a table of jobs. If a role is in doubt,
+    this refuses, and names the flags that choose. If only one choice is left, it tries that, and
+    suggests the whole command, as `call` formats it.
     """
     header = choose_header(content, purpose, options)
     roles = assign_roles(header, purpose, options)

@@ -15,7 +15,7 @@ from stochsched.policies.registry import checked_policy, load_policy
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Columns, Machines, Options
 from stochsched.solving import effort
-from stochsched.solving.bounding import find_bounds, suggest_bounds
+from stochsched.solving.bounding import check_bound, find_bounds, suggest_bounds
 from stochsched.solving.inputs import SEED, as_job_table
 from stochsched.solving.plans import Plans, in_running_order
 from stochsched.solving.result import Result, Scored
@@ -131,6 +131,7 @@ def solve_table(
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
+        check_bound(bounds.best, name, scored[name].estimate)
     least_cost = min(each.estimate.value for each in scored.values())
     skipped += suggest_bounds(instance, bounds.best, least_cost)
     return Result.of(table, bounds.best, {name: scored[name] for name in chosen}, skipped)

@@ -13,6 +13,7 @@ from stochsched.bounds.registry import all_bounds
 from stochsched.bounds.traits import BoundMethod
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.evaluation.closed_form import static_cost
+from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import TIE, Floats
 from stochsched.planning.marginal import place_in_turn
@@ -23,6 +24,8 @@ ALONE, UNDATED = "alone", "undated"
 FALLBACKS = {ALONE: "each job run alone", UNDATED: "the same jobs without their dates"}
 # Keeps a bound that equals the optimum from passing it by rounding.
 MARGIN = 1e-12
+# A cost this far below a bound is no matter of rounding, or of a grid.
+REFUTED = 1e-3
 # From this gap on, a statistical bound is worth its seconds.
 WIDE_GAP = 0.03
 
@@ -89,6 +92,15 @@ def suggest_bounds(instance: Instance, best: BestBound, cost: float) -> list[str
         for name, bound in all_bounds().items()
         if bound.traits.tightens == best.method and bound.traits.affordable(instance)
     ]
+
+
+def check_bound(best: BestBound, name: str, cost: Estimate) -> None:
+    """Raise a SolverError if a policy's exact cost refutes a bound that is said to be certain."""
+    if best.confidence is None and not cost.runs and cost.value < best.value * (1 - REFUTED):
+        raise SolverError(
+            f"{name} costs {cost.value:.6g}, less than the lower bound {best.value:.6g} of "
+            f"{best.method}; one of the two is wrong, so choose another --bound."
+        )
 
 
 def _check_choice(choice: str, step: float | None, solver: str | None) -> None:

@@ -99,7 +99,7 @@ class Pipeline:
         """Enter a rule's settings in its recipes, and return them as the rule's `params`.
 
         Each is a value or a function of the wildcards, and wildcards in a string are filled in.
-        One more param, `recipe`, is the recipe's digest, which counts whatever the files' times.
+        One more param, `recipe`, is the recipe's digest, so that a rerun needs no timestamp.
 
         Four names are no settings. `title` names a job in messages. `code` lists what its script
         loads by name: modules of the library, and at most one file.py:name. `data` lists the files

@@ -24,7 +24,7 @@ class Recipe:
     `sources` maps the label of each file that Snakemake does not make to its digest.
 
     `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
-    would outlast such a job's failure, as Snakemake does not miss a file that is only an input.
+    would outlast such a job's failure, as Snakemake does not rebuild a missing intermediate file.
 
     A job that runs the user's code has a `revision`, which follows the files that it opens.
     """
