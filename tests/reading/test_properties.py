@@ -67,7 +67,13 @@ def test_an_instance_is_read_back_equal(
     data = workbook(text.getvalue()) if delimiter == "xlsx" else text.getvalue().encode(encoding)
     # 1,125 alone does not show its meaning.
     decimal = "," if style == "comma" else "." if style == "plain" else None
-    table = read(data, transpose=shape == "transposed", decimal=decimal)
+    options = {"transpose": shape == "transposed", "decimal": decimal}
+    try:
+        table = read(data, **options)
+    except InputError as error:
+        # A job may have the sum or the mean of those above it by chance.
+        assert "of the times above it" in str(error)  # noqa: PT017
+        table = read(data, header=1, **options)
     assert (table.jobs, table.machines) == (jobs, machines)
     assert np.allclose(table.instance.mean, instance.mean, rtol=1e-5)
     assert np.array_equal(table.instance.weights, instance.weights)

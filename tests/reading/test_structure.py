@@ -345,3 +345,17 @@ def test_a_fault_of_the_whole_table_is_not_skipped_row_by_row(read):
 
 def test_a_repeated_header_may_differ_in_its_padding(read):
     assert read("Task ,Machine ,time \na,oak,12\nTask,Machine,time\nb,oak,8").jobs == ["a", "b"]
+
+
+def test_a_job_that_looks_like_a_sum_stays_under_a_stated_header(read):
+    text = "job,cpu\naxle,0.5\ngear,0.5\ndrum,47.5\nhinge,48.5"
+    with pytest.raises(InputError, match=r"has the sum .* --header"):
+        read(text)
+    table = read(text, header=1)
+    assert table.jobs[-1] == "hinge"
+    assert '"hinge" has the sum of the times above it, but is taken as a job.' in table.assumed
+
+
+def test_if_every_row_is_skipped_the_first_reason_is_given(read):
+    with pytest.raises(InputError, match=r'no row is left.* "soon" is not a number'):
+        read("job,time\na,soon\nb,late", machines=1, skip_bad_rows=True)

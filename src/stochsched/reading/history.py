@@ -28,7 +28,7 @@ from stochsched.reading.tables.opening import opened
 from stochsched.reading.values.body import Body, read_body, refuse_look_alikes
 from stochsched.reading.values.endings import suspected_limit, time_limit
 from stochsched.reading.values.shapes import check_times
-from stochsched.reading.values.summaries import refuse_summaries
+from stochsched.reading.values.summaries import check_summaries
 from stochsched.units import NANOSECONDS
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ def _history(roles: Roles, options: Options) -> History:
         # Runs on a machine that is not used today still tell about their jobs.
         options = replace(options, machines=None)
     body, on_rows = read_body(roles, options)
-    _check(body)
+    on_rows += _check(body, options)
     runs, on_runs = runs_of(body)
     runs, on_names = _named(runs, roles, pooled=isinstance(options.machines, int))
     if not len(runs.time):
@@ -162,14 +162,14 @@ def _history(roles: Roles, options: Options) -> History:
     return History(name, runs, read, time_limit(roles, options, body.unit), roles.table.machines)
 
 
-def _check(body: Body) -> None:
+def _check(body: Body, options: Options) -> Notes:
     """Refuse bad times and names. A run that did not finish may give any time."""
     finished = body.outcome == Outcome.FINISHED
     body.times[~finished & ((body.times < 0) | (body.times > LARGEST))] = np.nan
     check_times(body, body.times, 0, "time")
     counted = body.of_rows(np.flatnonzero(finished.any(axis=1)))
     refuse_look_alikes(counted)
-    refuse_summaries(counted)
+    return check_summaries(counted, options)
 
 
 def _named(runs: Runs, roles: Roles, pooled: bool) -> tuple[Runs, Notes]:

@@ -23,7 +23,7 @@ from stochsched.reading.values.endings import suspected_limit
 from stochsched.reading.values.machines import machines_of
 from stochsched.reading.values.releases import releases_of
 from stochsched.reading.values.shapes import times_of
-from stochsched.reading.values.summaries import refuse_summaries
+from stochsched.reading.values.summaries import check_summaries
 from stochsched.reading.values.weights import NO_WEIGHTS, weights_from_sheet, weights_of
 from stochsched.wording import quoted
 
@@ -71,7 +71,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     whole, on_rows = read_body(roles, options)
     body, on_runs = finished(whole)
     refuse_look_alikes(body)
-    refuse_summaries(body)
+    on_rows += check_summaries(body, options)
     times, on_times = times_of(body, options)
     jobs = body.labels["job"]
     if len(nowhere := np.flatnonzero(np.isinf(times.mean).all(axis=0))):

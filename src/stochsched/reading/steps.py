@@ -65,6 +65,7 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
 
     Under --skip-bad-rows, it starts again without the rows that are refused, until none is.
     """
+    first = None
     while True:
         table = roles.table
         try:
@@ -75,4 +76,9 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
             if not options.skip_bad_rows:
                 raise InputError(f"{error} --skip-bad-rows leaves out such rows.") from None
             rest = replace(table, skipped=table.skipped | error.lines)
+            first = first or str(error)
+        except InputError as error:
+            if first is None:
+                raise
+            raise InputError(f"{error} The first row that was skipped: {first}") from None
         roles = replace(roles, header=replace(roles.header, table=rest))

@@ -126,7 +126,7 @@ class _Report:
         if tag == "Site" and "BuildStamp" in attributes:
             raise build_log(self.name, CTEST)
         if tag not in ("testsuites", "testsuite"):
-            cure = 'give JUnit XML, which begins with <testsuite>, or a table headed "job,time"'
+            cure = "give JUnit XML, which begins with <testsuite>, or a table and its --header"
             raise not_read(self.name, f"XML that begins with the element {quoted(tag)}", cure)
 
     def _test(self, suite: str, attributes: dict[str, str]) -> _Run:

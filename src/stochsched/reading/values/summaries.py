@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from stochsched.numerics.arrays import Floats
+from stochsched.reading.notes import Assumption, Notes
+from stochsched.reading.options import Options
 from stochsched.reading.values.body import Body
 from stochsched.wording import quoted
 
@@ -28,11 +30,11 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
 }
 
 
-def refuse_summaries(body: Body) -> None:
-    """Raise BadRowsError if the last rows summarise those above."""
+def check_summaries(body: Body, options: Options) -> Notes:
+    """Raise BadRowsError if the last rows summarise those above. Under --header, only say so."""
     jobs, rows = body.labels["job"], len(body.values)
     if body.roles.by_tool or "job" not in body.roles.of or body.roles.spanned:
-        return
+        return []
     for first in range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE), rows):
         # Names stand in the order in which they first appear.
         name, above = jobs.names[jobs.codes[first]], jobs.names[: jobs.codes[first]]
@@ -49,11 +51,12 @@ def refuse_summaries(body: Body) -> None:
         is_numbered = len(patterns) == 1 and "0" in min(patterns)
         is_one_extreme = chances.keys() in ({"least"}, {"greatest"}) and body.times.shape[1] == 1
         if chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY) and not is_one_extreme:
-            problem = (
-                f"{quoted(name)} has the {matches[first][0]} of the times above it; "
-                "remove it, or move it up if it is a job."
-            )
-            raise body.bad_rows(list(matches), "job", problem)
+            problem = f"{quoted(name)} has the {matches[first][0]} of the times above it"
+            if options.header is not None and not options.skip_bad_rows:
+                return [Assumption(f"{problem}, but is taken as a job.")]
+            cure = "remove it, or if it is a job, move it up or give the line of the --header"
+            raise body.bad_rows(list(matches), "job", f"{problem}; {cure}.")
+    return []
 
 
 def _pattern(name: str) -> str:
