@@ -80,5 +80,7 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
         except InputError as error:
             if first is None:
                 raise
-            raise InputError(f"{error} The first row that was skipped: {first}") from None
+            skipped = f"The first row that was skipped: {first}"
+            cure = "If such rows are sound, check --header, --delimiter and --date-format."
+            raise InputError(f"{error} {skipped} {cure}") from None
         roles = replace(roles, header=replace(roles.header, table=rest))
