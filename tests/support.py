@@ -3,12 +3,15 @@
 import os
 import shutil
 import time
+from copy import deepcopy
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+import yaml
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -20,6 +23,15 @@ from stochsched.model.instance import Instance
 
 ROOT = Path(__file__).parents[1]
 LAWS = ("exponential", "deterministic", "two_point", "uniform", "lognormal", "gamma")
+
+
+@cache
+def _shipped_config():
+    return yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
+
+
+def shipped_config():
+    return deepcopy(_shipped_config())
 
 
 def examples(count):

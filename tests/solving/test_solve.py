@@ -70,7 +70,6 @@ def test_fixed_times_get_the_best_schedule_and_a_bound_below_it(rng):
         assert 0.97 * best <= result.lower_bound.value <= best == result.policies[result.best].value
 
 
-@pytest.mark.parametrize("factor", [1000, 0.001, 1 / 60])
 @pytest.mark.parametrize(
     ("size", "law"),
     [
@@ -81,14 +80,16 @@ def test_fixed_times_get_the_best_schedule_and_a_bound_below_it(rng):
         pytest.param((1500, 10), "exponential", marks=pytest.mark.full),
     ],
 )
-def test_another_unit_of_time_scales_every_value_and_keeps_every_plan(rng, size, law, factor):
+def test_another_unit_of_time_scales_every_value_and_keeps_every_plan(rng, size, law):
     means, weights = rng.integers(1, 11, size), rng.integers(1, 4, size[0])
-    first, second = (solve(means * f, weights=weights, distribution=law) for f in (1, factor))
-    assert second.lower_bound.value == pytest.approx(factor * first.lower_bound.value, rel=1e-9)
-    assert (second.best, second.lower_bound.method) == (first.best, first.lower_bound.method)
-    for name, policy in first.policies.items():
-        assert second.policies[name].value == pytest.approx(factor * policy.value, rel=1e-9)
-        assert second.policies[name].schedule == policy.schedule
+    first = solve(means, weights=weights, distribution=law)
+    for factor in (1000, 0.001, 1 / 60):
+        second = solve(means * factor, weights=weights, distribution=law)
+        assert second.lower_bound.value == pytest.approx(factor * first.lower_bound.value, rel=1e-9)
+        assert (second.best, second.lower_bound.method) == (first.best, first.lower_bound.method)
+        for name, policy in first.policies.items():
+            assert second.policies[name].value == pytest.approx(factor * policy.value, rel=1e-9)
+            assert second.policies[name].schedule == policy.schedule
 
 
 def test_it_says_what_it_skipped(rng):

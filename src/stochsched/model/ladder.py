@@ -15,7 +15,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc
 
 from stochsched.errors import InputError
 from stochsched.model.instance import MAX_PAIRS, Instance
@@ -212,6 +211,8 @@ LADDER_POLICIES = ("greedy", "slowest_machines")
 
 def _binomial(trials: int, chance: float) -> tuple[Floats, Floats]:
     """Return the numbers of successes that have a chance above 1e-20, and their chances."""
+    from scipy.special import betainc  # it would slow every start of the workflow
+
     mean, reach = trials * chance, 5 * math.sqrt(trials)  # by Hoeffding's inequality
     counts = np.arange(max(math.floor(mean - reach), 0), min(mean + reach, trials) + 1.0 - 1e-9)
     at_least = betainc(counts[1:], trials - counts[1:] + 1, chance)

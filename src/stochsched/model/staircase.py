@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import betainc
 
 from stochsched.errors import InputError
 from stochsched.model.instance import MAX_PAIRS, Instance
@@ -92,6 +91,8 @@ def rounds_waited(jobs: int, machines: int, chance: float) -> float:
     jobs behind it wait one more round. T is negative binomial, so E[(jobs − T)⁺] = jobs·P[Bin(jobs)
     ≥ r] − (r/chance)·P[Bin(jobs + 1) ≥ r + 1].
     """
+    from scipy.special import betainc  # it would slow every start of the workflow
+
     r = np.arange(machines, jobs, machines)
     reached, passed = betainc(r, jobs - r + 1, chance), betainc(r + 1, jobs - r + 1, chance)
     return float((jobs * reached - r / chance * passed).sum())

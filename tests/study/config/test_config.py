@@ -6,11 +6,11 @@ from stochsched.errors import InputError
 from stochsched.study.config.loading import load_config
 from stochsched.study.config.syntax import check_syntax
 from stochsched.study.paper.printed import printed_rows
-from tests.support import ROOT
+from tests.support import shipped_config
 
 
 def config_with(override=""):
-    config = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
+    config = shipped_config()
     update_config(config, yaml.safe_load(override) or {})
     return load_config(config)
 

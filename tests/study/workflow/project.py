@@ -14,7 +14,7 @@ import yaml
 from snakemake.utils import update_config
 
 from tests.study.workflow import warm_snakemake
-from tests.support import ROOT
+from tests.support import ROOT, shipped_config
 
 PARTS = ("src", "rules", "scripts", "config", "report", "envs", "profiles")
 # Compiled code is copied along, but for what another test is writing just now.
@@ -23,8 +23,7 @@ HALF_WRITTEN = shutil.ignore_patterns("*.tmp.*", "*.pyc.*")
 
 def only(**studies):
     """These studies without the other shipped ones, whose recipes would slow every run."""
-    shipped = yaml.safe_load((ROOT / "config/config.yaml").read_text())["studies"]
-    return dict.fromkeys(shipped) | studies
+    return dict.fromkeys(shipped_config()["studies"]) | studies
 
 
 def addition(path):

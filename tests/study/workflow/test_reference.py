@@ -5,18 +5,17 @@ import sys
 
 import pandas as pd
 import pytest
-import yaml
 
 from stochsched.study.config.loading import load_config
 from stochsched.study.workflow.reference import comparable
-from tests.support import ROOT
+from tests.support import ROOT, shipped_config
 
 NO_CHANGE = "study,column,cells,largest\n"
 GREEDY = "src/stochsched/policies/greedy.py"
 
 
 def shipped(**studies):
-    raw = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    raw = shipped_config()
     for name, keys in studies.items():
         raw["studies"][name] |= keys
     return raw

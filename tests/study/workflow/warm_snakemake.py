@@ -19,7 +19,7 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
-SLOW_IMPORTS = "snakemake.api pandas pydantic.main scipy.special mip.cbc highspy"
+SLOW_IMPORTS = "snakemake.api smart_open pandas pydantic.main scipy.special mip.cbc highspy"
 _idle_servers = []
 
 

@@ -36,9 +36,9 @@ def cells_of(
             cell = dict(zip(grid[0], values, strict=True))
             if (name := cell_name(cell)) in cells:
                 raise ConfigError(place, f"the cell {name} is listed twice; remove one")
-            if build:
-                _try_out(f"{place}, cell {name}", cell, family)
             cells[name] = cell
+    if build:
+        _try_out({f"{place}, cell {name}": cell for name, cell in cells.items()}, family)
     return list(cells.values())
 
 
@@ -74,12 +74,15 @@ def _values(
     return values
 
 
-def _try_out(place: str, cell: Cell, family: Callable[..., Instance]) -> None:
-    machines = cell.get("machines", 1)
-    jobs = cell.get("jobs", machines)
-    if isinstance(machines, int) and isinstance(jobs, int) and machines * jobs > MAX_PAIRS:
-        raise ConfigError(place, f"machines × jobs may be at most {MAX_PAIRS:,}; choose fewer")
-    try:
-        family(np.random.default_rng(0), **cell)
-    except InputError as error:
-        raise ConfigError(place, str(error)) from None
+def _try_out(cells: dict[str, Cell], family: Callable[..., Instance]) -> None:
+    """Build an instance of each cell, by its place. Sizes come first, as large ones are slow."""
+    for place, cell in cells.items():
+        machines = cell.get("machines", 1)
+        jobs = cell.get("jobs", machines)
+        if isinstance(machines, int) and isinstance(jobs, int) and machines * jobs > MAX_PAIRS:
+            raise ConfigError(place, f"machines × jobs may be at most {MAX_PAIRS:,}; choose fewer")
+    for place, cell in cells.items():
+        try:
+            family(np.random.default_rng(0), **cell)
+        except InputError as error:
+            raise ConfigError(place, str(error)) from None
