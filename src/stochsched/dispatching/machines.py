@@ -43,7 +43,7 @@ class Machines:
         self.alike = alike
         self.like = list(range(len(self.names)))
         self.computer = list(range(len(self.names)))
-        self.records = [Record() for _ in self.names]
+        self._records = [Record() for _ in self.names]
         self.paused = np.zeros(len(self.names), bool)
         self.rest = np.zeros(len(self.names), np.int64)
         self.unproven: set[int] = set()
@@ -76,7 +76,7 @@ class Machines:
         self.names.append(name)
         self.like.append(model)
         self.computer.append(len(self.computer))
-        self.records.append(Record())
+        self._records.append(Record())
         self.paused = np.append(self.paused, False)
         self.rest = np.append(self.rest, 0)
         self.changes += 1
@@ -84,11 +84,14 @@ class Machines:
     def group(self, keys: Iterable[Hashable]) -> None:
         """Put the machines that have the same key on one computer."""
         first: dict[Hashable, int] = {}
+        self._records = [deepcopy(self.record(i)) for i in range(len(self))]
         self.computer = [first.setdefault(key, i) for i, key in enumerate(keys)]
-        self.records = [deepcopy(self.records[own]) for own in self.computer]
-        self.records = [self.records[own] for own in self.computer]
         self.rest = self.rest[self.computer]
         self.changes += 1
+
+    def record(self, i: int) -> Record:
+        """Return the record of the computer of machine i."""
+        return self._records[self.computer[i]]
 
     def beside(self, i: int) -> list[int]:
         """Return the machines on the computer of machine i, with itself."""
@@ -120,7 +123,7 @@ class Machines:
         """
         mean = self.spread(column)
         mean[self.paused] = np.inf
-        failing = [i for i in failed_on if self.records[i].failures > 1 or i in self.unproven]
+        failing = [i for i in failed_on if self.record(i).failures > 1 or i in self.unproven]
         for avoided in (self.rest.nonzero()[0], failing):
             if len(avoided):
                 others = mean.copy()
@@ -140,14 +143,14 @@ class Machines:
         """Record that machine i finished a job, which clears its failures."""
         if i in self.unproven:
             self.unproven.difference_update(self.beside(i))
-        if self.records[i].failures:
+        if self.record(i).failures:
             self._clear(i)
         self._count_down()
 
     def failed(self, i: int, job: str) -> None:
         """Record that a job failed on machine i, and set the machine aside if too many did."""
         self._count_down()
-        record = self.records[i]
+        record = self.record(i)
         record.failures += 1
         if len(record.jobs) < FAILURES:
             record.jobs.add(job)
@@ -165,10 +168,8 @@ class Machines:
 
     def _clear(self, i: int) -> None:
         self.changes += bool(self.rest[i])
-        record = Record()
-        for k in self.beside(i):
-            self.records[k] = record
-            self.rest[k] = 0
+        self._records[self.computer[i]] = Record()
+        self.rest[self.beside(i)] = 0
 
     def _count_down(self) -> None:
         if self.rest.any():

@@ -305,7 +305,7 @@ class Runner:
         if not machines.rest[i]:
             return
         others = [k for k in np.flatnonzero(~machines.paused).tolist() if machines.computer[k] != i]
-        if all(machines.records[k].failures for k in others):
+        if all(machines.record(k).failures for k in others):
             return
         for job in self.suspects.pop(i):
             if (job.name, i) not in self.excused:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from stochsched.dispatching.jobs import Job
 from stochsched.errors import InputError
+from stochsched.learning.commands import related
 from stochsched.learning.forecast import learn, refuse_distribution
 from stochsched.model.instance import LARGEST, SMALLEST, Instance
 from stochsched.model.limits import check_size
@@ -131,19 +132,23 @@ def workload_at_once(
     if not (past.has_times and may_reorder):
         return _in_file_order(today, past, options)
     refuse_distribution(options)
-    mean = np.clip(plain_means(past, today, past.machine_kinds(options)), SMALLEST, LARGEST)
-    mean = np.where(np.isnan(today.given), mean, today.given)
+    grouped = related(past, today)
+    mean = plain_means(grouped.history, grouped.today, past.machine_kinds(options))
+    mean = np.where(np.isnan(today.given), np.clip(mean, SMALLEST, LARGEST), today.given)
     best = mean[np.flatnonzero(past.machine_copies(options)[1])].min(axis=0)
     mean[mean > best + MOST_LOST * per_second(past.runs.unit)] = np.inf
     order = np.argsort(best / today.weights, kind="stable").tolist()
-    return _in_order(today.only(order), past, options, mean[:, order])._replace(history=past)
+    workload = _in_order(today.only(order), past, options, mean[:, order], grouped.assumed)
+    return workload._replace(history=past)
 
 
 def _in_file_order(today: JobList, past: History, options: Options) -> Workload:
-    return _in_order(today, past, options, np.where(np.isinf(today.given), np.inf, 1.0))
+    return _in_order(today, past, options, np.where(np.isinf(today.given), np.inf, 1.0), [IN_ORDER])
 
 
-def _in_order(today: JobList, past: History, options: Options, mean: Floats) -> Workload:
+def _in_order(
+    today: JobList, past: History, options: Options, mean: Floats, assumed: list[str]
+) -> Workload:
     """Make a workload whose jobs start in order. `mean` is by kind of machine and job."""
     machines, copies = past.machine_copies(options)
     check_size(today.name, len(machines), len(today.jobs))
@@ -151,9 +156,7 @@ def _in_order(today: JobList, past: History, options: Options, mean: Floats) -> 
     instance = Instance.from_means(mean, today.weights, release=today.dates)
     read = tuple(today.read)
     unit = past.runs.unit
-    table = JobTable(
-        today.name, instance, today.jobs, machines, [IN_ORDER], read, unit, today.origin
-    )
+    table = JobTable(today.name, instance, today.jobs, machines, assumed, read, unit, today.origin)
     return Workload(machines, options, table, today=today, in_order=True)
 
 

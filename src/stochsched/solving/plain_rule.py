@@ -5,7 +5,6 @@
 
 import numpy as np
 
-from stochsched.learning.commands import related
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.reading.history import History
 from stochsched.reading.job_list import JobList
@@ -31,7 +30,6 @@ def plain_forecasts(runs: Runs, earlier: Ints, later: Ints) -> list[Floats]:
 
 def plain_means(history: History, today: JobList, machines: list[str]) -> Floats:
     """Return the plain forecast of today's jobs, by kind of machine and job."""
-    history, today, _ = related(history, today)
     past = history.runs
     machine, job = np.indices((len(machines), len(today.jobs))).reshape(2, -1)
     unknown = np.full(len(job), np.nan)

@@ -20,7 +20,6 @@ from stochsched.dispatching.runner import Batch
 from stochsched.dispatching.shell import output_name
 from stochsched.dispatching.workload import Workload
 from stochsched.errors import StochschedError
-from stochsched.learning.commands import related
 from stochsched.model.machine_names import kind_of_copy
 from stochsched.reading.job_list import JobList
 from stochsched.run_log import DIGEST, FAILED, INTERRUPTED, OK, TIMEOUT, Run, RunLog
@@ -67,10 +66,10 @@ class RunMonitor(ExitStack):
             is_by_cores = isinstance(workload.options.machines, int)
             lines.append(f"{'One a core' if is_by_cores else which}; --machines sets others.")
         read, assumed = list(workload.table.read), []
-        if workload.history and workload.today:
+        if workload.history:
             read = [f"History: {text}" for text in workload.history.read]
             read += [f"Today: {text}" for text in workload.table.read]
-            assumed = related(workload.history, workload.today).assumed
+            assumed = list(workload.table.assumed)
             if not workload.unit:
                 assumed.append("The history's times have no unit, and count as seconds.")
         lines += self._unsaid(read, assumed)
