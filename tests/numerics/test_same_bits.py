@@ -85,6 +85,7 @@ def test_the_linear_algebra_is_numpys(seed, order):
     )
     a, b = roots[0], roots[1].T
     np.testing.assert_allclose(linear.matmul(a, b), a @ b, atol=1e-13)
+    np.testing.assert_allclose(linear.matmul(b, a), b @ a, atol=1e-13)
     assert linear.dot(a[0], b[:, 0]) == pytest.approx(a[0] @ b[:, 0])
 
 

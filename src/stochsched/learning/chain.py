@@ -9,7 +9,7 @@ and job if there are no kinds.
 
 import numpy as np
 
-from stochsched.learning.effects import Effects, drawn_variance
+from stochsched.learning.effects import Conditional, Effects, drawn_variance
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted, unexplained
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.linear import dot
@@ -76,7 +76,7 @@ class Chain:
             self._draw_effects(self.kinds, self.cell, precision)
         if self.runs.size.any():
             self._draw_slopes(precision)
-        self._draw_effects(self.jobs, self.pair, precision)
+        self.job_effects = self._draw_effects(self.jobs, self.pair, precision)
         self._draw_noise()
         if self.runs.cut_off.any():
             self._draw_cut_off()
@@ -86,8 +86,8 @@ class Chain:
 
         Both are by job and machine.
         """
-        mean = self._shared(wanted) + self.jobs.expected[wanted.job]
-        return mean, self.jobs.variance[wanted.job] + self._noise(wanted)
+        mean, variance = self.job_effects.moments(wanted.job)
+        return self._shared(wanted) + mean, variance + self._noise(wanted)
 
     def drawn_run(self, wanted: Wanted) -> Floats:
         """Draw a new log time for each wanted job on each machine."""
@@ -109,12 +109,13 @@ class Chain:
         """Sum the values by cell, into an array of the shape of `like`."""
         return np.bincount(cell, values, like.size).astype(float, copy=False).reshape(like.shape)
 
-    def _draw_effects(self, effects: Effects, cell: Ints, precision: Floats) -> None:
+    def _draw_effects(self, effects: Effects, cell: Ints, precision: Floats) -> Conditional:
         rest = self.residual + effects.value.take(cell)
         cell_precision = self._by(cell, precision, effects.value)
         cell_total = self._by(cell, precision * rest, effects.value)
-        effects.draw(cell_precision, cell_total, self.rng)
+        drawn_from = effects.draw(cell_precision, cell_total, self.rng)
         self.residual = rest - effects.value.take(cell)
+        return drawn_from
 
     def _draw_slopes(self, precision: Floats) -> None:
         size = self.runs.size

@@ -1,5 +1,7 @@
 """What each job, or each kind of job, adds to the log time on each machine."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stochsched.numerics.arrays import Floats, Ints
@@ -18,6 +20,31 @@ def drawn_variance(prior: float, deviations: Floats, rng: np.random.Generator) -
     """Draw a variance from its scaled inverse chi-squared posterior, given normal deviations."""
     squares = PRIOR_COUNT * prior + dot(deviations, deviations)
     return squares / rng.chisquare(PRIOR_COUNT + len(deviations))
+
+
+class Conditional(NamedTuple):
+    """The normal distribution of the values of `Effects`, given its base and its loadings.
+
+    The factors have the mean `likeliest`, and this `covariance`. A value lies the part `trust` of
+    the way from what they give to the `average` of its runs.
+    """
+
+    base: Floats
+    loadings: Floats
+    likeliest: Floats
+    covariance: Floats
+    average: Floats
+    trust: Floats
+    own_variance: Floats
+
+    def moments(self, groups: Ints) -> tuple[Floats, Floats]:
+        """Return the mean and the variance of the values of these groups."""
+        trust = self.trust[groups]
+        shared = self.base + matmul(self.likeliest[groups], self.loadings.T)
+        covariance = self.covariance[groups].reshape(len(groups), -1)
+        shared_variance = matmul(covariance, _products(self.loadings).T)
+        mean = shared + trust * (self.average[groups] - shared)
+        return mean, (1 - trust) * (self.own_variance + (1 - trust) * shared_variance)
 
 
 class Effects:
@@ -46,13 +73,12 @@ class Effects:
         self.factors: Floats = np.zeros((groups, 1 + PATTERNS))
         self.loadings: Floats = np.zeros((machines, 1 + PATTERNS))
         self.loadings[:, 0] = scale
-        self.value = self.expected = np.zeros(shape) + self.base
-        self.variance = np.zeros(shape)
+        self.value = np.zeros(shape) + self.base
 
-    def draw(self, precision: Floats, total: Floats, rng: np.random.Generator) -> None:
+    def draw(self, precision: Floats, total: Floats, rng: np.random.Generator) -> Conditional:
         """One Gibbs step, given an average total/precision with that precision for each value.
 
-        `expected` and `variance` are then those of `value`, given the base and the loadings.
+        Return the distribution from which `value` was drawn.
         """
         seen = precision > 0
         average = total / np.where(seen, precision, 1)
@@ -66,17 +92,16 @@ class Effects:
         self.factors = _drawn(likeliest, covariance, rng)
 
         trust = weight * own_variance
-        shared = self.base + matmul(likeliest, self.loadings.T)
-        shared_variance = matmul(covariance.reshape(len(shared), -1), _products(self.loadings).T)
-        self.expected = shared + trust * (average - shared)
-        self.variance = (1 - trust) * (own_variance + (1 - trust) * shared_variance)
-
+        drawn_from = Conditional(
+            self.base, self.loadings, likeliest, covariance, average, trust, own_variance
+        )
         shared = self.base + matmul(self.factors, self.loadings.T)
         spread = np.sqrt(own_variance * (1 - trust))
         own = trust * (average - shared) + spread * rng.standard_normal(shared.shape)
         self.value = shared + own
         self.own_variance = drawn_variance(self.own_prior, (own / self.scale)[seen], rng)
         self._draw_levels(np.flatnonzero(seen.any(axis=1)), rng)
+        return drawn_from
 
     def _draw_machines(self, weight: Floats, average: Floats, rng: np.random.Generator) -> None:
         """As deviations: the base from the centre, and the level's loading from the scale."""

@@ -16,6 +16,9 @@ def dot(a: Floats, b: Floats) -> float:
 
 def matmul(a: Floats, b: Floats) -> Floats:
     """Return the product of two matrices."""
+    # einsum is quick only if its innermost loop is long.
+    if len(b) < b.shape[1]:
+        return np.einsum("ik,kj->ij", np.ascontiguousarray(a), np.ascontiguousarray(b))
     return np.einsum("ik,jk->ij", np.ascontiguousarray(a), np.ascontiguousarray(b.T))
 
 
