@@ -72,6 +72,24 @@ def test_a_new_kind_or_a_far_larger_size_gets_a_wide_range_and_no_absurd_mean(ki
     assert ("to no more than a factor of 11" in said(table)) == (kind == "small")
 
 
+@pytest.mark.parametrize("slope", [0, 0.5, 1])
+def test_a_new_kind_is_like_the_kinds_of_its_size_as_far_as_size_tells_them_apart(rng, slope):
+    sizes = np.geomspace(1, 1e4, 40)
+    times = sizes**slope * rng.lognormal(0, 0.1, 40)
+    rows = [(f"a{k}", f"k{k}", sizes[k], times[k]) for k in range(40)]
+    today = log(*((f"x{k}", f"new{k}", 10.0**k) for k in (1, 3, 9)), columns="job kind size")
+    table = learnt(log(*rows, columns="job kind size time"), today)
+    middle = np.median(table.scenarios[:, 0], axis=0)
+    assert middle == pytest.approx(np.array([10, 1e3, 1e4]) ** slope, rel=0.3)
+
+
+def test_the_larger_job_of_a_new_kind_takes_longer_where_that_holds_for_other_kinds():
+    rows = [(f"a{k}-{s}", f"k{k}", s, s * (k + 1)) for k in range(5) for s in (1, 3, 10, 30)]
+    today = log(("x", "new", 200), ("y", "new", 2000), columns="job kind size")
+    small, large = learnt(log(*rows, columns="job kind size time"), today).instance.mean[0]
+    assert large / small == pytest.approx(10, rel=0.3)
+
+
 def test_neither_a_mean_nor_a_range_passes_the_time_limit(rng):
     times = np.minimum(rng.lognormal(4, 2, 120), 100)
     history = pd.DataFrame({"job": "a", "time": times})

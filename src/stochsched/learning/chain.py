@@ -2,15 +2,15 @@
 
 log time = kind[k, i] + job[j, i] + slope[k] · log size + noise
 
-for job j of kind k on machine i. `kind` and `job` are `Effects`. The slopes are normal around a
-common centre. The noise is normal, with a variance for each machine and kind, or for each machine
-and job if there are no kinds.
+for job j of kind k on machine i. `kind` and `job` are `Effects`, and the first lies around a line
+in the kind's average log size. The slopes are normal around a common centre. The noise is normal,
+with a variance for each machine and kind, or for each machine and job if there are no kinds.
 """
 
 import numpy as np
 
 from stochsched.learning.effects import Conditional, Effects, drawn_variance
-from stochsched.learning.evidence import Catalogue, Evidence, Wanted, unexplained
+from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages, unexplained
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.linear import dot
 from stochsched.numerics.special import normal_log_cdf, normal_quantile_of_log
@@ -51,9 +51,11 @@ class Chain:
         squares = np.bincount(runs.machine, deviations**2, machines) / left_open
         number = np.bincount(runs.machine, minlength=machines)
         scale = np.sqrt((squares + SCALE_COUNT) / (number + SCALE_COUNT))
+        self.by_kind_size = _by_kind_size(runs, catalogue)
+        self.residual = runs.log_time - centre - self.by_kind_size[self.kind]
         self.kinds = None
         if catalogue.kind is not None:
-            overall = _variance(runs.log_time - centre)
+            overall = _variance(self.residual)
             alike = np.ones(machines)
             self.kinds = Effects(catalogue.kinds, alike, overall, KIND_BY_MACHINE_VARIANCE, centre)
         priors = LEVEL_SHARE * left_open, MINOR_SHARE * left_open
@@ -67,7 +69,6 @@ class Chain:
         self.pair = runs.job * machines + runs.machine
         self.cell = self.kind * machines + runs.machine if self.kinds else self.pair
         self.counted = self._by(self.cell, runs.weight, self.noise)
-        self.residual = runs.log_time - centre
 
     def step(self) -> None:
         """Draw each unknown once, given all the others."""
@@ -99,6 +100,7 @@ class Chain:
         # A fixed overhead flattens the slope at small sizes. Beyond those seen, it may reach 1.
         steeper = self.rng.random(len(self.slope)) * np.maximum(1 - self.slope, 0)
         by_size = self.slope[kind] * wanted.size + steeper[kind] * np.maximum(wanted.beyond, 0)
+        by_size += self.by_kind_size[kind]
         return by_size[:, None] + (self.kinds.value[kind] if self.kinds else 0)
 
     def _noise(self, wanted: Wanted) -> Floats:
@@ -153,6 +155,23 @@ class Chain:
         drawn = log_chance - self.rng.exponential(size=len(cut))
         self.residual[cut] = -spread * normal_quantile_of_log(drawn)
         self.log_time[cut] = fitted + self.residual[cut]
+
+
+def _by_kind_size(runs: Evidence, catalogue: Catalogue) -> Floats:
+    """Return what each kind's average size adds to its log time, by a line through the kinds.
+
+    Their sizes need not have one unit, so the slope is 0 until the runs show otherwise. The line
+    ends at the smallest and the largest kind that has run.
+    """
+    kind, size = catalogue.kind_of(runs.job), catalogue.kind_size
+    if size is None or not len(known := np.unique(kind[~np.isnan(size[kind])])):
+        return np.zeros(catalogue.kinds)
+    size = np.nan_to_num(np.clip(size, size[known].min(), size[known].max()) - size[known].mean())
+    time = averages(kind, runs.log_time, catalogue.kinds)[known]
+    time -= time.mean()
+    squares, products = dot(size[known], size[known]), dot(size[known], time)
+    scatter = _variance(time - products / (squares + 1e-9) * size[known])
+    return products / (squares + scatter / SLOPE_VARIANCE) * size
 
 
 def _variance(deviations: Floats) -> float:

@@ -81,7 +81,7 @@ class Effects:
         Return the distribution from which `value` was drawn.
         """
         seen = precision > 0
-        average = total / np.where(seen, precision, 1)
+        average = total / np.maximum(precision, np.finfo(float).tiny)
         # The own terms are integrated out until last, which keeps the chain moving.
         own_variance = self.own_variance * self.scale**2
         weight = precision / (1 + precision * own_variance)
@@ -99,7 +99,8 @@ class Effects:
         spread = np.sqrt(own_variance * (1 - trust))
         own = trust * (average - shared) + spread * rng.standard_normal(shared.shape)
         self.value = shared + own
-        self.own_variance = drawn_variance(self.own_prior, (own / self.scale)[seen], rng)
+        deviations = (own / self.scale).take(np.flatnonzero(seen))
+        self.own_variance = drawn_variance(self.own_prior, deviations, rng)
         self._draw_levels(np.flatnonzero(seen.any(axis=1)), rng)
         return drawn_from
 

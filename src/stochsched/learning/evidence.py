@@ -14,13 +14,14 @@ class Catalogue(NamedTuple):
     """The numbers of jobs, past and present, and of machines.
 
     `kind` is that of each job, or None if no job has one. A run ends at the time `limit` at the
-    latest.
+    latest. `kind_size` is each kind's average log size, and NaN if it has none.
     """
 
     jobs: int
     machines: int
     kind: Ints | None = None
     limit: float = np.inf
+    kind_size: Floats | None = None
 
     def kind_of(self, job: Ints) -> Ints:
         return np.zeros_like(job) if self.kind is None else self.kind[job]
@@ -79,16 +80,20 @@ class Wanted(NamedTuple):
 
     @classmethod
     def of(cls, job: Ints, size: Floats, runs: Evidence, catalogue: Catalogue) -> "Wanted":
-        """Set log sizes against those of the runs. One that is too far beyond them is drawn in."""
+        """Set log sizes against those of the runs. One that is too far beyond them is drawn in.
+
+        The sizes of a new kind lie no further from its average than those of any other kind do.
+        """
         kind, own = catalogue.kind_of(runs.job), catalogue.kind_of(job)
         smallest, largest = np.full((2, catalogue.kinds), [[np.inf], [-np.inf]])
         np.minimum.at(smallest, kind, runs.size)
         np.maximum.at(largest, kind, runs.size)
         has_runs = np.isin(own, kind)
-        size, low, high = (np.where(has_runs, x, 0) for x in (size, smallest[own], largest[own]))
+        low = np.where(has_runs, smallest[own], runs.size.min())
+        high = np.where(has_runs, largest[own], runs.size.max())
         inside = np.clip(size, low, high)
         beyond = np.clip(size - inside, low - high - FURTHER, high - low + FURTHER)
-        beyond[abs(beyond) < 1e-9] = 0
+        beyond[(abs(beyond) < 1e-9) | ~has_runs] = 0
         return cls(job, inside + beyond, beyond)
 
 

@@ -48,7 +48,8 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
     timed = ~np.isnan(time)
     kind, kind_names = _kinds(every, today, asked, len(names))
     catalogue = Catalogue(len(names), machines, kind, limit)
-    past, now = _sizes(catalogue, job[timed], every.size[timed], asked, today.sizes, assumed)
+    past, now, size = _sizes(catalogue, job[timed], every.size[timed], asked, today.sizes, assumed)
+    catalogue = catalogue._replace(kind_size=size)
     when = every.when[timed]
     when = np.nan_to_num(when, nan=when.min(where=~np.isnan(when), initial=LARGEST))
     runs = Evidence(
@@ -114,31 +115,34 @@ def _kinds(runs: Runs, today: JobList, asked: Ints, jobs: int) -> tuple[Ints | N
 
 def _sizes(
     catalogue: Catalogue, job: Ints, sizes: Floats, asked: Ints, today: Floats, assumed: list[str]
-) -> tuple[Floats, Floats]:
-    """Return the log sizes of the runs and of today's jobs, less their kind's average.
+) -> tuple[Floats, Floats, Floats | None]:
+    """Return the log sizes of the runs and of today's jobs, and each kind's average log size.
 
-    One that is not given is the job's usual one, or the kind's.
+    The first two are relative to the third. A size that is not given is the job's usual one, or the
+    kind's. A new kind has the average of today's jobs.
     """
     sized = sizes >= 0
     if not (sizes > 0).any():
         if (today > 0).any():
             assumed.append("The history has no sizes, so today's are not used.")
-        return np.zeros(len(job)), np.zeros(len(asked))
+        return np.zeros(len(job)), np.zeros(len(asked)), None
     least = sizes[sizes > 0].min() / 2
     past, now = (log(np.maximum(each, least)) for each in (sizes[sized], today))
     kind = catalogue.kind_of(job[sized])
     kind_now = catalogue.kind_of(asked)
-    centre = averages(kind, past, catalogue.kinds)
+    new = ~np.isin(kind_now, catalogue.kind_of(job)) & ~np.isnan(now)
+    sized_kinds = np.append(kind, kind_now[new])
+    centre = averages(sized_kinds, np.append(past, now[new]), catalogue.kinds)
+    centre[np.bincount(sized_kinds, minlength=catalogue.kinds) == 0] = np.nan
     past = past - centre[kind]
     now = now - centre[kind_now]
     usual = averages(job[sized], past, catalogue.jobs)
-    if unsized := np.count_nonzero(np.isnan(now)):
+    if unsized := np.count_nonzero(np.isnan(today)):
         assumed.append(f"A job without a size is of its usual size ({unsized:,} here).")
-    comparable = np.bincount(kind, minlength=catalogue.kinds)[kind_now] > 0
-    now = np.where(comparable & ~np.isnan(now), now, usual[asked])
+    now = np.where(np.isnan(now), usual[asked], now)
     of_runs = usual[job]
     of_runs[sized] = past
-    return of_runs, now
+    return of_runs, now, centre
 
 
 def _on_extrapolation(size: Floats, wanted: Wanted) -> list[str]:
