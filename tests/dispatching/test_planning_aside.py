@@ -68,6 +68,14 @@ def test_jobs_start_without_compiled_code(folder):
     assert [row["status"] for row in rows()] == ["ok", "ok"]
 
 
+@pytest.mark.parametrize(("milliseconds", "is_planned"), [(90, False), (110, True)])
+def test_jobs_that_hardly_outlast_their_start_only_go_by_averages(run, milliseconds, is_planned):
+    Path("past.csv").write_text(f"job,time (ms)\na,{milliseconds + 50}\nb,{milliseconds - 50}\n")
+    said = run("job,command\na,true\nb,true", "--history", "past.csv", "--machines", "1")[1]
+    assert [row["job"] for row in rows()] == ["b", "a"]
+    assert ("They average under 0.1 s" not in said) == is_planned
+
+
 def test_the_second_process_sends_a_plan_and_then_a_forecast():
     rough = workload([(job, "m", time) for job, time in [("a", 10), ("b", 1)] * 5])
     with PlanningAside(rough) as planning:

@@ -66,8 +66,10 @@ def run_commands(flags: Namespace, environment: Mapping[str, str]) -> int:
         except OSError as error:
             raise InputError(f"{folder}: cannot make this folder ({error.strerror}).") from None
         workload = workload_at_once(left, past, options, may_reorder=max_wait > 0)
-        planning = stack.enter_context(PlanningAside(workload)) if workload.history else None
-        workload = workload._replace(planned=planning.planned if planning else None)
+        planning = None
+        if workload.is_worth_planning:
+            planning = stack.enter_context(PlanningAside(workload))
+            workload = workload._replace(planned=planning.planned)
         dispatcher = Dispatcher(workload, max_wait=max_wait * per_second(workload.unit))
         monitor = RunMonitor(dispatcher, workload, folder)
         monitor.open(flags)

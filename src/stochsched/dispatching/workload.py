@@ -34,6 +34,8 @@ IN_ORDER = "With no history and no times, jobs start in the order of the list."
 REMEMBERED = 1000
 # Until the plan is there, no job starts where it would lose more seconds than planning takes.
 MOST_LOST = 60.0
+# Jobs that average fewer seconds keep the runner itself busy, so planning would only slow them.
+TOO_SHORT_TO_PLAN = 0.1
 
 
 class Planned(NamedTuple):
@@ -70,6 +72,14 @@ class Workload(NamedTuple):
         if self.table:
             return self.table.unit
         return self.history.runs.unit if self.history else None
+
+    @property
+    def is_worth_planning(self) -> bool:
+        """Whether there is a history to plan from, and it shows that the jobs are long enough."""
+        if not (self.history and self.table):
+            return False
+        average = self.table.instance.mean.min(axis=0).mean()
+        return bool(average >= TOO_SHORT_TO_PLAN * per_second(self.unit))
 
     def jobs(self, planned: bool) -> Iterator[tuple[Job, float]]:
         """Yield each job with its first release date. With `planned`, also make a first plan."""

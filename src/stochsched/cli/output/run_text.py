@@ -18,7 +18,7 @@ from stochsched.dispatching.machines import FAILURES
 from stochsched.dispatching.planning_aside import Forecast
 from stochsched.dispatching.runner import Batch
 from stochsched.dispatching.shell import output_name
-from stochsched.dispatching.workload import Workload
+from stochsched.dispatching.workload import TOO_SHORT_TO_PLAN, Workload
 from stochsched.errors import StochschedError
 from stochsched.model.machine_names import kind_of_copy
 from stochsched.reading.job_list import JobList
@@ -61,6 +61,11 @@ class RunMonitor(ExitStack):
             how = "in file order, as no run of the history has finished, or --max-wait is 0"
         machines = count(len(workload.machines), "machine")
         lines = [f"Running {count(self.jobs, 'job')} on {machines}, {how}."]
+        if workload.history and not workload.planned:
+            lines.append(
+                f"They average under {TOO_SHORT_TO_PLAN:g} s, so they go by plain averages, "
+                "with no forecast."
+            )
         if flags.machines is None:
             which = f"The history's machines, once each: {some(workload.machines, 8)}"
             is_by_cores = isinstance(workload.options.machines, int)
