@@ -9,6 +9,7 @@ from stochsched.learning.commands import related
 from stochsched.reading.history import read_history
 from stochsched.reading.job_list import JobList
 from stochsched.reading.options import Options
+from stochsched.wording import clean
 
 
 def relate(times, today, **columns):
@@ -85,3 +86,27 @@ def test_gnu_parallels_joblog_serves_several_jobs_of_another_day(tmp_path):
     today = ["./fit 2026-12-24", "./plot 2026-12-24", "./plot 2026-12-25"]
     result = stochsched.solve(today, history=tmp_path / "joblog", machines=1, policies="greedy")
     assert result.policies["greedy"].value == pytest.approx(1 + 2 + 52, rel=0.25)
+
+
+JOBLOG = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand\n"
+
+
+@pytest.mark.parametrize("command", ['"./my tool" a', 'cut -d"\t" -f2', '"a"\\" b', "a\t\tb"])
+@pytest.mark.parametrize("is_saved_again", [False, True])
+def test_a_command_in_a_joblog_is_the_rest_of_its_line(tmp_path, command, is_saved_again):
+    cell = '"{}"'.format(command.replace('"', '""')) if is_saved_again else command
+    (path := tmp_path / "joblog").write_text(
+        f"{JOBLOG}1\t:\t1798157764.5\t   3.000\t0\t0\t0\t0\t{cell}\n"
+        "2\t:\t1798157765.5\t   5.000\t0\t0\t0\t0\tother\n"
+    )
+    runs = read_history([path], Options.of(machines=1)).runs
+    assert runs.job.names == [clean(command), "other"]
+    assert runs.time.tolist() == [3, 5]
+
+
+def test_a_joblog_without_a_run_is_passed_over_beside_another(tmp_path):
+    (tmp_path / "empty").write_text(JOBLOG)
+    (tmp_path / "full").write_text(f"{JOBLOG}1\t:\t1798157764.5\t3\t0\t0\t0\t0\ta\n")
+    history = read_history([tmp_path / "empty", tmp_path / "full"], Options.of(machines=1))
+    assert history.runs.time.tolist() == [3]
+    assert history.read[-1].endswith("empty: no run in it has ended.")

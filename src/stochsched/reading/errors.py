@@ -15,7 +15,7 @@ class BadRowsError(InputError):
 
 
 class NoRunsError(InputError):
-    """A refusal of a log of `run` in which no run has ended."""
+    """A refusal of a runner's log in which no run has ended."""
 
 
 class Offer(InputError):

@@ -23,6 +23,7 @@ from stochsched.reading.purposes import HISTORY
 from stochsched.reading.roles.account import account
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.runs import Runs, runs_of
+from stochsched.reading.tables.delimited import unquoted_width
 from stochsched.reading.tables.file_bytes import Text, name_of
 from stochsched.reading.tables.frame import opened_frame
 from stochsched.reading.tables.opening import Content, opened, table_of_run_log
@@ -118,9 +119,11 @@ def read_history(
 
 
 def _has_no_end(content: Content) -> bool:
-    """Say whether this is a log of `run` whose jobs all never began, or were interrupted."""
-    if not (isinstance(content, Text) and is_log_of_run(content.data)):
+    """Say whether this is a log of `run` or of GNU parallel in which no job has ended."""
+    if not isinstance(content, Text):
         return False
+    if not is_log_of_run(content.data):
+        return len(content.top) == 1 and unquoted_width(content) > 0
     return [cells[-1] for _, cells in table_of_run_log(content).top] == ["status"]
 
 

@@ -34,7 +34,8 @@ class Tool:
     A role goes to the first of its headers that is there. A job's name holds `within` these.
     `units` are those of bare numbers, and `signs` tell how a run ended. `remarks` are said where a
     cell matches, with the number of such rows, and `refusals` end the reading there. Under
-    `step_ids`, an id that is cut short marks a step if it begins like that of the job above.
+    `step_ids`, an id that is cut short marks a step if it begins like that of the job above. A tool
+    that `never_quotes` writes tabs between its cells, and the last is the rest of the line.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Tool:
     refusals: tuple[Skip, ...] = ()
     within: tuple[str, ...] = ()
     step_ids: tuple[str, ...] = ()
+    never_quotes: bool = False
 
 
 def _only(header: str, finished: str, cut_off: str = "") -> Sign:
@@ -156,6 +158,7 @@ TOOLS = (
         # Exitval is -1 where parallel killed the job, as for --timeout, whatever the Signal. A job
         # that another killed has Exitval 0. Of --retries, only the last try is logged.
         signs=(_only("exitval", "0", "-1"), _only("signal", "0")),
+        never_quotes=True,
     ),
     Tool(
         "Airflow's task instances",

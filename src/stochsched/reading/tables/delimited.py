@@ -11,6 +11,7 @@ from stochsched.reading.cells import is_number
 from stochsched.reading.options import Options
 from stochsched.reading.tables.file_bytes import Text
 from stochsched.reading.tables.table import Row, Table
+from stochsched.reading.tools import tool_of
 from stochsched.reading.vocabulary import role_of, words_of
 
 SPACES = " "
@@ -43,8 +44,22 @@ def delimited_rows(text: Text, delimiter: str, first_line: int = 0) -> Iterator[
         lines = chain(above, header, lines)
     if delimiter == SPACES:
         lines = map(_spaced, lines)
+    if delimiter == "\t" and (width := unquoted_width(text)):
+        return enumerate((_plain_cells(line, width) for line in lines), 1)
     split = _quoted_rows if b'"' in text.data else _unquoted_rows
     return split(text.name, lines, delimiter)
+
+
+def unquoted_width(text: Text) -> int:
+    """Return the number of columns if this is the log of a tool that never quotes, or else 0."""
+    names = "".join(text.top[:1]).split("\t")
+    return len(names) if (tool := tool_of(names)) and tool.never_quotes else 0
+
+
+def _plain_cells(line: str, width: int) -> list[str]:
+    """Split a line at its first tabs. Only a spreadsheet that saved it may have quoted a cell."""
+    cells = line.rstrip("\r\n").split("\t", width - 1)
+    return [unquoted(cell) if cell[:1] == '"' else cell.lstrip(" ") for cell in cells]
 
 
 def _unquoted_rows(name: str, lines: Iterator[str], delimiter: str) -> Iterator[Row]:
