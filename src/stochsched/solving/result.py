@@ -202,7 +202,7 @@ class Result:
             sentences.append(
                 f"A fixed schedule risks losing to {BASELINE} here, as a job that runs long blocks "
                 f"its queue. It did so {listing(losses)}. Prefer {replan.name}, which decides as "
-                "machines fall free: `stochsched run` and `next` work that way."
+                'machines fall free. So do "stochsched run" and "stochsched next".'
             )
         return sentences
 

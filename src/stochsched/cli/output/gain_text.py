@@ -47,16 +47,14 @@ def _last_end(result: Result, policy: PolicyResult) -> Estimate:
 
 
 def saving(result: Result) -> list[str]:
-    """Return the opening sentences: any warnings, and the saving as far as it can be claimed."""
+    """Return sentences on the saving, as far as it can be claimed."""
     parts = result._table.held_out
     verdicts = trust.verdicts(parts)
     if verdicts and not verdicts["order"].trusted:
-        claimed = [f"No saving over {BASELINE} is claimed, as the log does not show one."]
-    elif verdicts and not verdicts["total"].trusted:
-        claimed = [f"Planning still paid in the log's later parts: {verdicts['order'].reason}."]
-    else:
-        claimed = _estimated_saving(result)
-    return [*result.warnings, *claimed]
+        return [f"No saving over {BASELINE} is claimed, as the log does not show one."]
+    if verdicts and not verdicts["total"].trusted:
+        return [f"Planning still paid in the log's later parts: {verdicts['order'].reason}."]
+    return _estimated_saving(result)
 
 
 def _estimated_saving(result: Result) -> list[str]:

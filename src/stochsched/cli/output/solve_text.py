@@ -147,7 +147,7 @@ def solve_text(result: Result, schedule_file: str | None) -> str:
     rows = zip(aligned(columns(result)), ["", *notes], strict=True)
     lines = [
         headline(result._table),
-        *(textwrap.fill(sentence, 100) for sentence in gain_text.saving(result)),
+        *(textwrap.fill(text, 100) for text in [*result.warnings, *gain_text.saving(result)]),
         "",
         *aligned(outcomes(result)),
         "",
