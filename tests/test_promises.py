@@ -165,6 +165,7 @@ def test_stored_tables_and_logs_get_the_same_answers(enter, capfd, release, comm
         assert_holds_all_of(plan, release / plan, ESTIMATED if "--history" in words else 1e-7)
 
 
+@pytest.mark.full
 def test_a_config_of_version_2_updates_its_results_to_the_same_values(enter):
     enter(V2)
     studies = ("arriving", "weighted", "replay", "shop", "turned")

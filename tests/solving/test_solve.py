@@ -75,8 +75,8 @@ def test_fixed_times_get_the_best_schedule_and_a_bound_below_it(rng):
     [
         ((7, 3), "exponential"),
         ((12, 3), "two_point"),
-        ((60, 8), "deterministic"),
         ((60, 8), "exponential"),
+        pytest.param((60, 8), "deterministic", marks=pytest.mark.full),
         pytest.param((1500, 10), "exponential", marks=pytest.mark.full),
     ],
 )

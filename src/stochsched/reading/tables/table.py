@@ -76,7 +76,7 @@ class Table:
         for row in rows:
             cells = row[1]
             # Most rows show by their first character that they are none of these.
-            if (cells and cells[0][:1].isalnum()) or _is_filled(cells):
+            if cells and (cells[0][:1].isalnum() or _is_filled(cells)):
                 yield row
 
     def where(self, line: int, column: str | None) -> str:
