@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= 8
 VENV_PYTHON := .venv/bin/python
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check
-PYTEST := $(VENV_PYTHON) -m pytest --numprocesses auto --dist worksteal
+# Each core has a process of its own, so further threads would only wait.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(VENV_PYTHON) -m pytest --numprocesses auto --dist worksteal
 
 .PHONY: all reference test test-full test-cluster benchmark benchmark-sides lint docs pins
 

@@ -11,8 +11,6 @@ from tests.study.workflow.test_reruns import after, policies
 from tests.study.workflow.wheel import Installation
 from tests.support import ROOT
 
-SMALL_TABLE_5 = "studies: {table5: {grid: {machines: 2, jobs: [3, 4]}, samples: 2}}"
-
 
 @pytest.fixture
 def shell(installed):
@@ -63,14 +61,9 @@ def test_the_tutorial_on_jobs_works_as_written(shell, tmp_path):
     assert "Gantt chart" in (tmp_path / "plan.html").read_text()
 
 
-def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shell, tmp_path, size):
-    def on_a_small_table(folder, command):
-        (folder / "small.yaml").write_text(SMALL_TABLE_5)
-        command = command.replace("--configfile ", "--configfile small.yaml ")
-        return shell(folder, command.replace("--config ", "--configfile small.yaml --config "))
-
-    run = shell if size == "full" else on_a_small_table
-    first, second, solved = follow("study/tutorial-policy.md", run, tmp_path)
+@pytest.mark.full
+def test_the_tutorial_on_policies_adds_one_to_table_5_without_solving_an_lp(shell, tmp_path):
+    first, second, solved = follow("study/tutorial-policy.md", shell, tmp_path)
     assert "solve_lp table5 lp" in jobs_in(first)
     assert jobs_in(second) == policies("table5", "earliest_end") | after("table5")
     assert "average_earliest_end" in (tmp_path / "results/tables/table5.csv").read_text()

@@ -73,13 +73,13 @@ def _source_root(package: str, home: Path) -> Path | None:
     return None
 
 
+@cache
 def module_files(module: str, root: Path = LIBRARY.parent) -> list[Path]:
     """List the files that run when a module is imported: its packages', and its own."""
-    files = []
-    for part in module.split("."):
-        root = root / part
-        files += [p for p in (root / "__init__.py", root.with_suffix(".py")) if p.is_file()]
-    return files
+    package = module.rpartition(".")[0]
+    path = root.joinpath(*module.split("."))
+    own = [file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()]
+    return (module_files(package, root) if package else []) + own
 
 
 # Looking these up among all installed packages would slow every start of the workflow.
