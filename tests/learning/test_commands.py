@@ -11,6 +11,8 @@ from stochsched.reading.job_list import JobList
 from stochsched.reading.options import Options
 from stochsched.wording import clean
 
+JOBLOG = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand\n"
+
 
 def relate(times, today, **columns):
     log = pd.DataFrame({"job": list(times), "time": list(times.values()), **columns})
@@ -76,19 +78,15 @@ def test_words_that_do_not_predict_seldom_make_kinds():
 
 
 def test_gnu_parallels_joblog_serves_several_jobs_of_another_day(tmp_path):
-    head = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand\n"
     runs = [("./fit", 50), ("./plot", 1)] * 3
     lines = [
         f"{k + 1}\t:\t{1797840000 + k}\t{time}\t0\t0\t0\t0\t{name} 2026-12-2{k // 2}\n"
         for k, (name, time) in enumerate(runs)
     ]
-    (tmp_path / "joblog").write_text(head + "".join(lines))
+    (tmp_path / "joblog").write_text(JOBLOG + "".join(lines))
     today = ["./fit 2026-12-24", "./plot 2026-12-24", "./plot 2026-12-25"]
     result = stochsched.solve(today, history=tmp_path / "joblog", machines=1, policies="greedy")
     assert result.policies["greedy"].value == pytest.approx(1 + 2 + 52, rel=0.25)
-
-
-JOBLOG = "Seq\tHost\tStarttime\tJobRuntime\tSend\tReceive\tExitval\tSignal\tCommand\n"
 
 
 @pytest.mark.parametrize("command", ['"./my tool" a', 'cut -d"\t" -f2', '"a"\\" b', "a\t\tb"])

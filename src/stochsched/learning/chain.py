@@ -35,8 +35,11 @@ SLOPE_VARIANCE = 0.4**2
 class Chain:
     """One Markov chain of the Gibbs sampler, holding the current draw of every unknown.
 
-    `log_time` has a draw in place of each run that was cut off.
+    `log_time` has a draw in place of each run that was cut off. `jobs_drawn_from` is the
+    distribution of the jobs' effects in the last step.
     """
+
+    jobs_drawn_from: Conditional
 
     def __init__(self, runs: Evidence, catalogue: Catalogue, rng: np.random.Generator) -> None:
         self.runs = runs
@@ -77,7 +80,7 @@ class Chain:
             self._draw_effects(self.kinds, self.cell, precision)
         if self.runs.size.any():
             self._draw_slopes(precision)
-        self.job_effects = self._draw_effects(self.jobs, self.pair, precision)
+        self.jobs_drawn_from = self._draw_effects(self.jobs, self.pair, precision)
         self._draw_noise()
         if self.runs.cut_off.any():
             self._draw_cut_off()
@@ -87,7 +90,7 @@ class Chain:
 
         Both are by job and machine.
         """
-        mean, variance = self.job_effects.moments(wanted.job)
+        mean, variance = self.jobs_drawn_from.moments(wanted.job)
         return self._shared(wanted) + mean, variance + self._noise(wanted)
 
     def drawn_run(self, wanted: Wanted) -> Floats:
