@@ -1,7 +1,9 @@
-"""Programs written for a release keep working, and what it stored keeps opening."""
+"""Programs written for a release keep working, and what it stored keeps opening.
+
+Every stored value must come out the same, except those that tests/data/moved.yaml names.
+"""
 
 import json
-import re
 import shlex
 import shutil
 import subprocess
@@ -11,103 +13,110 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from stochsched import Dispatcher
 from stochsched.cli import main
 from tests.support import ROOT
 
-V1, V2, V3 = (ROOT / "tests/data" / name for name in ("v1", "v2", "v3"))
-ANSWERS = [
-    pytest.param(release, command, answer, id=f"{release.name} {command}")
-    for release in (V2, V3)
-    for command, answer in json.loads((release / "commands.json").read_text()).items()
-]
-# Up to commit 6205761 the search for prices depended on the processor. What those releases stored
-# from it holds only this far: for the bound, and for a policy that starts from its shares.
-# The hindsight bound starts from those prices.
-ON_PRICES = ("price", "hindsight")
-PRICE_BOUND, FROM_SHARES = 2e-3, 2e-2
-# Its standard error follows the details of the search for each draw's prices.
-PRICE_STDERR = 0.1
-# Estimates from a history were corrected in version 0.3.0, as was the plain rule of `backtest`.
-# The numbers that rest on them hold this far, and the schedules hold exactly.
-ESTIMATED = 0.15
-STARTS_FROM_SHARES = r"policies\.(assign|derandomized|local_search|replan)\."
+DATA = ROOT / "tests/data"
+V1, V2, V3, V4 = (DATA / name for name in ("v1", "v2", "v3", "v4"))
+COMMANDS = {
+    release: json.loads((release / "commands.json").read_text()) for release in (V2, V3, V4)
+}
+MOVED = yaml.safe_load((DATA / "moved.yaml").read_text())
+ABSENT = "absent"
 
 
 @pytest.fixture
 def enter(tmp_path, monkeypatch):
     """Goes into a copy of a release's folder."""
-    monkeypatch.chdir(tmp_path)
-    return lambda folder: shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+
+    def go_into(release):
+        # Version 4 reads inputs of the folders beside it.
+        for folder in (V2, V3, V4) if release == V4 else (release,):
+            shutil.copytree(folder, tmp_path / folder.name)
+        monkeypatch.chdir(tmp_path / release.name)
+
+    return go_into
 
 
 def python(*words):
     return subprocess.check_output([sys.executable, *words], text=True)
 
 
-def assert_holds_all_of(ours, stored, rtol=1e-7):
-    """New columns may be added."""
-    stored = pd.read_csv(stored)
-    ours = pd.read_csv(ours)[stored.columns]
-    if "guarantee_greedy" in stored:  # it was 4 + 2Δ, and is now the exact ratio
-        assert (stored.pop("guarantee_greedy") - ours.pop("guarantee_greedy")).between(0, 0.3).all()
-    errors = stored.filter(like="stderr_slack_hindsight").columns
-    pd.testing.assert_frame_equal(ours[errors], stored[errors], rtol=PRICE_STDERR)
-    pooled = stored.filter(like="forecast_pooled").columns
-    pd.testing.assert_frame_equal(ours[pooled], stored[pooled], rtol=ESTIMATED)
-    rest = stored.columns.difference([*errors, *pooled])
-    pd.testing.assert_frame_equal(ours[rest], stored[rest], rtol=rtol)
+def columns_of(path):
+    """A CSV file as lists by column. Those of values.csv are under their study and method."""
+    table = pd.read_csv(path).astype(object)
+    table = table.where(table.notna(), None)
+    if Path(path).name != "values.csv":
+        return table.to_dict("list")
+    names = table["study"] + "." + table["method"]
+    by_name = {name: rows.to_dict("list") for name, rows in table.groupby(names)}
+    return {"order": list(names), **by_name}
 
 
-def assert_says_all_of(ours, stored, place="the answer", searched=False):
-    """An answer of `solve` or `next` may gain keys. A schedule or a list may not grow."""
-    if isinstance(stored, dict):
-        bound = stored.get("lower_bound")
-        searched |= isinstance(bound, dict) and bound.get("method") in ON_PRICES
-        if place.endswith(("start", "running", "schedule", "]")):
-            assert ours.keys() == stored.keys(), place
-        for key, part in stored.items():
-            assert_says_all_of(ours[key], part, f"{place}.{key}", searched)
-    elif isinstance(stored, list):
-        assert len(ours) == len(stored), place
-        for index, part in enumerate(stored):
-            assert_says_all_of(ours[index], part, f"{place}[{index}]")
+def stored_at(release, place):
+    """A place is one of the release's commands, or one of its files."""
+    if place in COMMANDS.get(release, ()):
+        return COMMANDS[release][place]
+    path = release / place
+    return json.loads(path.read_text()) if path.suffix == ".json" else columns_of(path)
+
+
+def parts_of(value):
+    """What a dict holds by key, or a list by index."""
+    if isinstance(value, list):
+        return dict(enumerate(value))
+    return value if isinstance(value, dict) else {}
+
+
+def fields_of(value):
+    """The names of all that is in a value, such as `policies` and `policies.greedy.gap`."""
+    for key, part in parts_of(value).items():
+        yield str(key)
+        yield from (f"{key}.{name}" for name in fields_of(part))
+
+
+def differences(ours, stored, near, now, field=""):
+    """Yields a line for each field that is not as stored, or as `near` and `now` allow."""
+    stored = now.get(field, stored)
+    if field in near:
+        same = ours == pytest.approx(stored, rel=near[field], abs=1e-12)
     elif isinstance(stored, float):
-        rel = 1e-7
-        if is_estimated := bool(re.search(r"--history|backtest|^the answer\.history", place)):
-            rel = ESTIMATED
-        elif searched and re.search(STARTS_FROM_SHARES, place):
-            rel = FROM_SHARES
-        elif searched and re.search(r"lower_bound|gap$", place):
-            rel = PRICE_BOUND
-        # A gap is a ratio less 1.
-        shift = (searched or is_estimated) and place.endswith("gap")
-        assert ours + shift == pytest.approx(stored + shift, rel=rel, abs=1e-9), place
+        same = ours == pytest.approx(stored, rel=1e-7, abs=1e-12)
+    elif isinstance(stored, dict | list) and type(ours) is type(stored):
+        # An answer may gain keys, and a table columns. A schedule or a list may not grow.
+        name = field.rpartition(".")[2]
+        fixed = isinstance(stored, list) or name in ("start", "running", "schedule")
+        our_parts, parts = parts_of(ours), parts_of(stored)
+        same = not (fixed or name.isdigit()) or our_parts.keys() == parts.keys()
+        for key, part in parts.items():
+            inner = f"{field}.{key}" if field else str(key)
+            yield from differences(our_parts.get(key, ABSENT), part, near, now, inner)
     else:
-        assert ours == stored, place
+        same = ours == stored
+    if not same:
+        yield f"{field}: {ours!r}, expected {stored!r}"
 
 
-def assert_holds_all_values_of(release, studies, priced):
-    """`priced(stored, column)` marks the rows in which that column rests on prices."""
-    ours, stored = (
-        pd.read_csv(folder / "results/values.csv").query(f"study in {studies}")
-        for folder in (Path(), release)
-    )
-    for column in stored:
-        loose = priced(stored, column)
-        priced_rtol = PRICE_STDERR if column == "stderr" else PRICE_BOUND
-        pooled = (stored["method"] == "pooled") & (column == "forecast")
-        for rows, rtol in [(loose, priced_rtol), (pooled, ESTIMATED), (~loose & ~pooled, 1e-7)]:
-            pd.testing.assert_series_equal(ours[column][rows], stored[column][rows], rtol=rtol)
+def assert_as_stored(ours, release, place):
+    near, now = {}, {}
+    for entry in MOVED:
+        if (entry["release"], entry["place"]) == (release.name, place):
+            near |= entry.get("near", {})
+            now |= entry.get("now", {})
+    found = list(differences(ours, stored_at(release, place), near, now))
+    assert not found, "\n".join([f"{release.name}, {place}", *found])
 
 
-def update_results(release, names):
-    """These results are written anew."""
+def assert_updates_results(release, names):
+    """These results are written anew, with the stored values."""
     python("-m", "stochsched", "study", "--cores", "2", "--configfile", "config.yaml")
     for name in names:
-        path = Path(f"results/{name}.csv")
-        assert path.stat().st_mtime > (release / path).stat().st_mtime
+        place = f"results/{name}.csv"
+        assert Path(place).stat().st_mtime > (release / place).stat().st_mtime
+        assert_as_stored(columns_of(place), release, place)
 
 
 def printed_by_program():
@@ -116,10 +125,68 @@ def printed_by_program():
     return json.loads("".join(line for line in lines if not line.startswith("[cbcbox]")))
 
 
-def test_a_program_for_version_1_prints_the_same(enter):
-    enter(V1)
-    stored = json.loads((V1 / "program.json").read_text())
-    assert printed_by_program() == {k: pytest.approx(v) for k, v in stored.items()}
+@pytest.mark.parametrize("entry", MOVED, ids=lambda entry: f"{entry['release']} {entry['place']}")
+def test_an_exception_names_stored_fields_and_says_why(entry):
+    assert entry.keys() <= {"release", "place", "why", "near", "now"}
+    assert entry["why"]
+    # YAML takes 1e-3 for a word.
+    assert all(isinstance(amount, float | int) for amount in entry.get("near", {}).values())
+    named = {*entry.get("near", ()), *entry.get("now", ())}
+    assert named
+    assert not named - set(fields_of(stored_at(DATA / entry["release"], entry["place"])))
+
+
+@pytest.mark.parametrize(
+    ("change", "near", "now", "fields"),
+    [
+        ({"new": 1}, {}, {}, []),
+        ({"value": 10.00001}, {}, {}, ["value"]),
+        ({"value": 10.5, "gap": 0.101}, {"value": 0.1}, {}, ["gap"]),
+        ({"value": 12.0}, {"value": 0.1}, {}, ["value"]),
+        ({"value": ABSENT}, {"value": 0.1}, {}, ["value"]),
+        ({"best": "new"}, {}, {"best": "new"}, []),
+        ({}, {}, {"best": "new"}, ["best"]),
+        ({"schedule": {"M1": ["a", "b"]}}, {}, {}, ["schedule.M1"]),
+        ({"schedule": {"M1": ["a"], "M2": []}}, {}, {}, ["schedule"]),
+    ],
+)
+def test_an_exception_covers_only_its_field_and_its_amount(change, near, now, fields):
+    stored = {"value": 10.0, "gap": 0.1, "best": "old", "schedule": {"M1": ["a"]}}
+    found = differences(stored | change, stored, near, now)
+    assert [line.partition(":")[0] for line in found] == fields
+
+
+@pytest.mark.parametrize("release", [V1, V2, V3, V4], ids=lambda release: release.name)
+def test_a_program_prints_the_same(enter, release):
+    enter(release)
+    ours = printed_by_program()
+    if release == V3:  # it stored these sentences, which may be reworded
+        assert ours["backtest"]["read"]
+        ours["backtest"]["read"] = stored_at(V3, "program.json")["backtest"]["read"]
+    assert_as_stored(ours, release, "program.json")
+
+
+@pytest.mark.parametrize(
+    ("release", "command"),
+    [
+        pytest.param(release, command, id=f"{release.name} {command}")
+        for release, commands in COMMANDS.items()
+        for command in commands
+    ],
+)
+def test_stored_tables_and_logs_get_the_same_answers(enter, capfd, release, command):
+    enter(release)
+    words = shlex.split(command)
+    plans = [words[k + 1] for k, word in enumerate(words) if word == "--schedule"]
+    for plan in plans:
+        Path(plan).unlink()
+    assert main([*words, "--json"]) == 0
+    ours = json.loads(capfd.readouterr().out)
+    # These sentences may be reworded, so only their number is stored.
+    ours |= {key: len(ours[key]) for key in ("warnings", "verdict") if key in ours}
+    assert_as_stored(ours, release, command)
+    for plan in plans:
+        assert_as_stored(columns_of(plan), release, plan)
 
 
 def test_the_flags_of_version_1_write_the_same_plan(enter):
@@ -129,88 +196,22 @@ def test_the_flags_of_version_1_write_the_same_plan(enter):
     result = json.loads(python("-m", "stochsched", "solve", "means.csv", *flags.split()))
     assert result["policies"]["greedy"].keys() >= {"value", "stderr", "kind", "gap", "schedule"}
     assert result["lower_bound"].keys() >= {"value", "method", "step"}
-    assert_holds_all_of("new.csv", V1 / "plan.csv")
-
-
-@pytest.mark.full
-def test_a_config_of_version_1_updates_its_results_to_the_same_values(enter):
-    enter(V1)
-    names = ("values", "verdicts", "tables/drawn", "tables/further", "tables/shop")
-    update_results(V1, names)
-    for name in names:
-        assert_holds_all_of(f"results/{name}.csv", V1 / f"results/{name}.csv")
-
-
-def test_a_program_for_version_2_prints_the_same(enter):
-    enter(V2)
-    stored = json.loads((V2 / "program.json").read_text())
-    ours = printed_by_program()
-    # Corrected: at 20 a job waits for a busy machine. Version 2 named no time to ask again.
-    for name, now in [("dispatch", 20), ("late dispatch", 120)]:
-        assert stored[name][7].pop() is None
-        assert now < ours[name][7].pop() < now + 10
-    assert_says_all_of(ours, stored)
-
-
-@pytest.mark.parametrize(("release", "command", "answer"), ANSWERS)
-def test_stored_tables_and_logs_get_the_same_answers(enter, capfd, release, command, answer):
-    enter(release)
-    words = shlex.split(command)
-    plans = [words[k + 1] for k, word in enumerate(words) if word == "--schedule"]
-    for plan in plans:
-        Path(plan).unlink()
-    assert main([*words, "--json"]) == 0
-    assert_says_all_of(json.loads(capfd.readouterr().out), answer, f"{command}: answer")
-    for plan in plans:
-        assert_holds_all_of(plan, release / plan, ESTIMATED if "--history" in words else 1e-7)
-
-
-@pytest.mark.full
-def test_a_config_of_version_2_updates_its_results_to_the_same_values(enter):
-    enter(V2)
-    studies = ("arriving", "weighted", "replay", "shop", "turned")
-    names = ["verdicts", *(f"tables/{study}" for study in studies)]
-    update_results(V2, [*names, "values", "tables/worst", "tables/worst_dated"])
-    for name in names:
-        rtol = PRICE_BOUND if name == "tables/replay" else 1e-7
-        assert_holds_all_of(f"results/{name}.csv", V2 / f"results/{name}.csv", rtol)
-
-    def priced(stored, column):
-        """The price bound is the baseline of `replay`, so it is also in each of its ratios."""
-        in_column = (stored["method"] == "price") | column.endswith("ratio")
-        return (stored["study"] == "replay") & in_column
-
-    assert_holds_all_values_of(V2, studies, priced)
-    # Rounding may steer a search to another instance. With dates, WSEPT has no worst case.
-    for name in ("worst", "worst_dated"):
-        ours, stored = (pd.read_csv(top / f"results/tables/{name}.csv") for top in (Path(), V2))
-        assert set(ours.columns) >= set(stored.columns)
-        assert ours.iloc[0, 2] >= min(2, 0.95 * stored.iloc[0, 2])
-
-
-def test_a_program_for_version_3_prints_the_same(enter):
-    enter(V3)
-    stored = json.loads((V3 / "program.json").read_text())
-    ours = printed_by_program()
-    bound = stored["hindsight"].pop("value")
-    assert ours["hindsight"]["value"] == pytest.approx(bound, rel=PRICE_BOUND)
-    # These are sentences, which may be reworded.
-    assert stored["backtest"].pop("read")
-    assert ours["backtest"]["read"]
-    assert_says_all_of(ours, stored)
+    assert_as_stored(columns_of("new.csv"), V1, "plan.csv")
 
 
 @pytest.mark.parametrize(
-    ("flags", "table"),
+    ("release", "flags", "table"),
     [
-        ("words.csv --finished fine,good --timeout 60", "clean.csv"),
-        ("today.csv --history history.csv", "estimates.csv"),
+        (V3, "words.csv --finished fine,good --timeout 60", "clean.csv"),
+        (V3, "today.csv --history history.csv", "estimates.csv"),
+        (V4, "../v3/today.csv --history ../v3/history.csv", "estimates.csv"),
+        (V4, "titled.txt --header 3 --delimiter !", "clean.csv"),
     ],
 )
-def test_read_writes_the_same_tables_as_version_3(enter, flags, table):
-    enter(V3)
+def test_read_writes_the_same_tables(enter, release, flags, table):
+    enter(release)
     assert main(["read", *flags.split(), "--output", "new.csv"]) == 0
-    assert_holds_all_of("new.csv", V3 / table, ESTIMATED if "--history" in flags else 1e-7)
+    assert_as_stored(columns_of("new.csv"), release, table)
 
 
 def rows_added_to(log):
@@ -257,13 +258,37 @@ def test_run_takes_the_flags_of_version_3(enter):
     assert sorted(ended["exit_code"]) == [0, 0, 0, 3]
 
 
+def test_run_takes_the_flags_of_version_4(enter):
+    enter(V4)
+    flags = "--log new.csv --machines 1 --header 2 --delimiter ! --shell sh"
+    assert main(["run", "commands.txt", *flags.split()]) == 0
+    assert Path("first.txt").read_text() == "a,b\n"
+    assert list(pd.read_csv("new.csv").query("status == 'ok'")["job"]) == ["first", "second"]
+
+
+@pytest.mark.full
+def test_a_config_of_version_1_updates_its_results_to_the_same_values(enter):
+    enter(V1)
+    tables = [f"tables/{study}" for study in ("drawn", "further", "shop")]
+    assert_updates_results(V1, ["values", "verdicts", *tables])
+
+
+@pytest.mark.full
+def test_a_config_of_version_2_updates_its_results_to_the_same_values(enter):
+    enter(V2)
+    studies = ("arriving", "weighted", "replay", "shop", "turned", "worst", "worst_dated")
+    assert_updates_results(V2, ["values", "verdicts", *(f"tables/{study}" for study in studies)])
+
+
 def test_a_config_of_version_3_updates_its_results_to_the_same_values(enter):
     enter(V3)
-    studies = ("learnt", "stairs", "limited", "foresight")
-    names = ["verdicts", "stairs_levels", *(f"tables/{study}" for study in studies)]
-    update_results(V3, [*names, "values"])
-    for name in names:
-        rtol = PRICE_BOUND if name == "tables/foresight" else 1e-7
-        assert_holds_all_of(f"results/{name}.csv", V3 / f"results/{name}.csv", rtol)
-    assert_holds_all_values_of(V3, studies, lambda stored, _: stored["method"].isin(ON_PRICES))
+    tables = [f"tables/{study}" for study in ("learnt", "stairs", "limited", "foresight")]
+    assert_updates_results(V3, ["values", "verdicts", "stairs_levels", *tables])
     assert "Plans for the shop" in Path("results/report.html").read_text()
+
+
+@pytest.mark.full
+def test_a_config_of_version_4_updates_its_results_to_the_same_values(enter):
+    enter(V4)
+    tables = [f"tables/{study}" for study in yaml.safe_load(Path("config.yaml").read_text())["run"]]
+    assert_updates_results(V4, ["values", "verdicts", "changes", *tables])
