@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stochsched.api.optimum import optimum as optimum
     from stochsched.dispatching.dispatcher import Dispatcher as Dispatcher
     from stochsched.errors import InputError as InputError
     from stochsched.errors import PolicyError as PolicyError
@@ -30,6 +31,7 @@ _PUBLIC = {
     "backtest": "stochsched.solving.backtest",
     "expected_cost": "stochsched.evaluation.closed_form",
     "online_policy": "stochsched.policies.kinds.online",
+    "optimum": "stochsched.api.optimum",
     "solve": "stochsched.solving.api",
     "static_policy": "stochsched.policies.kinds.static",
 }

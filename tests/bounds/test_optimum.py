@@ -5,16 +5,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+import stochsched
 from stochsched.bounds.lp import lp
-from stochsched.bounds.optimum import first_moves, optimum
+from stochsched.bounds.optimum import optimum
 from stochsched.errors import InputError, TooLargeError
+from stochsched.evaluation.sampling import Sampling
 from stochsched.model import families
 from stochsched.model.instance import Instance
 from stochsched.policies.wsept import wsept
-from tests.support import instances, value
+from tests.support import first_then_full, instances, value, within_error
 
 
-def plain_optimum(instance, started=None):
+def plain_optimum(instance):
     mean, weights = instance.mean.tolist(), instance.weights.tolist()
 
     @cache
@@ -35,15 +37,34 @@ def plain_optimum(instance, started=None):
             options.append((weight + after) / sum(1 / mean[i][j] for i, j in busy))
         return min(options)
 
-    running = tuple((started or {}).get(i) for i in range(instance.machines))
-    return best(frozenset(range(instance.jobs)) - set(running), running)
+    return best(frozenset(range(instance.jobs)), (None,) * instance.machines)
 
 
-@given(instances(machines=3, jobs=5))
-def test_its_first_moves_lose_nothing(instance):
-    moves = first_moves(instance)
-    assert moves
-    assert plain_optimum(instance, moves) == pytest.approx(plain_optimum(instance), rel=1e-12)
+@given(instances(machines=3, jobs=5) | instances(machines=3, jobs=5, longest=1))
+def test_its_policy_attains_it(instance):
+    best = stochsched.optimum(instance)
+    found = best.policy.plan(instance).evaluate(Sampling())
+    assert (found.kind, found.value) == ("exact", pytest.approx(best.value, rel=1e-11))
+
+
+@pytest.mark.parametrize("seed", first_then_full(0, 1, 2, 3))
+def test_with_release_dates_its_policy_attains_it_within_the_error(seed):
+    rng = np.random.default_rng(seed)
+    means, weights, dates = rng.integers(1, 6, (2, 4)), rng.integers(1, 9, 4), [0, 0, 1.5, 3]
+    instance = Instance.from_means(means, weights, release=dates)
+    best = stochsched.optimum(instance)
+    assert within_error(best.policy.plan(instance).evaluate(Sampling(runs=400)), best.value)
+
+
+def test_with_release_dates_its_policy_may_start_a_job_between_two_events():
+    # Job 1 waits for the fast machine, until the heavy job 2 is about to need that.
+    instance = Instance.from_means(
+        [[1, 1, 1], [np.inf, 2.6, np.inf]], [9, 1, 50], release=[0, 0, 9]
+    )
+    frame = stochsched.optimum(instance).to_frame()
+    behind = frame[frame["running"].eq({0: 0}) & (frame["time"] < 9)]
+    assert behind["start"].iloc[0] == {}
+    assert behind["start"].iloc[-1] == {1: 1}
 
 
 @given(instances(machines=4, jobs=6))

@@ -249,3 +249,157 @@
     policies.first_come.makespan_stderr: 0.02
     policies.first_come.low: 0.05
     policies.first_come.high: 0.03
+
+- release: v4
+  place: solve means.csv --distribution two_point --cv 2
+  why: &optimum >-
+    With finite times, the default bound of a small instance is now the optimum. Every gap follows it.
+  now:
+    lower_bound.value: 52.2352
+    lower_bound.method: optimum
+    policies.greedy.gap: 0.2635157901
+    policies.assign.gap: 0.3094134285
+    policies.derandomized.gap: 0.2635157901
+    policies.local_search.gap: 0.2443716115
+    policies.replan.gap: 0.03001807211
+    policies.first_come.gap: 0.08454069287
+
+- release: v4
+  place: solve means.csv --distribution two_point --cv 2
+  why: &exact >-
+    With few outcomes this cost is now exact, and a few runs of their own give the last end.
+  now:
+    policies.replan.value: 53.8032
+    policies.replan.stderr: 0.0
+    policies.replan.kind: exact
+    policies.replan.makespan: 17.89
+    policies.replan.makespan_stderr: 0.5182822749
+    policies.first_come.value: 56.6512
+    policies.first_come.stderr: 0.0
+    policies.first_come.kind: exact
+    policies.first_come.makespan: 18.11
+    policies.first_come.makespan_stderr: 0.5233562857
+
+- release: v4
+  place: solve means.csv --distribution two_point --cv 2
+  why: &hedge Hedge now runs here by default, and is the best.
+  now:
+    best: hedge
+
+- release: v4
+  place: solve means.csv --distribution deterministic
+  why: *optimum
+  now:
+    lower_bound.value: 65.0
+    lower_bound.method: optimum
+    lower_bound.step: absent
+    policies.greedy.gap: 0.01538461539
+    policies.assign.gap: 0.03076923077
+    policies.derandomized.gap: 0.01538461539
+    policies.local_search.gap: 1.000088901e-12
+    policies.first_come.gap: 0.03076923077
+
+- release: v4
+  place: solve measured.csv
+  why: *optimum
+  now:
+    lower_bound.value: 31.25
+    lower_bound.method: optimum
+    policies.greedy.gap: 0.008000000001
+    policies.assign.gap: 0.05475806281
+    policies.derandomized.gap: 0.008000000001
+    policies.local_search.gap: 0.008000000001
+    policies.replan.gap: 0.004000000001
+    policies.first_come.gap: 0.04
+
+- release: v4
+  place: solve measured.csv
+  why: *exact
+  now:
+    policies.replan.value: 31.375
+    policies.replan.stderr: 0.0
+    policies.replan.kind: exact
+    policies.replan.makespan: 13.636
+    policies.replan.makespan_stderr: 0.09012006228
+    policies.first_come.value: 32.5
+    policies.first_come.stderr: 0.0
+    policies.first_come.kind: exact
+    policies.first_come.makespan: 13.406
+    policies.first_come.makespan_stderr: 0.07487837318
+
+- release: v4
+  place: solve dated.csv --distribution two_point --cv 1 --runs 200
+  why: *optimum
+  now:
+    lower_bound.value: 39.5
+    lower_bound.method: optimum
+    lower_bound.flow_time: 26.5
+    policies.greedy_time.gap: 0.3486075949
+    policies.greedy_time.flow_gap: 0.5196226415
+    policies.greedy_time_nowait.gap: 0.5379746835
+    policies.greedy_time_nowait.flow_gap: 0.8018867925
+    policies.alpha_point.gap: 0.3552311829
+    policies.alpha_point.flow_gap: 0.5294955368
+    policies.alpha_point_nowait.gap: 0.4303797468
+    policies.alpha_point_nowait.flow_gap: 0.641509434
+    policies.local_search.gap: 0.02759493671
+    policies.local_search.flow_gap: 0.04113207547
+    policies.wsept.gap: 0.2848101266
+    policies.wsept.flow_gap: 0.4245283019
+    policies.replan.gap: 0.2151898734
+    policies.replan.flow_gap: 0.320754717
+    policies.first_come.gap: 0.2151898734
+    policies.first_come.flow_gap: 0.320754717
+
+- release: v4
+  place: solve dated.csv --distribution two_point --cv 1 --runs 200
+  why: *exact
+  now:
+    policies.greedy_time_nowait.value: 60.75
+    policies.greedy_time_nowait.stderr: 0.0
+    policies.greedy_time_nowait.kind: exact
+    policies.greedy_time_nowait.flow_time: 47.75
+    policies.alpha_point_nowait.value: 56.5
+    policies.alpha_point_nowait.stderr: 0.0
+    policies.alpha_point_nowait.kind: exact
+    policies.alpha_point_nowait.flow_time: 43.5
+    policies.wsept.value: 50.75
+    policies.wsept.stderr: 0.0
+    policies.wsept.kind: exact
+    policies.wsept.flow_time: 37.75
+    policies.replan.value: 48.0
+    policies.replan.stderr: 0.0
+    policies.replan.kind: exact
+    policies.replan.flow_time: 35.0
+    policies.first_come.value: 48.0
+    policies.first_come.stderr: 0.0
+    policies.first_come.kind: exact
+    policies.first_come.flow_time: 35.0
+
+- release: v4
+  place: solve means.csv --distribution two_point --cv 1 --policy program.py:choosy --policy program.py:impatient --bound fluid --runs 200
+  why: *exact
+  now:
+    policies.choosy.value: 61.0
+    policies.choosy.stderr: 0.0
+    policies.choosy.kind: exact
+    policies.choosy.gap: 0.4186046512
+    policies.choosy.makespan: 16.84
+    policies.choosy.makespan_stderr: 0.9597448641
+    policies.impatient.value: 61.625
+    policies.impatient.stderr: 0.0
+    policies.impatient.kind: exact
+    policies.impatient.gap: 0.4331395349
+    policies.impatient.makespan: 17.64
+    policies.impatient.makespan_stderr: 0.995811637
+
+- release: v4
+  place: program.json
+  why: *exact
+  now:
+    own_policies.two_point.value: 43.0
+    own_policies.two_point.stderr: 0.0
+    own_policies.two_point.kind: exact
+    own_policies.two_point_dated.value: 50.25
+    own_policies.two_point_dated.stderr: 0.0
+    own_policies.two_point_dated.kind: exact

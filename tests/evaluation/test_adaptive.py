@@ -31,7 +31,7 @@ def test_following_a_fixed_assignment_costs_what_theorem_1_says(instance):
         return {i: job for i in state.idle for job in queues[i][::-1] if job in state.waiting}
 
     estimate = AdaptivePlan(instance, follow).evaluate(Sampling(runs=400))
-    assert (estimate.kind == "exact") == (instance.exponential or instance.deterministic)
+    assert (estimate.kind == "exact") == (instance.exponential or instance.finite)
     assert within_error(estimate, expected_cost(instance, machine_of))
 
 

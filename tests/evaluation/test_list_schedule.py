@@ -57,7 +57,6 @@ def test_binomial_sums_equal_the_enumeration_of_all_outcomes(low, high, machines
 
 def test_runs_that_miss_a_rare_long_time_stay_above_the_sum_of_the_means():
     instance = Instance.from_means([9, 7, 6], machines=2, distribution="two_point", cv=8)
-    values = [
-        ListPlan(instance, np.arange(3)).evaluate(Sampling(seed, 20)).value for seed in range(20)
-    ]
+    plan = ListPlan(instance, np.arange(3))
+    values = [plan.estimate(plan.simulate(Sampling(seed, 20))).value for seed in range(20)]
     assert min(values) == pytest.approx(22)

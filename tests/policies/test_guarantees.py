@@ -9,7 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stochsched import Instance, expected_cost, solve
-from stochsched.bounds.optimum import distinct_states, optimum, solved
+from stochsched.bounds.exponential import distinct_states
+from stochsched.bounds.optimum import MAX_STATES, optimum
+from stochsched.bounds.states import JobTypes, least_costs
 from stochsched.model.staircase import online_limit
 from stochsched.policies import discounted_greedy as discounted
 from stochsched.policies.greedy import greedy, guarantee
@@ -21,8 +23,8 @@ SLACK = 1 + 1e-9
 def shares_of_the_optimum(instance):
     """The chance that an optimal policy runs each job on each machine, by following it."""
     mean = instance.mean.copy()
-    states = distinct_states(np.isfinite(mean), instance.machines)
-    costs, base = solved(states, mean, instance.weights.copy(), None).by_state
+    states = distinct_states(np.isfinite(mean), instance.machines, MAX_STATES)
+    costs, base = least_costs(states, JobTypes(mean, instance.weights.copy()))
     starts, ends = states.starts, states.ends
 
     @cache

@@ -15,7 +15,7 @@ FRAME = pd.DataFrame({"job": ["J1", "J2", "J3"], "M1": 4, "M2": [4, None, None]}
 
 def test_the_public_names_are_these_and_all_load():
     names = "Dispatcher InputError Instance PolicyError Result StochschedError __version__"
-    names += " adaptive_policy backtest expected_cost online_policy solve static_policy"
+    names += " adaptive_policy backtest expected_cost online_policy optimum solve static_policy"
     assert stochsched.__all__ == names.split()
     assert all(getattr(stochsched, name) for name in stochsched.__all__)
 
@@ -48,7 +48,8 @@ def test_a_path_a_frame_an_array_and_an_instance_give_the_same(tmp_path):
         ({"step": 1}, "lp", 13.295847),
         ({"bound": "fluid"}, "fluid", 12),
         ({"bound": "price", "distribution": "deterministic"}, "price", 16),
-        ({"distribution": "deterministic"}, "lp", 16),
+        ({"distribution": "deterministic"}, "optimum", 16),
+        ({"distribution": "deterministic", "bound": "lp"}, "lp", 16),
     ],
 )
 def test_the_bound_suits_the_request(options, method, value):

@@ -28,7 +28,8 @@ class Bound:
     A relaxation also gives `share[i, j]`, the part of job j that it puts on machine i. `unique`
     says whether no other share is optimal, where that is known. The LP's `prices` certify it, and
     with release dates its `starts` are rows of machine, job, time and probability. A statistical
-    bound holds with the chance `confidence`. `step` is the time step used, if any.
+    bound holds with the chance `confidence`. `step` is the time step used, if any. The value
+    may be too high by the part `error` of the flow time.
     """
 
     estimate: Estimate
@@ -38,6 +39,7 @@ class Bound:
     starts: Floats | None = None
     confidence: float | None = None
     step: float | None = None
+    error: float = 0.0
 
     @property
     def value(self) -> float:

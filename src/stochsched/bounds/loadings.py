@@ -29,7 +29,7 @@ def too_many_states(limit: int) -> TooLargeError:
     """Make the error for an instance on which the dynamic program is too large."""
     return TooLargeError(
         f"the exact optimum needs more than {limit:,} states, which is its limit; "
-        "choose the lp or price bound."
+        "choose the lp or price bound, or in Python raise max_states."
     )
 
 

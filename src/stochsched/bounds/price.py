@@ -23,8 +23,8 @@ QUICK_MACHINES, QUICK_PAIRS = 2000, 400_000
 
 
 def _is_needed(instance: Instance, found: Sequence[Bound]) -> bool:
-    """Whether no bound is at hand yet. With release dates, only one with shares counts."""
-    if instance.dates is None:
+    """Whether no bound with shares is at hand. The exponential optimum does too, without dates."""
+    if instance.dates is None and instance.exponential:
         return not found
     return all(bound.share is None for bound in found)
 

@@ -70,13 +70,6 @@ class Costs(NamedTuple):
         return float(self.value[-1])
 
 
-class LeastCost(NamedTuple):
-    """The least cost, and that of each state at the first date; with dates, those are rough."""
-
-    cost: float
-    by_state: Costs
-
-
 def enumerate_states(allowed: Bools, machines: Ints, jobs: Ints, limit: int) -> States:
     """List the states for these numbers of machines and jobs of each type."""
     loadings = enumerate_loadings(allowed, machines, jobs, limit)

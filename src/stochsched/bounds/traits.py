@@ -20,10 +20,10 @@ class BoundTraits:
     # Its name in a study's tables, such as "LP", and after "the" in a message: "LP bound".
     label: str
     title: str
-    # The text after "from" in the output of `solve`, without and with release dates.
+    # The text after "from" in the output of `solve`, and that for a value with an `error`.
     # By default it is "the" and the title.
     origin: str = ""
-    dated_origin: str = ""
+    inexact_origin: str = ""
     # Its colour and marker in figures. Bounds are listed and run in the order of their places.
     look: tuple[str, str] = ("#AAAAAA", "3")
     place: int = 100
@@ -33,8 +33,6 @@ class BoundTraits:
     gives_starts: bool = False
     # Whether it is the optimum itself, which no other bound can pass.
     exact: bool = False
-    # With release dates, the part of the flow time by which its value may be too high.
-    dated_error: float = 0.0
     # For a statistical bound: the certain bound that it tightens. `solve` suggests it where that
     # one leaves a wide gap.
     tightens: str | None = None
@@ -58,7 +56,8 @@ class BoundMethod(Generic[Arguments]):
     """A function that computes a bound, with its traits. Calling it calls the function.
 
     The function takes an instance, and asks for settings by the names of its other parameters:
-    `step` is a time step or "auto", `solver` names an LP solver, and `draws` makes it statistical.
+    `step` is a time step or "auto", `solver` names an LP solver, `draws` makes it statistical, and
+    `progress` is told how far it is.
     """
 
     def __init__(self, function: Callable[Arguments, Bound], traits: BoundTraits) -> None:

@@ -22,7 +22,7 @@ from stochsched.dispatching.planning_aside import THREAD, PlanningAside
 from stochsched.dispatching.script import Command
 from stochsched.dispatching.shell import Shells, open_files_for, output_name
 from stochsched.dispatching.workload import extra_log_columns, workload_at_once
-from stochsched.errors import InputError
+from stochsched.errors import InputError, check_whole
 from stochsched.model.instance import SMALLEST
 from stochsched.model.machine_names import kind_of_copy
 from stochsched.reading.commands import read_commands
@@ -30,7 +30,6 @@ from stochsched.reading.errors import NoRunsError, Offer
 from stochsched.reading.history import History, no_history, read_history
 from stochsched.reading.options import Options, in_unit
 from stochsched.run_log import RunLog
-from stochsched.solving.api import check_whole
 from stochsched.solving.effort import cores
 from stochsched.units import per_second
 from stochsched.wording import count, quoted, some

@@ -16,13 +16,12 @@ from stochsched.dispatching.replay import replay
 from stochsched.dispatching.runner import Batch, Runner, Work
 from stochsched.dispatching.state import DispatchState
 from stochsched.dispatching.workload import Estimator, Workload, extra_log_columns, read_workload
-from stochsched.errors import InputError
+from stochsched.errors import InputError, check_whole
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.reading.dispatch_log import read_log
 from stochsched.reading.options import Options, in_unit
 from stochsched.run_log import Run, RunLog
-from stochsched.solving.api import check_whole
 from stochsched.wording import quoted, some
 
 # An endless stream of added jobs must not grow the list of sentences.

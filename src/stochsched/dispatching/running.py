@@ -4,6 +4,7 @@ import numpy as np
 
 from stochsched.dispatching.jobs import Job
 from stochsched.model.remaining import EXPONENTIAL, GAMMA, LOGNORMAL, Laws, time_left
+from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
 from stochsched.numerics.compiled import inner, lean
 
@@ -61,20 +62,22 @@ class Running:
     `since` is infinite on an idle machine.
 
     The law of the job on machine i is pair 2i of `laws`. The pair after it only ends its range in
-    `observed`, the measurements of the table.
+    the listed values of `times`, the table's.
     """
 
-    def __init__(self, machines: int, observed: Floats) -> None:
+    def __init__(self, machines: int, times: Times | None) -> None:
         self.jobs: dict[int, Job] = {}
         self.since = np.full(machines, np.inf)
         mean, cv2, low = np.zeros((3, 2 * machines))
         law, offsets = np.zeros((2, 2 * machines), np.int64)
-        self.laws = Laws(mean, law, cv2, low, offsets, np.array(observed))
+        listed = (times.observed, times.chances) if times else (np.zeros(0), np.zeros(0))
+        self.laws = Laws(mean, law, cv2, low, offsets, *map(np.array, listed))
 
     def add_machine(self) -> None:
         self.since = np.append(self.since, np.inf)
-        *by_pair, observed = self.laws
-        self.laws = Laws._make([*(np.pad(entries, (0, 2)) for entries in by_pair), observed])
+        *by_pair, observed, chances = self.laws
+        padded = [np.pad(entries, (0, 2)) for entries in by_pair]
+        self.laws = Laws._make([*padded, observed, chances])
 
     def start(self, i: int, job: Job, row: int, now: float) -> None:
         """Start a job on machine i, whose row in the job's times is `row`."""

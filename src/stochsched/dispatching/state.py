@@ -39,7 +39,7 @@ class DispatchState:
         self.waiting: dict[int, Job] = {}
         self.released: OrderedDict[int, Job] = OrderedDict()
         self.due: list[tuple[float, int]] = []
-        self.running = Running(len(machines), instance.times.observed if instance else np.zeros(0))
+        self.running = Running(len(machines), instance.times if instance else None)
         self.plan = LivePlan(machines, self.dates_by_machine) if self.max_wait > 0 else None
         self._joined = self._arrived = 0
 
@@ -115,7 +115,7 @@ class DispatchState:
     def begin_planning(self, instance: Instance, first: Ints) -> None:
         """Stop starting jobs in order. They get the times of `instance`, and a `first` plan."""
         before = self.running
-        self.running = Running(len(self.machines), instance.times.observed)
+        self.running = Running(len(self.machines), instance.times)
         for job in self.jobs.values():
             job.times = instance.times
             job.first = -1 if job.tried else int(first[job.column])

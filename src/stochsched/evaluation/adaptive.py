@@ -1,12 +1,12 @@
 """Any policy that is a Python function of the state. The drawn times never reach it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
 
-from stochsched.evaluation.event_loop import IDLE, Shop, next_event, open_shop, start
+from stochsched.evaluation.event_loop import IDLE, Shop, new_shop, next_event, open_shop, start
 from stochsched.evaluation.event_plan import EventPlan, Play
 from stochsched.evaluation.markov import chain_cost
 from stochsched.evaluation.plan import SimulatedRuns
@@ -15,7 +15,7 @@ from stochsched.evaluation.state import Decide, NeedsHistory, RunHistory, State,
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import Floats, Ints
 
-# In the k-th state of a Markov chain, a policy is asked PROBES // k more times.
+# In the k-th state of an exact evaluation, a policy is asked PROBES // k more times.
 PROBES = 30
 
 
@@ -30,30 +30,42 @@ class RandomUse:
 class AdaptivePlan(EventPlan):
     """The plan of a policy whose function `decide` is asked at each event.
 
-    An exact value needs the same decision in the same state, which is checked.
+    It may be `watchful`, and may be asked at further `moments`. An exact value needs the same
+    decision in the same state, which is checked.
     """
 
     decide: Decide
     randomness: RandomUse = field(default_factory=RandomUse)
+    watchful: bool = False
+    moments: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def may_draw(self) -> bool:
         return True
 
-    def exact_cost(self) -> float | None:
-        """Return the cost by Markov chain if times are exponential and no job comes later.
+    def new_shop(self) -> Shop:
+        shop = new_shop(self.instance, self.watchful)
+        return shop._replace(moments=np.union1d(shop.moments, self.moments))
 
-        Return None if the chain is too large, or if the policy draws or looks at the past.
+    def exact_cost(self) -> float | None:
+        """Return the cost by Markov chain, or over all outcomes of finite times.
+
+        Return None if the states are too many, or if the policy draws. The chain also needs
+        exponential times, no job that comes later, and a policy that does not look at the past.
         """
         instance = self.instance
-        if not instance.exponential or instance.dates is not None or self.randomness.used:
-            return super().exact_cost()
+        if self.randomness.used or instance.deterministic:
+            return None
         decide = self._probing()
         try:
-            first = np.zeros(instance.jobs, np.int32)
-            return chain_cost(instance, first, lambda states: self._decide_in(states, decide))
+            if instance.exponential and instance.dates is None:
+                first = np.zeros(instance.jobs, np.int32)
+                return chain_cost(instance, first, lambda states: self._decide_in(states, decide))
+            if self.has_few_outcomes():
+                return replace(self, decide=_remembering(decide)).cost_over_outcomes()
         except NeedsHistory:
-            return None
+            pass
+        return None
 
     def estimate(self, runs: SimulatedRuns) -> Estimate:
         # Only the runs show whether it always decides the same on fixed times.
@@ -117,7 +129,7 @@ class AdaptivePlan(EventPlan):
                 state[job] = machines + machine
 
     def _probing(self) -> Decide:
-        """Return `decide`, made to raise NeedsHistory if its answer in a state varies.
+        """Return `decide`, made to raise NeedsHistory if it draws, or its answer in a state varies.
 
         It asks at least twice in every state, and often in the first few, to find hidden random
         choices.
@@ -125,12 +137,25 @@ class AdaptivePlan(EventPlan):
         asked = count(1)
 
         def decide(state: State) -> Mapping[int, int]:
-            answers = [
-                self.decide(State(self.instance, state.waiting.copy(), state.running.copy()))
-                for _ in range(2 + PROBES // next(asked))
-            ]
-            if isinstance(answers[0], Mapping) and answers.count(answers[0]) < len(answers):
+            answers = [self.decide(state.copy()) for _ in range(2 + PROBES // next(asked))]
+            varies = isinstance(answers[0], Mapping) and answers.count(answers[0]) < len(answers)
+            if varies or self.randomness.used:
                 raise NeedsHistory
             return answers[0]
 
         return decide
+
+
+def _remembering(decide: Decide) -> Decide:
+    """Return `decide`, made to answer from memory in a state that it has met."""
+    answers: dict[object, Mapping[int, int]] = {}
+
+    def remembered(state: State) -> Mapping[int, int]:
+        key = state.time, state.waiting.tobytes(), state.running.tobytes(), state.elapsed.tobytes()
+        if key not in answers:
+            answer = decide(state)
+            # A policy may hand out one dict, and change it for its next answer.
+            answers[key] = dict(answer) if isinstance(answer, Mapping) else answer
+        return answers[key]
+
+    return remembered

@@ -27,7 +27,7 @@ class BlockPlan(PriorityPlan):
             machines = np.flatnonzero(allowed[:, jobs].any(axis=1))
             cost = self._cost_of_block(machines, jobs)
             if cost is None:
-                return None
+                return super().exact_cost()
             total += cost
         return total
 

@@ -86,5 +86,5 @@ class DrawnSequences(Plan):
 
         serial = replace(sampling, cores=1)  # its choices must come in one order
         block = 20_000 // instance.jobs
-        cost, smooth, makespan, weight = serial.simulate(instance.times, run, block)
+        cost, smooth, makespan, weight = serial.simulate(instance, run, block)
         return SimulatedRuns(cost, smooth, makespan, weight)

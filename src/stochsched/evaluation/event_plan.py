@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from stochsched.evaluation.event_loop import IDLE, Shop, new_shop
-from stochsched.evaluation.plan import Plan, SimulatedRuns
+from stochsched.evaluation.outcomes import MAX_OUTCOMES, count_outcomes, expected_over_outcomes
+from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling, drawn_factors
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import TIE, Floats, Ints
@@ -15,6 +16,8 @@ from stochsched.numerics.arrays import TIE, Floats, Ints
 # Plays one run in its shop, given each time over its mean. It returns the control variate: what
 # the jobs' times beyond their means cost the jobs that wait behind them, which has mean zero.
 Play = Callable[[Floats], float]
+# With more jobs a run is slow, and an exact cost may take only as many as a simulation.
+FEW_JOBS = 20
 
 
 class EventPlan(Plan):
@@ -35,13 +38,43 @@ class EventPlan(Plan):
         `choices` serves the policy's own random choices. It is None for the run at the means.
         """
 
+    def new_shop(self) -> Shop:
+        """Allocate a shop whose events are those at which this plan decides."""
+        return new_shop(self.instance)
+
+    def exact_cost(self) -> float | None:
+        """Return the expected cost if the times have few outcomes, and the plan does not draw."""
+        if self.instance.deterministic or self.may_draw or not self.has_few_outcomes():
+            return super().exact_cost()
+        return self.cost_over_outcomes()
+
+    def has_few_outcomes(self) -> bool:
+        """Return whether the times are finite, and all their outcomes can be played in seconds."""
+        instance = self.instance
+        most = (
+            MAX_OUTCOMES if instance.jobs <= FEW_JOBS else min(MAX_OUTCOMES, self.affordable_runs())
+        )
+        return instance.finite and count_outcomes(instance) <= most
+
+    def cost_over_outcomes(self) -> float:
+        """Return the expected cost, by playing every outcome of the times."""
+        shop = self.new_shop()
+        return expected_over_outcomes(self.instance, shop, self.player(shop, Sampling().choices()))
+
     def run_at_means(self) -> tuple[Ints, Floats]:
-        shop = new_shop(self.instance)
+        shop = self.new_shop()
         self.player(shop, None)(np.ones((1, self.instance.jobs)))
         return shop.machine_of, shop.starts
 
+    def example_run(self, sampling: Sampling) -> Schedule:
+        """Return the first plain run. At the means, a policy may meet states that cannot occur."""
+        shop = self.new_shop()
+        u = next(sampling.uniforms(self.instance.jobs, 1))
+        self.player(shop, sampling.choices())(drawn_factors(self.instance.times, u)[0])
+        return Schedule(shop.machine_of, shop.order.argsort(), shop.starts)
+
     def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        shop = new_shop(self.instance)
+        shop = self.new_shop()
         mean = self.instance.times.mean
         factors = times / np.where(np.isfinite(mean), mean, 1)
         self.player(shop, choices)(np.ascontiguousarray(factors))
@@ -53,7 +86,7 @@ class EventPlan(Plan):
         choices = sampling.choices()
 
         def run(u: Floats) -> Floats:
-            shop = new_shop(instance)
+            shop = self.new_shop()
             play = self.player(shop, choices)
             rows = np.empty((4, len(u)))
             for k, factors in enumerate(drawn_factors(instance.times, u)):
@@ -66,7 +99,7 @@ class EventPlan(Plan):
         if self.may_draw:  # its choices must come in one order
             sampling = replace(sampling, cores=1)
         cost, surprise, control, makespan, weight = sampling.simulate(
-            instance.times, run, self.runs_at_once
+            instance, run, self.runs_at_once
         )
         return SimulatedRuns(cost, cost - surprise, makespan, weight, control)
 
@@ -81,7 +114,12 @@ class EventPlan(Plan):
 
 
 def controlled(runs: SimulatedRuns) -> Estimate:
-    """Estimate the expected cost as the mean of `smooth`, with `control` as control variate.
+    """Estimate the expected cost as the mean of `smooth`, with `control` as control variate."""
+    return Estimate.from_runs(controlled_runs(runs), runs.weight, runs.cost)
+
+
+def controlled_runs(runs: SimulatedRuns) -> Floats:
+    """Return `smooth` less its regression on `control`.
 
     Each half of the runs uses the slope fitted on the other half, which keeps it unbiased.
     """
@@ -100,4 +138,4 @@ def controlled(runs: SimulatedRuns) -> Estimate:
             # No job delays those behind it by less than nothing, or by more than its own time.
             slope = np.clip((w * dx) @ dy / spread, 0, 1)
             adjusted[half] -= slope * runs.control[half]
-    return Estimate.from_runs(adjusted, runs.weight, runs.cost)
+    return adjusted

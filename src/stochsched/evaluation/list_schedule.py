@@ -26,16 +26,16 @@ class ListPlan(Plan):
             return float(self.realised_costs(Sampling(runs=1))[0])
         starts = self._exact_starts()
         if starts is None:
-            return None
+            return self._by_events.exact_cost() if instance.finite else None
         return float(instance.weights[order] @ (starts + instance.mean[0, order]))
 
     def simulate(self, sampling: Sampling) -> SimulatedRuns:
         return list_simulation.simulate(self.instance, self.order, sampling)
 
-    def estimate(self, runs: SimulatedRuns) -> Estimate:
+    def guarded_estimate(self, runs: SimulatedRuns, sampling: Sampling) -> Estimate:
         if self.instance.exponential:  # here `smooth` hides no rare run
             return Estimate.from_runs(runs.smooth, runs.weight)
-        return super().estimate(runs)
+        return super().guarded_estimate(runs, sampling)
 
     def run_at_means(self) -> tuple[Ints, Floats]:
         free = np.zeros(self.instance.machines)

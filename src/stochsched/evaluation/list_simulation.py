@@ -65,5 +65,5 @@ def simulate(instance: Instance, order: Ints, sampling: Sampling) -> SimulatedRu
             costs[1] = costs[0] - ((times - mean) * weights).sum(axis=1)
         return costs
 
-    cost, smooth, makespan, weight = sampling.simulate(instance.times, run)
+    cost, smooth, makespan, weight = sampling.simulate(instance, run)
     return SimulatedRuns(cost, smooth, makespan, weight)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsched.evaluation.sampling import Sampling
+from stochsched.evaluation.undrawn import undrawn_cost
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats, Ints
@@ -42,7 +43,7 @@ class Schedule(NamedTuple):
 
 
 class SimulatedRuns(NamedTuple):
-    """The results of a simulation. Each field has one entry a run.
+    """The results of a simulation. Each array has one entry a run.
 
     Attributes:
         cost: The total weighted completion time.
@@ -87,6 +88,17 @@ class Plan(ABC):
         """Estimate the expected cost from simulated runs; by default, as the mean of `smooth`."""
         return Estimate.from_runs(runs.smooth, runs.weight, runs.cost)
 
+    def guarded_estimate(self, runs: SimulatedRuns, sampling: Sampling) -> Estimate:
+        """Return the `estimate`, with an error that allows for long times that were not drawn."""
+        found = self.estimate(runs)
+        if self.instance.deterministic:
+            return found
+        example = self.example_run(sampling)
+        queues, draws = example.queues(self.instance.machines), sampling.draws(self.instance)
+        missing = undrawn_cost(self.instance, queues, example.holds, draws)
+        # Two standard errors must reach that far.
+        return replace(found, stderr=max(found.stderr, missing / 2))
+
     @property
     def may_draw(self) -> bool:
         """Whether it may make random choices of its own."""
@@ -105,7 +117,7 @@ class Plan(ABC):
         cost = self.exact_cost()
         if cost is not None:
             return Estimate(cost)
-        return self.estimate(self.simulate(sampling))
+        return self.guarded_estimate(self.simulate(sampling), sampling)
 
     def cost_and_makespan(self, sampling: Sampling) -> tuple[Estimate, Estimate]:
         """Return the expected cost and the expected end of the last job.
@@ -121,7 +133,7 @@ class Plan(ABC):
             few = min(sampling.runs, int(np.clip(self.quick_runs(), *QUICK_RUNS)))
             sampling = replace(sampling, runs=few, plain=instance.jobs > QUICK_RARE_JOBS)
         runs = self.simulate(sampling)
-        cost = self.estimate(runs) if exact is None else Estimate(exact)
+        cost = self.guarded_estimate(runs, sampling) if exact is None else Estimate(exact)
         return cost, Estimate.from_runs(runs.makespan, runs.weight)
 
     def quick_runs(self) -> float:
@@ -156,6 +168,10 @@ class Plan(ABC):
         """Return the run at the means as a schedule that starts no job earlier than there."""
         machine_of, starts, ends = self._spans()
         return Schedule(machine_of, np.lexsort((ends, starts)).argsort(), starts)
+
+    def example_run(self, sampling: Sampling) -> Schedule:
+        """Return the machines, the order and the starts of a typical run."""
+        return self.schedule_at_means()
 
     def machines(self) -> Ints:
         """Return the machine of each job in the run at the means."""

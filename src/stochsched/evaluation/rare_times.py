@@ -6,12 +6,16 @@ plain density over that of this mixture, so it is never above 3.
 
 import numpy as np
 
+from stochsched.model.instance import Instance
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
 
 # The chances of the tails. The last is below that of any two-point time that is allowed.
 TAILS = 4.0 ** -np.arange(1, 22)
 JOBS_IN_TAILS = np.array([0, 1, 3])
+# A job is favoured by how far its stake passes so many times the median. All jobs share this part
+# of the favour evenly.
+OUTSTANDING, EVEN = 4, 0.25
 _BODY = (np.arange(64) + 0.5) / 64
 
 
@@ -19,10 +23,11 @@ class RareTimes:
     """The jobs that have rare long times, and how to draw those more often.
 
     `mix[k]` holds the chances with which job `jobs[k]` chooses among the `TAILS`. They go by what
-    each tail adds to its mean.
+    each tail adds to its mean. `share[k]` is its part of the draws from tails.
     """
 
-    def __init__(self, times: Times) -> None:
+    def __init__(self, instance: Instance) -> None:
+        times = instance.times
         count = times.mean.shape[1]
         mix = np.zeros((count, len(TAILS)))
         if times.laws not in (("exponential",), ("deterministic",)):
@@ -32,6 +37,7 @@ class RareTimes:
                 mix += _tails(times, machine[job], job)
         self.jobs = np.flatnonzero(mix.any(axis=1))
         self.mix = mix[self.jobs] / mix[self.jobs].sum(axis=1, keepdims=True)
+        self.share = _shares(instance, self.jobs) if len(self.jobs) else np.zeros(0)
 
     def favour(self, u: Floats, rng: np.random.Generator) -> Floats:
         """Move some uniform numbers into their tails, in place. Return each run's weight.
@@ -41,10 +47,10 @@ class RareTimes:
         count = len(self.jobs)
         if not count:
             return np.ones(len(u))
-        rates = np.minimum(JOBS_IN_TAILS / count, 0.6)
+        rates = np.minimum(JOBS_IN_TAILS[:, None] * self.share, 0.6)
         # Drawn run by run, so that the size of a block changes nothing.
         draws = rng.random((len(u), 2 * count + 1))
-        rate_of_run = rates[(3 * draws[:, -1:]).astype(int)]
+        rate_of_run = rates[(3 * draws[:, -1]).astype(int)]
         run, k = np.nonzero(draws[:, :count] < rate_of_run)
         tail = (self.mix[k].cumsum(axis=1)[:, :-1] < draws[run, count + k, None]).sum(axis=1)
         u[run, self.jobs[k]] = 1 - np.maximum(TAILS[tail] * (1 - u[run, self.jobs[k]]), 2.0**-50)
@@ -53,6 +59,18 @@ class RareTimes:
         favoured = density[np.arange(count), within]
         logs = [np.log1p(rate * (favoured - 1)).sum(axis=1) for rate in rates]
         return len(rates) * np.exp(-np.logaddexp.reduce(logs))
+
+
+def _shares(instance: Instance, jobs: Ints) -> Floats:
+    """Divide the draws from tails among these jobs, by their stakes in the cost.
+
+    A job's stake is its least mean, times the weight of the jobs that are fastest on that machine.
+    """
+    mean = instance.times.mean
+    fastest = mean.argmin(axis=0)
+    stake = (mean.min(axis=0) * np.bincount(fastest, instance.weights)[fastest])[jobs]
+    claim = np.maximum(stake / (OUTSTANDING * np.median(stake)), 1)
+    return EVEN / len(jobs) + (1 - EVEN) * claim / claim.sum()
 
 
 def _tails(times: Times, machine: Ints, job: Ints) -> Floats:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochsched.evaluation.rare_times import RareTimes
+from stochsched.model.instance import Instance
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
 
@@ -38,23 +39,29 @@ class Sampling:
         for done in range(0, self.runs, block):
             yield rng.random((min(block, self.runs - done), jobs))
 
+    def draws(self, instance: Instance, block: int = _BLOCK) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the uniform numbers of the runs in blocks, with the weight of each run.
+
+        Unless the sampling is plain, rare long times come more often and weigh less.
+        """
+        rare = None if self.plain else RareTimes(instance)
+        rng = np.random.default_rng([self.seed, 2])
+        for u in self.uniforms(instance.jobs, block):
+            yield u, rare.favour(u, rng) if rare else np.ones(len(u))
+
     def simulate(
-        self, times: Times, run: Callable[[Floats], Floats], block: int = _BLOCK
+        self, instance: Instance, run: Callable[[Floats], Floats], block: int = _BLOCK
     ) -> Floats:
-        """Call `run` on each block of uniform numbers, and join the results.
+        """Call `run` on each block of the `draws`, and join the results.
 
         `run` returns one row a quantity, and one column a run. The result has one more row, with
-        each run's weight. Unless the sampling is plain, rare long times come more often and weigh
-        less.
+        each run's weight.
         """
-        rare = None if self.plain else RareTimes(times)
-        rng = np.random.default_rng([self.seed, 2])
 
         def work(u: Floats, weights: Floats) -> Floats:
             return np.vstack([run(u), weights])
 
-        numbers = self.uniforms(times.mean.shape[1], block)
-        blocks = ((u, rare.favour(u, rng) if rare else np.ones(len(u))) for u in numbers)
+        blocks = self.draws(instance, block)
         if self.cores == 1:
             return np.hstack([work(*each) for each in blocks])
         done = []

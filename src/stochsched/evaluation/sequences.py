@@ -66,7 +66,7 @@ class SequencePlan(Plan):
             ends = np.stack([starts + times, starts + self.mean])
             return np.vstack([(ends * self.instance.weights).sum(axis=2), ends[0].max(axis=1)])
 
-        cost, smooth, makespan, weight = sampling.simulate(self.instance.times, run)
+        cost, smooth, makespan, weight = sampling.simulate(self.instance, run)
         return SimulatedRuns(cost, smooth, makespan, weight)
 
     def run_at_means(self) -> tuple[Ints, Floats]:
@@ -82,7 +82,7 @@ class SequencePlan(Plan):
         if exact is not None:
             return exact
         few = replace(sampling, runs=min(sampling.runs, max(10**7 // self.instance.jobs, 10)))
-        rows = few.simulate(self.instance.times, lambda u: self._starts(self._times(u)).T)
+        rows = few.simulate(self.instance, lambda u: self._starts(self._times(u)).T)
         average = np.average(rows[:-1], axis=1, weights=rows[-1])
         starts = np.maximum(average, self.fixed.holds)
         # Noise must not put a start before the end that precedes it.

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochsched.bounds.situation import Situation
 from stochsched.errors import PolicyError
 from stochsched.evaluation.event_loop import IDLE
 from stochsched.model.instance import Instance
@@ -14,7 +15,7 @@ from stochsched.numerics.arrays import Floats, Ints
 
 
 class NeedsHistory(BaseException):
-    """The policy looked at something that a Markov chain does not keep.
+    """The policy looked at something that an exact evaluation does not keep, or drew at random.
 
     Not an Exception, so that a policy's own `except` cannot swallow it.
     """
@@ -34,7 +35,8 @@ class RunHistory(NamedTuple):
 class State:
     """The moment of a decision: time zero, or a job has just ended or been released.
 
-    It holds nothing of the future. `waiting` lists the released jobs that have not started, `idle`
+    A watchful policy also decides when a job could have ended. The state holds nothing of the
+    future. `waiting` lists the released jobs that have not started, `idle`
     the free machines, and `running[i]` is the job on machine i, or -1.
     """
 
@@ -85,11 +87,25 @@ class State:
         """A seeded generator for random decisions."""
         return self._past().rng()
 
+    def copy(self) -> "State":
+        """Return the same state, which a change to this one's arrays does not touch."""
+        return State(self._instance, self.waiting.copy(), self.running.copy(), self._history)
+
     def _past(self) -> RunHistory:
         """Return the history, or raise NeedsHistory in a Markov chain, which has none."""
         if self._history is None:
             raise NeedsHistory
         return self._history
+
+
+def situation_of(state: State) -> Situation:
+    """Return a state as an optimal policy takes it. In a Markov chain all times are 0."""
+    instance, history = state._instance, state._history
+    now, since = (history.now, history.since) if history else (0.0, np.zeros(instance.machines))
+    unstarted = [*state.waiting.tolist(), *np.flatnonzero(instance.known > now).tolist()]
+    jobs = enumerate(state.running.tolist())
+    running = {i: (job, since.item(i)) for i, job in jobs if job != IDLE}
+    return Situation(now, frozenset(unstarted), running)
 
 
 Decide = Callable[[State], Mapping[int, int]]

@@ -67,7 +67,7 @@ class StaticPlan(Plan):
                 return self._realised(u)
             return np.hstack([self._drawn_plan(choices)._realised(row[None]) for row in u])
 
-        cost, makespan, weight = replace(sampling, cores=1).simulate(instance.times, run)
+        cost, makespan, weight = replace(sampling, cores=1).simulate(instance, run)
         return SimulatedRuns(cost, cost, makespan, weight)
 
     def quick_runs(self) -> float:

@@ -21,9 +21,11 @@ class PairParameters(NamedTuple):
     mean: Floats
     cv2: Floats
     low: Floats  # two_point: the smaller value
-    first: Ints  # empirical: a pair's sorted measurements are observed[first:stop]
+    first: Ints  # empirical: a pair's sorted values are observed[first:stop]
     stop: Ints
     observed: Floats
+    chances: Floats  # of each value; empty if a pair's values are equally likely
+    at_most: Floats  # those chances, added up within each pair
 
 
 class Law(Protocol):
@@ -161,13 +163,20 @@ class Gamma:
 
 
 class Empirical:
-    """A time that is one of the pair's measurements, each equally likely."""
+    """A time that is one of a list of values: measurements, or values with given chances."""
 
     def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
         return self._average(pairs, t, _reaches)
 
     def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
-        return pairs.observed[pairs.first + (u * (pairs.stop - pairs.first)).astype(int)]
+        if not len(pairs.chances):
+            return pairs.observed[pairs.first + (u * (pairs.stop - pairs.first)).astype(int)]
+        low, high = (np.broadcast_to(end, u.shape) for end in (pairs.first, pairs.stop - 1))
+        while (unsettled := low < high).any():  # bisection, for all pairs at once
+            middle = (low + high) // 2
+            later = unsettled & (pairs.at_most[middle] <= u)
+            low, high = np.where(later, middle + 1, low), np.where(later, high, middle)
+        return pairs.observed[low]
 
     def limited(self, pairs: PairParameters, t: Floats) -> Floats:
         return self._average(pairs, t, np.minimum)
@@ -176,12 +185,14 @@ class Empirical:
     def _average(
         pairs: PairParameters, t: Floats, of: Callable[[Floats, Floats], Floats]
     ) -> Floats:
-        """Return the average of `of(measurement, t)` over each pair's measurements."""
+        """Return the expected `of(value, t)` of each pair."""
         counts = pairs.stop - pairs.first
         owner = np.repeat(np.arange(len(counts)), counts)
-        seen = pairs.observed[np.arange(len(owner)) + (pairs.stop - counts.cumsum())[owner]]
-        sums = [np.bincount(owner, of(seen, row[owner]), len(counts)) for row in t]
-        return np.reshape(sums, t.shape) / counts
+        own = np.arange(len(owner)) + (pairs.stop - counts.cumsum())[owner]
+        seen = pairs.observed[own]
+        weight = pairs.chances[own] if len(pairs.chances) else np.ones(len(own))
+        sums = [np.bincount(owner, weight * of(seen, row[owner]), len(counts)) for row in t]
+        return np.reshape(sums, t.shape) / np.bincount(owner, weight, len(counts))
 
 
 # A law's position is its code in stored instances: add new ones at the end.
@@ -195,7 +206,10 @@ LAWS: dict[str, Law] = {
     "empirical": Empirical(),
 }
 CODE = {name: code for code, name in enumerate(LAWS)}
+# Their times take finitely many values.
+FINITE_LAWS = ("deterministic", "two_point", "empirical")
 FIXED_CV = {"exponential": 1.0, "deterministic": 0.0}
+WIDEST_CV = 1e6
 # A more variable uniform time would be negative now and then.
 WIDEST_UNIFORM_CV = math.sqrt(1 / 3)
 
@@ -207,7 +221,7 @@ def default_cv(distribution: str) -> float:
 
 def cv_problem(distribution: str, cv: float) -> str | None:
     """Say why this law cannot have this coefficient of variation; return None if it can."""
-    if not 0 <= cv <= 1e6:
+    if not 0 <= cv <= WIDEST_CV:
         return f"the cv is {cv:g}; it must lie between 0 and 1e6"
     if FIXED_CV.get(distribution, cv) != cv:
         return (

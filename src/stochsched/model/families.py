@@ -150,6 +150,13 @@ def ladder(
     return FiniteLadder(Ladder(delta, lag, rounds), speedup).instance()
 
 
+def search(
+    rng: Generator, machines: Count, jobs: Count, delta: Annotated[float, Ge(0), Le(1e6)] = 1
+) -> Instance:
+    """Build an instance of the size of a search for worst cases. It only checks a search's grid."""
+    return Instance.from_means(np.ones(jobs), machines=machines)
+
+
 def with_weights(rng: Generator, instance: Instance, law: str, low: float, high: float) -> Instance:
     """Return the instance with random weights.
 

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
+from stochsched.model.atoms import Atoms, atoms_of
 from stochsched.model.clock import LATEST, Clock, from_first
-from stochsched.model.distributions import CODE, cv_problem, default_cv
+from stochsched.model.distributions import CODE, FINITE_LAWS, cv_problem, default_cv
+from stochsched.model.given_times import given_times
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import TIE, Floats, Ints
 
@@ -70,6 +73,11 @@ class Instance:
         deviation over the mean: one number, or an array that broadcasts to `mean`. `release` is a
         date for each job, or `release[i, j]` for each machine and job.
         """
+        if not isinstance(distribution, str):
+            raise InputError(
+                f"distribution is {distribution!r:.60}; give one name for all times, or give each "
+                "time its own distribution with Instance.from_distributions."
+            )
         if distribution not in CODE or distribution == "empirical":
             known = ", ".join(name for name in CODE if name != "empirical")
             raise InputError(f'"{distribution}" is no distribution for means; choose from {known}.')
@@ -88,10 +96,43 @@ class Instance:
             for extreme in (spread.min(), spread.max()):
                 if problem := cv_problem(distribution, float(extreme)):
                     raise InputError(f"{problem}.")
+        times = Times(means, np.full((1, 1), CODE[distribution]), spread**2)
+        return cls._of(times, weights, machines, release)
+
+    @classmethod
+    def from_distributions(
+        cls,
+        times: Any,
+        weights: ArrayLike | None = None,
+        *,
+        machines: int | None = None,
+        release: ArrayLike | None = None,
+    ) -> "Instance":
+        """Build an instance in which each time has a distribution of its own.
+
+        Args:
+            times: `times[i][j]` is the time of job j on machine i. It is a number, a dict
+                `{time: chance}`, a list of equally likely measurements, or None if the job cannot
+                run there. A time may be 0, but not always.
+            weights: The weight of each job; 1 by default.
+            machines: The number of identical machines. `times[j]` is then the time of job j.
+            release: A release date for each job, or `release[i][j]` for each machine and job.
+        """
+        return cls._of(given_times(times, machines is not None), weights, machines, release)
+
+    @classmethod
+    def _of(
+        cls,
+        times: Times,
+        weights: ArrayLike | None,
+        machines: int | None,
+        release: ArrayLike | None,
+    ) -> "Instance":
+        """Build an instance from its times, and the other arguments as a user gives them."""
         return cls(
-            Times(means, np.full((1, 1), CODE[distribution]), spread**2),
-            np.ones(means.shape[1]) if weights is None else _numbers("weights", weights, 1),
-            len(means) if machines is None else machines,
+            times,
+            np.ones(times.mean.shape[1]) if weights is None else _numbers("weights", weights, 1),
+            len(times.mean) if machines is None else machines,
             None if release is None else _numbers("release", release, 2),
         )
 
@@ -183,6 +224,36 @@ class Instance:
     def cv2(self) -> Floats:
         """The variance over the squared mean [i, j] of job j's time on machine i."""
         return self.per_machine(self.times.cv2)
+
+    def survival(self, i: ArrayLike, j: ArrayLike, t: ArrayLike) -> Any:
+        """Return the chance that job j takes longer than t on machine i, which is P[P > t].
+
+        The arguments may be arrays, which broadcast. A value that equals t but for rounding does
+        not count as longer. Where the job cannot run, it never ends, and the chance is 1.
+        """
+        machine, job = _indices("machine", i, self.machines), _indices("job", j, self.jobs)
+        time = _numbers("t", t, 0)
+        if np.isnan(time).any():
+            raise InputError("t is nan; give a time.")
+        try:
+            machine, job, time = np.broadcast_arrays(machine, job, time)
+        except ValueError:
+            shapes = f"{machine.shape}, {job.shape} and {time.shape}"
+            raise InputError(f"i, j and t have the shapes {shapes}; they must broadcast.") from None
+        chance = np.ones(time.shape)
+        allowed = np.isfinite(self.mean[machine, job])
+        chance[allowed] = self.times.above(machine[allowed], job[allowed], time[allowed])
+        return chance if chance.ndim else float(chance)
+
+    @cached_property
+    def atoms(self) -> Atoms:
+        """The values that each stored time takes with a positive chance."""
+        return atoms_of(self.times)
+
+    @property
+    def finite(self) -> bool:
+        """Whether every time takes only finitely many values."""
+        return all(law in FINITE_LAWS for law in self.times.laws)
 
     @property
     def identical(self) -> bool:
@@ -290,6 +361,16 @@ def dense_rank(values: Floats) -> Ints:
     ranks = np.zeros(len(values), np.int32)
     ranks[order[1:]] = (rising[1:] > rising[:-1] * (1 + TIE)).cumsum()
     return ranks
+
+
+def _indices(name: str, values: ArrayLike, count: int) -> Ints:
+    """Return indices of machines or jobs as an array, or raise an InputError."""
+    indices = np.asarray(values)
+    if indices.size and (
+        indices.dtype.kind not in "iu" or indices.min() < 0 or indices.max() >= count
+    ):
+        raise InputError(f"the {name} is {values!s:.60}; give an index from 0 to {count - 1}.")
+    return indices.astype(np.int64)
 
 
 def _numbers(name: str, values: ArrayLike, dimensions: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The expected time left of a job that has run for a while, under every law."""
+"""The expected time left of a job that has run for a while, and its like, for kernels."""
 
 import math
 from typing import NamedTuple
@@ -25,6 +25,15 @@ class Laws(NamedTuple):
     low: Floats
     offsets: Ints
     observed: Floats
+    chances: Floats
+
+
+@inner
+def _parameters(laws: Laws, pair: int) -> tuple[float, int, float, float]:
+    """Return the mean, the law, the CV² and the low value of a pair."""
+    law = laws.law[min(pair, len(laws.law) - 1)]
+    cv2 = laws.cv2[min(pair, len(laws.cv2) - 1)]
+    return laws.mean[pair], law, cv2, laws.low[min(pair, len(laws.low) - 1)]
 
 
 @inner
@@ -55,10 +64,7 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
 
     A job that has run past its longest possible time is expected to need its overrun once more.
     """
-    mean = laws.mean[pair]
-    law = laws.law[min(pair, len(laws.law) - 1)]
-    cv2 = laws.cv2[min(pair, len(laws.cv2) - 1)]
-    low = laws.low[min(pair, len(laws.low) - 1)]
+    mean, law, cv2, low = _parameters(laws, pair)
     if law == EXPONENTIAL or (age <= 0 and law in (GAMMA, LOGNORMAL)):
         return mean
     if law == GAMMA and cv2 > 1e-6:
@@ -73,13 +79,75 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
         end = (min(max(mean - half, age), mean + half) + mean + half) / 2
     elif law == EMPIRICAL:
         first, last = laws.offsets[pair], laws.offsets[pair + 1] - 1
-        total = laws.observed[last]
-        k = last
-        while k > first and laws.observed[k - 1] > age * (1 + TIE):
-            k -= 1
-            total += laws.observed[k]
-        end = total / (last - k + 1)
+        total = weights = 0.0
+        for k in range(last, first - 1, -1):
+            if k < last and laws.observed[k] <= age * (1 + TIE):
+                break
+            weight = laws.chances[k] if len(laws.chances) else 1.0
+            total += weight * laws.observed[k]
+            weights += weight
+        end = total / weights
     return abs(end - age)
+
+
+@inner
+def limited_mean(laws: Laws, pair: int, t: float) -> float:
+    """Return E[min(P, t)] for the time P of this pair, or inf if the pair is not allowed."""
+    mean, law, cv2, low = _parameters(laws, pair)
+    if mean == math.inf or t == math.inf:
+        return mean
+    if t == 0:
+        return 0.0
+    if law == EXPONENTIAL:
+        return -mean * math.expm1(-t / mean)
+    if law == GAMMA and cv2 > 1e-6:
+        shape, x = 1 / cv2, t / (mean * cv2)
+        left = _gamma(shape, x)
+        return mean * (1 - cv2 * left * gamma_factor(shape, x) / (left + x - shape))
+    if law in (GAMMA, LOGNORMAL):
+        sigma = math.sqrt(math.log1p(cv2))
+        score = math.log(t / mean) / sigma + sigma / 2
+        return (mean * math.erfc((sigma - score) / 2**0.5) + t * math.erfc(score / 2**0.5)) / 2
+    if law == TWO_POINT and low < t:
+        high = mean + cv2 * (mean * mean) / (mean - low)
+        return low + (min(high, t) - low) * (mean - low) / (high - low)
+    if law == UNIFORM:
+        half = mean * min(math.sqrt(3 * cv2), 1)
+        past = min(max(t - (mean - half), 0), 2 * half)
+        return min(t, mean + half) - past * past / (4 * half)
+    if law == EMPIRICAL:
+        total = weights = 0.0
+        for k in range(laws.offsets[pair], laws.offsets[pair + 1]):
+            weight = laws.chances[k] if len(laws.chances) else 1.0
+            total += weight * min(laws.observed[k], t)
+            weights += weight
+        return total / weights
+    return min(mean, t)
+
+
+@inner
+def saved_by_leaving(laws: Laws, pair: int, age: float, penalty: float) -> float:
+    """Return how much of the wait for a running job one expects to save, by leaving in time.
+
+    One may leave at any time at which the job could have ended and did not, for this `penalty`.
+    """
+    mean, law, cv2, low = _parameters(laws, pair)
+    most = 0.0
+    if law == TWO_POINT and low > age * (1 + TIE):
+        high = mean + cv2 * (mean * mean) / (mean - low)
+        most = max(high - low - penalty, 0.0) * (mean - low) / (high - low)
+    elif law == EMPIRICAL:
+        total = weights = 0.0
+        for k in range(laws.offsets[pair + 1] - 1, laws.offsets[pair] - 1, -1):
+            if laws.observed[k] <= age * (1 + TIE):
+                break
+            if weights:
+                most = max(most, total - weights * (laws.observed[k] + penalty))
+            weight = laws.chances[k] if len(laws.chances) else 1.0
+            total += weight * laws.observed[k]
+            weights += weight
+        most = most / weights if weights else 0.0
+    return most
 
 
 @compiled

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from stochsched.model.distributions import CODE, LAWS, PairParameters
+from stochsched.model.distributions import CODE, FINITE_LAWS, LAWS, PairParameters
 from stochsched.model.remaining import Laws, times_left
-from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.arrays import TIE, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +23,9 @@ class Times:
         law: The code of the law, as in `distributions.CODE`.
         cv2: The variance over the squared mean.
         low: The smaller value of a two-point time.
-        offsets, observed: The sorted measurements of pair k, counted row by row, are
+        offsets, observed: The sorted values of an empirical pair k, counted row by row, are
             observed[offsets[k]:offsets[k + 1]].
+        chances: The chance of each such value. It is empty if they are all measurements.
     """
 
     mean: Floats
@@ -33,6 +34,7 @@ class Times:
     low: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     offsets: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     observed: Floats = field(default_factory=lambda: np.zeros(0))
+    chances: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         # The formulas of the other laws divide by the spread.
@@ -65,16 +67,24 @@ class Times:
         if len(self.mean) == 1 or not all((table == table[0]).all() for table in tables):
             return self
         offsets = self.offsets[: self.mean.shape[1] + 1]
-        observed = self.observed
+        observed, chances = self.observed, self.chances
         if len(offsets):
             counts = np.diff(self.offsets).reshape(self.mean.shape)
-            observed = observed[: offsets[-1]]
             if (counts != counts[0]).any():
                 return self
-            if (self.observed.reshape(len(counts), -1) != observed).any():
+            by_machine = [values.reshape(len(counts), -1) for values in (observed, chances)]
+            if any((rows != rows[0]).any() for rows in by_machine):
                 return self
+            observed, chances = (rows[0] for rows in by_machine)
         mean, law, cv2, low = (table[:1].copy() for table in tables)
-        return Times(mean, law, cv2, low, offsets, observed)
+        return Times(mean, law, cv2, low, offsets, observed, chances)
+
+    @cached_property
+    def _at_most(self) -> Floats:
+        """The `chances`, added up within each pair. One sum for all would lose rare values."""
+        if not len(self.chances):
+            return self.chances
+        return np.concatenate([own.cumsum() for own in np.split(self.chances, self.offsets[1:-1])])
 
     def pairs(self, index: Ints) -> PairParameters:
         """Return the parameters of the pairs with these row-by-row numbers."""
@@ -84,7 +94,9 @@ class Times:
         mean, cv2, low = (
             table.take(index, mode="clip") for table in (self.mean, self.cv2, self.low)
         )
-        return PairParameters(mean, cv2, low, first, stop, self.observed)
+        return PairParameters(
+            mean, cv2, low, first, stop, self.observed, self.chances, self._at_most
+        )
 
     def apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
         """Call the method of `Law` named `function` for the allowed pairs (machine[k], job[k]).
@@ -106,6 +118,15 @@ class Times:
         """Return P[P ≥ t], with a row for each t of the grid and a column for each pair."""
         t = np.broadcast_to(grid[:, None], (len(grid), len(job)))
         return self.apply("at_least", machine, job, t)
+
+    def above(self, machine: Ints, job: Ints, t: Floats) -> Floats:
+        """Return P[P > t[k]] for each allowed pair k. A value within rounding of t is not above."""
+        law = np.broadcast_to(self.law, self.mean.shape)[machine % len(self.mean), job]
+        finite = np.isin(law, [CODE[name] for name in FINITE_LAWS])
+        # Just past t, and within the range in which no law's formula overflows.
+        past = np.clip(np.where(finite, t * (1 + 2 * TIE), t), 1e-200, 1e200)
+        chance = self.apply("at_least", machine, job, past[None])[0]
+        return np.where(np.where(finite, t < 0, t <= 0), 1.0, chance)
 
     def quantile(self, machine: Ints, job: Ints, u: Floats) -> Floats:
         """Turn uniform numbers into times, with a row for each run and a column for each pair."""
@@ -142,7 +163,8 @@ class Times:
         }
         if len(self.offsets):
             counts = np.repeat(np.diff(self.offsets).reshape(shape), copies, axis=0)
-            rows = np.split(self.observed, self.offsets[:: shape[1]][1:-1])
-            tables["observed"] = np.concatenate(list(map(np.tile, rows, copies)))
+            for name in ("observed", "chances"):
+                rows = np.split(getattr(self, name), self.offsets[:: shape[1]][1:-1])
+                tables[name] = np.concatenate(list(map(np.tile, rows, copies)))
             tables["offsets"] = np.concatenate([[0], counts.cumsum()])
         return replace(self, **tables)

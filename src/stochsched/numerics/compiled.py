@@ -110,6 +110,11 @@ def inner(function: Callable[..., Any]) -> compiled:
     return compiled(function, makes_arrays=False, from_python=False)
 
 
+def inner_inlined(function: Callable[..., Any]) -> compiled:
+    """Make an inner kernel that is copied into each caller."""
+    return compiled(function, makes_arrays=False, from_python=False, forceinline=True)
+
+
 @cache
 def _numba() -> Any:
     """Import numba, and teach it to let one kernel call another."""

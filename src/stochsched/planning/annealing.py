@@ -46,7 +46,7 @@ def _trials(
     up to date. `near[j]` lists the machines that job j may try. A row of draws chooses the job, its
     target machine, its partner if any, and whether to accept.
     """
-    mean, weights, price = layout.mean, layout.weights, layout.price
+    weights, price = layout.weights, layout.price
     machine_of, members, held = layout.machine_of, layout.members, layout.held
     for trial in range(len(draws)):
         job = int(draws[trial, 0] * len(weights))
@@ -60,8 +60,8 @@ def _trials(
         if draws[trial, 2] < 0.75 and held[target]:
             partner = members[target, int(draws[trial, 2] / 0.75 * held[target])]
             change += price[source, partner] - price[target, partner]
-            on_source = pair_cost(mean, weights, source, job, partner)
-            on_target = pair_cost(mean, weights, target, job, partner)
+            on_source = pair_cost(layout, source, job, partner)
+            on_target = pair_cost(layout, target, job, partner)
             change -= on_source + on_target
         if change < 12 * temperature and draws[trial, 3] < scalar_exp(-change / temperature):
             place(layout, job, target)

@@ -11,7 +11,7 @@ import numpy as np
 
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Bools, Floats, Ints
-from stochsched.numerics.compiled import inner, lean
+from stochsched.numerics.compiled import inner, inner_inlined, lean
 
 # A smaller relative gain is rounding noise, which must decide nothing.
 GAIN = 1e-9
@@ -41,6 +41,7 @@ class JobLayout(NamedTuple):
         slot: Where each job stands in its row of `members`.
         next_best: Each job's best other machine, when it was last looked at.
         awake: Whether each job may have a move that gains.
+        loss: If it has rows, job k loses loss[i, j, k] behind job j, and not all of w_k μ_ij.
     """
 
     mean: Floats
@@ -56,6 +57,7 @@ class JobLayout(NamedTuple):
     slot: Ints
     next_best: Ints
     awake: Bools
+    loss: Floats
 
 
 def empty_layout(machines: int, room: int) -> JobLayout:
@@ -74,6 +76,7 @@ def empty_layout(machines: int, room: int) -> JobLayout:
         slot=np.zeros(room, np.int32),
         next_best=np.zeros(room, np.int32),
         awake=np.zeros(room, bool),
+        loss=np.zeros((0, 0, 0)),
     )
 
 
@@ -113,10 +116,12 @@ def set_toll(layout: JobLayout, i: int, toll: float) -> None:
             price[k] += change * mean[k] if mean[k] < np.inf else 0.0
 
 
-@inner
-def pair_cost(mean: Floats, weights: Floats, i: int, j: int, k: int) -> float:
+@inner_inlined
+def pair_cost(layout: JobLayout, i: int, j: int, k: int) -> float:
     """Return what jobs j and k cost each other if both are on machine i."""
-    return min(weights[j] * mean[i, k], weights[k] * mean[i, j])
+    if len(layout.loss):
+        return min(layout.loss[i, j, k], layout.loss[i, k, j])
+    return min(layout.weights[j] * layout.mean[i, k], layout.weights[k] * layout.mean[i, j])
 
 
 @inner
@@ -128,8 +133,12 @@ def _add_pair_costs(layout: JobLayout, i: int, job: int, sign: float) -> None:
     own = price[job]
     mu = mean[job]
     weight = weights[job]
-    for k in range(layout.size[0]):
-        price[k] += sign * min(weights[k] * mu, weight * mean[k])
+    if len(layout.loss):
+        for k in range(layout.size[0]):
+            price[k] += sign * pair_cost(layout, i, job, k)
+    else:  # the same, in a form that compiles to vector instructions
+        for k in range(layout.size[0]):
+            price[k] += sign * min(weights[k] * mu, weight * mean[k])
     price[job] = own
 
 
@@ -259,11 +268,11 @@ def descend(layout: JobLayout, everywhere: bool) -> None:
                     there = price[i, k] + weight * delay[i]
                     landing = price[third, k] + weight * delay[third]
                     back = price[source, k] + weight * delay[source]
-                    back -= pair_cost(mean, weights, source, job, k)
+                    back -= pair_cost(layout, source, job, k)
                     if third == i or not landing < back * (1 - GAIN):
                         third = source
                         landing = back
-                    change = moving - pair_cost(mean, weights, i, job, k) + landing - there
+                    change = moving - pair_cost(layout, i, job, k) + landing - there
                     if change < best - GAIN * (here + there):
                         best = change
                         target = i

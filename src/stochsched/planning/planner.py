@@ -103,9 +103,7 @@ def admit(
         layout.mean[i, k] = mean[min(i, len(mean) - 1)]
         layout.price[i, k] = (weight + layout.toll[i]) * layout.mean[i, k]
         for slot in range(layout.held[i]):
-            layout.price[i, k] += pair_cost(
-                layout.mean, layout.weights, i, k, layout.members[i, slot]
-            )
+            layout.price[i, k] += pair_cost(layout, i, k, layout.members[i, slot])
     for i in range(len(planner.release)):
         planner.release[i, k] = release[min(i, len(release) - 1)]
         planner.late[i, k] = 0.0
@@ -215,7 +213,14 @@ def mend(planner: Planner, now: float, left: Floats) -> None:
         while j and planner.ids[j - 1] > planner.ids[j]:
             _exchange(planner, j - 1, j)
             j -= 1
-    plans = planner.plans
+    lay_out_best(planner)
+
+
+@inner
+def lay_out_best(planner: Planner) -> None:
+    """Descend from the present plan and from one made afresh, and keep the cheaper result."""
+    layout, plans = planner.layout, planner.plans
+    jobs = layout.size[0]
     for k in range(jobs):
         plans[0, k] = layout.machine_of[k]
         plans[1, k] = -1

@@ -15,7 +15,7 @@ from stochsched.model.distributions import CODE
 from stochsched.model.instance import Instance
 from stochsched.model.remaining import Laws, time_left
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.numerics.compiled import lean
+from stochsched.numerics.compiled import inner_inlined, lean
 from stochsched.planning.arrivals import Arrivals, arrivals
 from stochsched.planning.descent import clear
 from stochsched.planning.planner import FEW, Planner, admit, charge, decide, new_planner
@@ -53,45 +53,75 @@ def _play(shop: Shop, planning: PlannerState, laws: Laws, factors: Floats) -> fl
     A job's expected end changes without drift as the job runs. The control variate adds up these
     changes, each times the weight that is planned behind the job.
     """
-    planner, jobs, first, left, expected, behind, starts, tolled = planning
-    layout = planner.layout
-    count = len(first)
-    last_row = len(shop.mean) - 1
+    control = 0.0
+    begin_run(shop, planning)
+    while next_event(shop):
+        control = take_in_event(shop, planning, laws, control)
+        follow_plan(shop, planning, factors)
+        note_weight_behind(shop, planning)
+    return control
+
+
+@inner_inlined
+def begin_run(shop: Shop, planning: PlannerState) -> None:
+    """Open the shop, and empty the plan."""
+    layout = planning.planner.layout
     layout.size[0] = 0
     clear(layout)
-    forget(planner.stream)
-    for i in range(len(left)):
-        behind[i] = expected[i] = layout.toll[i] = 0.0
-    control = 0.0
-    admitted = 0
+    forget(planning.planner.stream)
+    for i in range(len(planning.left)):
+        planning.behind[i] = planning.expected[i] = layout.toll[i] = 0.0
     open_shop(shop)
-    while next_event(shop):
-        now = shop.now[0]
-        for i in range(len(left)):
-            job = shop.running[i]
-            left[i] = -1.0
-            if job != IDLE:
-                left[i] = time_left(laws, min(i, last_row) * count + job, now - shop.starts[job])
-            layout.delay[i] = max(left[i], 0.0)
-            control += behind[i] * (now + layout.delay[i] - expected[i])
-            expected[i] = now + layout.delay[i]
-            behind[i] = 0.0
-        before = admitted
-        while admitted < count and jobs.known[jobs.order[admitted]] <= now:
-            job = jobs.order[admitted]
-            admit(planner, job, jobs.mean[job], jobs.weights[job], jobs.ready[job], first[job])
-            admitted += 1
-        if tolled:
-            charge(planner, now, admitted - before, left)
-        decide(planner, now, left, starts, True)
-        for i in range(len(left)):
-            if starts[i] != IDLE:
-                start(shop, i, starts[i], factors)
-                expected[i] = now + shop.mean[min(i, last_row), starts[i]]
-        for k in range(layout.size[0]):
-            if shop.running[layout.machine_of[k]] != IDLE:
-                behind[layout.machine_of[k]] += layout.weights[k]
+
+
+@inner_inlined
+def take_in_event(shop: Shop, planning: PlannerState, laws: Laws, control: float) -> float:
+    """Bring the times left, the jobs and the tolls up to date. Return the new `control` variate."""
+    planner, jobs, first, left, expected, behind, _, tolled = planning
+    layout, count, now = planner.layout, len(first), shop.now[0]
+    for i in range(len(left)):
+        job = shop.running[i]
+        left[i] = -1.0
+        if job != IDLE:
+            row = min(i, len(shop.mean) - 1)
+            left[i] = time_left(laws, row * count + job, now - shop.starts[job])
+        layout.delay[i] = max(left[i], 0.0)
+        control += behind[i] * (now + layout.delay[i] - expected[i])
+        expected[i] = now + layout.delay[i]
+        behind[i] = 0.0
+    admitted = before = count - shop.unstarted[0] + layout.size[0]
+    while admitted < count and jobs.known[jobs.order[admitted]] <= now:
+        job = jobs.order[admitted]
+        admit(planner, job, jobs.mean[job], jobs.weights[job], jobs.ready[job], first[job])
+        admitted += 1
+    if tolled:
+        charge(planner, now, admitted - before, left)
     return control
+
+
+@inner_inlined
+def follow_plan(shop: Shop, planning: PlannerState, factors: Floats) -> None:
+    """Mend the plan, and start its first job on each idle machine."""
+    decide(planning.planner, shop.now[0], planning.left, planning.starts, True)
+    for i, job in enumerate(planning.starts):
+        if job != IDLE:
+            start_planned(shop, planning, i, job, factors)
+
+
+@inner_inlined
+def start_planned(shop: Shop, planning: PlannerState, i: int, job: int, factors: Floats) -> None:
+    """Start a job on machine i, and note when it is expected to end."""
+    start(shop, i, job, factors)
+    planning.expected[i] = shop.now[0] + shop.mean[min(i, len(shop.mean) - 1), job]
+
+
+@inner_inlined
+def note_weight_behind(shop: Shop, planning: PlannerState) -> None:
+    """Add up the weight that is planned on each busy machine."""
+    layout = planning.planner.layout
+    for k in range(layout.size[0]):
+        if shop.running[layout.machine_of[k]] != IDLE:
+            planning.behind[layout.machine_of[k]] += layout.weights[k]
 
 
 @lean
@@ -149,31 +179,34 @@ class PlannerPlan(EventPlan):
         return 20_000 // self.instance.mean.size
 
     def exact_cost(self) -> float | None:
-        """Return the cost for fixed times, one machine or a small Markov chain; else None."""
+        """Return the cost for one machine, a small Markov chain or few outcomes; else None."""
         instance = self.instance
         at_once = instance.dates is None
         if instance.deterministic or (at_once and instance.machines == 1):
             return self.cost_at_means()
         if at_once and instance.exponential and instance.jobs <= FEW and self.first.min() >= 0:
-            decide_in = partial(_decide_in, self._new_state())
+            decide_in = partial(_decide_in, self.new_state())
             return chain_cost(instance, self.first, decide_in, 2 * MAX_STATES)
-        return None
+        return super().exact_cost()
 
     def affordable_runs(self) -> float:
         seconds = min(max(self.instance.mean.size / 5000, 1), 24)
         return seconds / seconds_a_run(self.instance)
 
     def player(self, shop: Shop, choices: np.random.Generator | None) -> Play:
+        return partial(_play, shop, self.new_state(), self.believed_laws(choices))
+
+    def believed_laws(self, choices: np.random.Generator | None) -> Laws:
+        """Return the laws that a player goes by. In the run at the means, all times are fixed."""
         laws = self.instance.times.flat
-        if choices is None:
-            laws = laws._replace(law=np.array([CODE["deterministic"]]))
-        return partial(_play, shop, self._new_state(), laws)
+        return laws._replace(law=np.array([CODE["deterministic"]])) if choices is None else laws
 
     @cached_property
     def _jobs(self) -> Arrivals:
         return arrivals(self.instance)
 
-    def _new_state(self) -> PlannerState:
+    def new_state(self) -> PlannerState:
+        """Allocate the working memory of one player."""
         machines = self.instance.machines
         by_machine = self._jobs.ready.shape[1] > 1
         return PlannerState(

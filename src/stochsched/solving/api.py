@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable
-from numbers import Integral
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from stochsched.bounds.bound import Draws
-from stochsched.errors import InputError, PolicyError
+from stochsched.errors import InputError, PolicyError, check_whole
 from stochsched.plugins import plugin_name
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import checked_policy, load_policy
@@ -135,12 +134,6 @@ def solve_table(
     least_cost = min(each.estimate.value for each in scored.values())
     skipped += suggest_bounds(instance, bounds.best, least_cost)
     return Result.of(table, bounds.best, {name: scored[name] for name in chosen}, skipped)
-
-
-def check_whole(name: str, value: object, least: int) -> None:
-    """Raise an InputError unless the argument `name` is a whole number from `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r:.60}; it must be a whole number from {least}.")
 
 
 def _named(specs: Policies) -> dict[str, str | Policy]:

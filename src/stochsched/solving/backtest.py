@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from stochsched.errors import InputError
+from stochsched.errors import InputError, check_whole
 from stochsched.learning.forecast import held_out_parts, learn
 from stochsched.model.held_out import HeldOutPart
 from stochsched.numerics.arrays import Bools, Ints
@@ -23,7 +23,7 @@ from stochsched.reading.labels import Labels
 from stochsched.reading.options import Options
 from stochsched.reading.outcomes import Outcome
 from stochsched.reading.runs import Runs
-from stochsched.solving.api import SEED, check_whole, solve_table
+from stochsched.solving.api import SEED, solve_table
 from stochsched.solving.backtest_result import Backtest, Forecasts, Replay, Replayed
 from stochsched.solving.plain_rule import plain_forecasts
 from stochsched.wording import count

@@ -34,12 +34,14 @@ class BestBound(NamedTuple):
     """The lower bound to report, on the instance's clock, and the name of its method.
 
     `step` and `confidence` are those of a bound with a time step, and of a statistical one.
+    `error` is the part of the flow time that was taken off for a numerical error.
     """
 
     value: float
     method: str
     step: float | None = None
     confidence: float | None = None
+    error: float | None = None
 
 
 class Bounds(NamedTuple):
@@ -166,7 +168,8 @@ class _BoundRunner:
         if "solver" in bound.parameters and not solver:
             solver = self._default_solver()
         step = "auto" if self.step is None else self.step
-        return bound.compute(self.instance, step=step, solver=solver, draws=self.draws, **effort)
+        settings = {"step": step, "solver": solver, "draws": self.draws, "progress": self.progress}
+        return bound.compute(self.instance, **settings, **effort)
 
     def _attempt(self, bound: BoundMethod[...]) -> Bound | None:
         """Compute a bound that nobody asked for, unless that would take more than seconds."""
@@ -225,15 +228,12 @@ def _best_of(instance: Instance, found: dict[str, Bound]) -> BestBound:
 
 def _reported(instance: Instance, method: str, bound: Bound) -> BestBound:
     """Lower a bound by what its computation may have added."""
-    value = bound.value
-    if not _is_exact(method):
-        value *= 1 - MARGIN
+    value = bound.value * (1 - MARGIN)
     if instance.dates is not None:
         before = instance.before_arrival
-        if method in all_bounds():
-            value -= all_bounds()[method].traits.dated_error * (value - before)
+        value -= bound.error * (value - before)
         value = max(value, alone(instance).value * (1 - MARGIN), before)
-    return BestBound(value, method, bound.step, bound.confidence)
+    return BestBound(value, method, bound.step, bound.confidence, bound.error or None)
 
 
 def _strongest(bounds: dict[str, Bound]) -> str:

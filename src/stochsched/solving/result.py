@@ -70,7 +70,8 @@ class LowerBound:
 
     `method` names the bound, such as price or lp. With release dates it may also be alone or
     undated, and `flow_time` is the value less Σ w r. `step` is the LP's time step. A statistical
-    bound holds with the chance `confidence`.
+    bound holds with the chance `confidence`. An optimum that is integrated numerically was lowered
+    by the part `error` of the flow time.
     """
 
     value: float
@@ -78,6 +79,7 @@ class LowerBound:
     step: float | None = None
     flow_time: float | None = None
     confidence: float | None = None
+    error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,9 @@ class Result:
         instance = table.instance
         flow_time = bound.value - instance.before_arrival if instance.dated else None
         value = bound.value + instance.before_origin
-        lower = LowerBound(value, bound.method, bound.step, flow_time, bound.confidence)
+        lower = LowerBound(
+            value, bound.method, bound.step, flow_time, bound.confidence, bound.error
+        )
         policies = {
             name: PolicyResult.of(table, bound.value, each) for name, each in scored.items()
         }

@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from stochsched.cli.output.gain_text import durations
-from stochsched.cli.progress import progress_line
 from stochsched.dispatching.dispatcher import Dispatcher
 from stochsched.dispatching.machines import FAILURES
 from stochsched.dispatching.planning_aside import Forecast
@@ -25,6 +24,7 @@ from stochsched.reading.job_list import JobList
 from stochsched.run_log import DIGEST, FAILED, INTERRUPTED, OK, TIMEOUT, Run, RunLog
 from stochsched.units import per_second
 from stochsched.wording import count, printable, quoted, some
+from stochsched.writing.progress import progress_line
 
 FAILURES_SHOWN = 20
 

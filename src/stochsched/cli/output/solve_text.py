@@ -52,8 +52,8 @@ def bound_origin(bound: LowerBound) -> str:
         return FALLBACKS[bound.method]
     traits = load_bound(bound.method).traits
     origin = traits.origin or f"the {traits.title}"
-    if bound.flow_time is not None:
-        origin = traits.dated_origin or origin
+    if bound.error:
+        origin = traits.inexact_origin or origin
     if bound.step:
         origin += f" at time step {bound.step:.4g}"
     if bound.confidence:

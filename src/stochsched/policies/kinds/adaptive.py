@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
+from stochsched.errors import InputError
 from stochsched.evaluation.adaptive import AdaptivePlan, RandomUse
 from stochsched.model.instance import Instance
 from stochsched.policies.kinds import Policy
@@ -14,11 +15,32 @@ class AdaptivePolicy(Policy):
 
     arity = 2
 
+    def __init__(self, function: Callable[..., Any], watchful: bool = False) -> None:
+        super().__init__(function)
+        self.watchful = watchful
+
     def apply(self, instance: Instance, **options: Any) -> AdaptivePlan:
         decide = partial(self.ask, instance, **options)
-        return AdaptivePlan(instance, decide, randomness=RandomUse(used="rng" in options))
+        return AdaptivePlan(instance, decide, RandomUse(used="rng" in options), self.watchful)
 
 
-def adaptive_policy(function: Callable[..., Any]) -> AdaptivePolicy:
-    """Mark `function(instance, state)`, which returns {idle machine: waiting job} to start now."""
-    return AdaptivePolicy(function)
+@overload
+def adaptive_policy(function: Callable[..., Any], *, watchful: bool = False) -> AdaptivePolicy: ...
+@overload
+def adaptive_policy(
+    *, watchful: bool = False
+) -> Callable[[Callable[..., Any]], AdaptivePolicy]: ...
+def adaptive_policy(function: Callable[..., Any] | None = None, *, watchful: bool = False) -> Any:
+    """Mark `function(instance, state)`, which returns {idle machine: waiting job} to start now.
+
+    It is asked at time zero, and whenever a job ends or is released. Under
+    `@adaptive_policy(watchful=True)` it is also asked whenever a running job could have ended and
+    did not. That includes the moment straight after the start of a job that may take no time.
+    """
+    if function is None:
+        return partial(AdaptivePolicy, watchful=watchful)
+    if not callable(function):
+        raise InputError(
+            f"adaptive_policy got {function!r:.60}; write @adaptive_policy(watchful=True)."
+        )
+    return AdaptivePolicy(function, watchful)

@@ -35,11 +35,14 @@ class Drawn:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Drawn":
         """Rebuild it from the store."""
-        times = Times(**{entry.name: record[entry.name] for entry in fields(Times)})
+        # Earlier releases stored neither `chances` nor `history`.
+        times = Times(
+            **{each.name: record[each.name] for each in fields(Times) if each.name in record}
+        )
         dates = record["dates"] if record["dates"].size else None
         instance = Instance(times, record["weights"], int(record["machines"]), dates)
         sample, seed = int(record["sample"]), int(record["seed"])
-        history = int(record.get("history", 0))  # earlier releases stored none
+        history = int(record.get("history", 0))
         return cls(str(record["name"]), sample, seed, instance, history)
 
 
