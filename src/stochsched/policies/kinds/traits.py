@@ -40,6 +40,8 @@ class Traits:
     label: str = ""
     look: tuple[str, str] | None = None
     place: int = 100
+    # Whether a config's own method may have its name, as released configs were free to use that.
+    yields_name: bool = False
 
     # The release dates that it handles, and what to choose for others.
     dates: Literal["none", "by_job", "by_machine"] = "by_machine"

@@ -32,7 +32,8 @@ def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
     labels |= {name: policy.traits.label for name, policy in built_in().items()}
     every = {name: MethodEntry(use=name, label=label) for name, label in labels.items()} | entries
     for name, entry in entries.items():
-        if name in labels or name in RESERVED:
+        yields = name in built_in() and built_in()[name].traits.yields_name
+        if (name in labels and not yields) or name in RESERVED:
             raise ConfigError(f"methods.{name}", "this name is built in; choose another")
         if entry.use not in labels and not is_plugin(entry.use):
             raise unknown(f"methods.{name}.use", "method", entry.use, [*labels, "file.py:name"])
