@@ -32,7 +32,7 @@ wildcard_constraints:
     study=r"[\w-]+",
     method=r"[\w-]+",
     shard=r"\d+",
-    size=r"\d+x\d+",
+    size=r"\d+x\d+(_delta[\dp]+)?",
 
 
 include: "rules/common.smk"

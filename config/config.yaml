@@ -202,6 +202,22 @@ studies:
     methods: *against_optimum
     decimals: 3
 
+  optimum_two_point:
+    title: Two-point times against the true optimum
+    caption: >-
+      The means of Instance 4, weights from 1 to 5, and times that are either 0 or long, with the
+      squared coefficient of variation Δ.
+    family: instance4
+    weights: {law: integers, low: 1, high: 5}
+    grid: {distribution: two_point, machines: [2, 4], jobs: 10, delta: [1, 4, 16]}
+    samples: 12
+    statistics: [average]
+    baseline: optimum
+    methods: [lp, fluid, price, greedy, local_search, wsept, replan, hedge]
+    decimals: 3
+    figure: {x: delta, panels: machines}
+    shard_size: 36  # Hedge plays out every outcome five times, and one job would finish last
+
   time_step:
     default: false
     title: A finer time step
@@ -437,6 +453,19 @@ studies:
     title: Worst cases of re-planning
     search: replan
     grid: {machines: 2, jobs: 4}
+    evaluations: 3000
+
+  worst_greedy_two_point:
+    title: Worst cases of Greedy with two-point times
+    search: greedy
+    grid: {machines: 3, jobs: 5, delta: 4}
+    evaluations: 3000
+
+  worst_wsept_two_point:
+    title: Worst cases of WSEPT with two-point times, on identical machines
+    search: wsept
+    identical: true
+    grid: {machines: 2, jobs: 5, delta: 4}
     evaluations: 3000
 
   release_optimum:

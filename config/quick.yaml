@@ -9,6 +9,9 @@ studies:
   table5_replicated: {grid: {machines: 2, jobs: [3, 5]}, samples: 10, replications: 2}
   table6: {grid: {machines: [2, 4], jobs: [4, 6]}}
   table7: {grid: {machines: [2, 4], k: [5, 10]}}
+  optimum_two_point:
+    grid: {distribution: two_point, machines: [2, 3], jobs: 5, delta: [1, 4, 16]}
+    samples: 2
   time_step: {default: true, grid: {machines: 2, jobs: 4}, samples: 5}
   small_unrelated: {default: true, grid: {machines: 2, jobs: 6}, samples: 2}
   hindsight_optimum: {runs: 20}
@@ -27,6 +30,8 @@ studies:
   worst_wsept: *brief
   worst_local_search: *brief
   worst_replan: *brief
+  worst_greedy_two_point: &brief_two_point {grid: {machines: 2, jobs: 3, delta: 4}, evaluations: 500}
+  worst_wsept_two_point: *brief_two_point
   release_optimum: {grid: {machines: 2, jobs: [3, 4]}, samples: 2}
   release_load: {grid: {machines: 2, jobs: 20, load: [0.5, 2]}, samples: 2}
   release_variability:

@@ -23,6 +23,7 @@ def main(run: ScriptRun) -> None:
     cell = settings["cell"]
     machines, jobs = cell["machines"], cell["jobs"]
     rows = 1 if settings["identical"] else machines
+    shape = worst_case.Shape(machines, rows, jobs, cell.get("delta"))
     seed = seed_for(settings["seed"], "search", cell, 0, "instance")
     sampling = Sampling(seed, settings["runs"])
 
@@ -34,7 +35,7 @@ def main(run: ScriptRun) -> None:
         return apply_policy(policy, instance, sampling, settings["options"], share, starts)
 
     name = cell_name(cell)
-    ratio = worst_case.ratio_to_optimum(plan, sampling, machines, rows, jobs)
+    ratio = worst_case.ratio_to_optimum(plan, sampling, shape)
 
     def guarded(table: Floats) -> float:
         with run.on(name):
@@ -43,6 +44,6 @@ def main(run: ScriptRun) -> None:
     table = worst_case.worst_table(
         guarded, rows, jobs, settings["evaluations"], seed, settings["release"]
     )
-    instance = worst_case.as_instance(table, machines, rows)
-    run.write("table", csv_text(worst_case.table_rows(instance)))
+    instance = shape.instance(table)
+    run.write("table", csv_text(worst_case.file_rows(instance, shape)))
     run.write("timelines", json.dumps(worst_case.timelines(instance, plan(instance))))

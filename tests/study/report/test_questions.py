@@ -28,7 +28,11 @@ STORY = {
     "staircase": {"greedy": lambda cell: 1.5 + cell["delta"]},
     "worst_greedy": {"greedy": 2.1},
     "variability": {"local_search": lambda cell: 1 + cell["delta"] / 20},
+    "optimum_two_point": {"optimum": 1.3, "replan": 1.35, "hedge": 1.31}
+    | {"wsept": 1.5, "local_search": 1.7},
     "worst_replan": {"replan": 1.1},
+    "worst_greedy_two_point": {"greedy": 3},
+    "worst_wsept_two_point": {"wsept": 1.5},
     "large_unrelated": {"replan": 1.05, "local_search": 1.2, "greedy": 1.2, "assign": 1.3},
     "release_optimum": {"greedy_time": 1.3, "alpha_point": 1.4, "replan": 1.04}
     | {"greedy_time_nowait": 1.1, "alpha_point_nowait": 1.1},
@@ -71,6 +75,7 @@ BREAKS = [
     (gap.hindsight_is_tighter, "hindsight_optimum", {"hindsight": 1}),
     (gap.hindsight_is_tighter, "hindsight_optimum", {"hindsight": 1.08}),
     (gap.beyond_the_optimum, "hindsight_gap", {"hindsight": 1}),
+    (gap.wide_gaps_are_slack, "optimum_two_point", {"price": 1.28}),
     (gap.real_on_table_7, "optimum7", {"optimum": 1.1}),
     (greedy.exact_ratio, "ladder", {"greedy": lambda cell: 0.98 * guarantee(cell["delta"])}),
     (greedy.exact_ratio, "ladder", {"greedy": lambda cell: 4 + 2 * cell["delta"]}),
@@ -80,6 +85,11 @@ BREAKS = [
     (greedy.needs_many_machines, "staircase", {"greedy": 34}),
     (adapting.grows_with_variability, "variability", {"local_search": 1.1}),
     (adapting.grows_with_variability, "variability", {"local_search": 1}),
+    (adapting.hedge_comes_near, "optimum_two_point", {"hedge": 1.33}),
+    (adapting.hedge_comes_near, "optimum_two_point", {"wsept": 1.35}),
+    (adapting.hedge_comes_near, "optimum_two_point", {"local_search": 1.35}),
+    (adapting.averages_hide_bad_cases, "worst_greedy_two_point", {"greedy": 1}),
+    (adapting.averages_hide_bad_cases, "worst_wsept_two_point", {"wsept": 1}),
     (adapting.replan_is_not_optimal, "worst_replan", {"replan": 1}),
     (large.replan_stays_close, "large_unrelated", {"replan": 1.15}),
     (large.fixed_plans_lose, "large_unrelated", {"greedy": 1.04}),
@@ -165,8 +175,9 @@ def test_a_question_does_not_speak_of_a_study_on_other_instances(story):
     theirs = story["variability"]
     other = StudyResult(replace(theirs.info, family="mine.py:family"), theirs.cells)
     found = answer(adapting.QUESTION, StudyResults(story | {"variability": other}))
-    assert (found.sentences, found.lacks, found.figure) == ([], ["variability"], {})
-    assert found.studies == ["worst_replan"]
+    assert (found.lacks, found.figure) == (["variability"], {})
+    assert found.sentences == [adapting.hedge_comes_near(story)]
+    assert "variability" not in found.studies
 
 
 @pytest.mark.parametrize(

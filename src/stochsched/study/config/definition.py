@@ -1,6 +1,7 @@
 """The studies of a checked config."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
@@ -87,8 +88,8 @@ class Study:
 
     @property
     def sizes(self) -> list[str]:
-        """The size of each cell of a search, such as 2x3, as in the names of its files."""
-        return [f"{c['machines']}x{c['jobs']}" for c in self.cells if self.entry.search]
+        """Each cell of a search as in the names of its files, such as 2x3 or 2x3_delta0p5."""
+        return [_size(cell) for cell in self.cells if self.entry.search]
 
     @property
     def explored(self) -> bool:
@@ -227,3 +228,11 @@ class Config:
         ]
         others = [name for name in study.methods if not any(name in r for r in readings)]
         return study.entry.reading or others
+
+
+def _size(cell: Cell) -> str:
+    """Name a cell of a search. Dots and hyphens already part the wildcards of a file's name."""
+    size = f"{cell['machines']}x{cell['jobs']}"
+    if "delta" not in cell:
+        return size
+    return f"{size}_delta{Decimal(str(cell['delta'])):f}".replace(".", "p")

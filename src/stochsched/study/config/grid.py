@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from stochsched.errors import InputError
-from stochsched.model.families import FAMILIES
+from stochsched.model import families
 from stochsched.model.instance import MAX_PAIRS, Instance
 from stochsched.study.config.cells import Cell, cell_name
 from stochsched.study.config.errors import ConfigError, explained, unknown
@@ -60,7 +60,7 @@ def _values(
     for value in as_list(given):
         if isinstance(value, bool) or not isinstance(value, int | float | str):
             raise ConfigError(place, f"{value!r} cannot be used; it should be a number or a word")
-        if family in FAMILIES.values():
+        if family.__module__ == families.__name__:
             try:
                 value = _adapter(family.__annotations__[name]).validate_python(value)
             except ValidationError as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from stochsched.errors import InputError
-from stochsched.model.families import FAMILIES
+from stochsched.model.families import FAMILIES, search
 from stochsched.plugins import is_plugin
 from stochsched.reading.options import Options
 from stochsched.study.config.cells import Cell
@@ -99,7 +99,7 @@ def _study(
     elif entry.files:
         study = Study(name, entry, "files", _file_cells(place, entry), 1, methods)
     elif entry.search:
-        cells = cells_of(f"{place}.grid", entry.grid, FAMILIES["instance1"])
+        cells = cells_of(f"{place}.grid", entry.grid, search)
         study = Study(name, entry, "search", cells, 1, methods)
         check_search(place, study, earlier.values())
     else:

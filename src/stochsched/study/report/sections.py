@@ -25,7 +25,8 @@ class Section:
 
     `files` maps a suffix to that file's content as a data URI.
 
-    A search has its worst instance as `found`, and a reading the `fits` of itself and the text.
+    A search has its worst instance as `found`, whose times may be `two_point`. A reading has the
+    `fits` of itself and the text.
     """
 
     info: StudyInfo
@@ -38,6 +39,7 @@ class Section:
     unreachable: set[tuple[str, str]]
     found: list[list[str]]
     fits: list[tuple[Fit, Fit]]
+    two_point: bool
 
     @property
     def counts(self) -> Counter[str]:
@@ -72,6 +74,7 @@ def section(
             for j in judgements
             if (j.reading or j.study) == info.extends and j.verdict == UNREACHABLE
         },
+        two_point="delta" in cells[0].cell,
         found=timelines[worst_of(info, cells)]["table"] if info.search else [],
         fits=[
             (text[fit.study, fit.column], fit)

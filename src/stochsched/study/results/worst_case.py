@@ -1,13 +1,16 @@
-"""A policy's worst instance of one size, against the true optimum for exponential times."""
+"""A policy's worst instance of one size, against the true optimum."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochsched.bounds.optimum import distinct_states, first_moves, solved
+from stochsched.bounds.exponential import distinct_states, least_cost
+from stochsched.bounds.optimum import MAX_STATES, solved
+from stochsched.bounds.situation import Situation
 from stochsched.errors import StochschedError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
@@ -22,32 +25,57 @@ NEVER = 1e15
 TIDYING = 0.12
 
 
-def as_instance(table: Floats, machines: int, rows: int) -> Instance:
-    """Turn a table of the search into an instance. It has `rows` rows of means."""
-    dates = table[-1] if len(table) > 1 + rows else None
-    return Instance.from_means(table[1 : 1 + rows], table[0], machines=machines, release=dates)
+class Shape(NamedTuple):
+    """What a search does not vary. Its tables have so many `rows` of means.
+
+    Times are exponential, or with a `delta` either 0 or long, with that CV².
+    """
+
+    machines: int
+    rows: int
+    jobs: int
+    delta: float | None = None
+
+    def instance(self, table: Floats) -> Instance:
+        """Turn a table of the search into an instance."""
+        return Instance.from_means(
+            table[1 : 1 + self.rows],
+            table[0],
+            machines=self.machines,
+            distribution="exponential" if self.delta is None else "two_point",
+            cv=None if self.delta is None else math.sqrt(self.delta),
+            release=table[-1] if len(table) > 1 + self.rows else None,
+        )
 
 
 def ratio_to_optimum(
-    plan: Callable[[Instance], Plan], sampling: Sampling, machines: int, rows: int, jobs: int
+    plan: Callable[[Instance], Plan], sampling: Sampling, shape: Shape
 ) -> RatioOfTable:
     """Make the function to maximise: from a table to the policy's cost over the optimum."""
-    states = distinct_states(np.ones((rows, jobs), bool), machines)
+    optimum = _optimum_for(shape)
 
     @lru_cache(1024)  # a search often comes back to a table
     def ratio(cells: bytes) -> float:
-        table = np.frombuffer(cells).reshape(-1, jobs).copy()
+        table = np.frombuffer(cells).reshape(-1, shape.jobs).copy()
         try:
-            instance = as_instance(table, machines, rows)
-            cost = plan(instance).evaluate(sampling).value
+            instance = shape.instance(table)
+            cost, least = plan(instance).evaluate(sampling).value, optimum(table, instance)
         except StochschedError as error:
             given = f"weights {table[0].tolist()}, and means and any dates {table[1:].tolist()}"
             raise StochschedError(f"with {given}: {error}") from error
-        mean = np.minimum(table[1 : 1 + rows], NEVER)
-        least = solved(states, mean, table[0], instance.dates).cost
         return (cost + instance.before_origin) / (least + instance.before_origin)
 
     return lambda table: ratio(table.tobytes())
+
+
+def _optimum_for(shape: Shape) -> Callable[[Floats, Instance], float]:
+    """Make a function that gives the optimum of a table, which it also gets as an instance."""
+    if shape.delta is not None:
+        return lambda table, instance: solved(instance).cost
+    states = distinct_states(np.ones((shape.rows, shape.jobs), bool), shape.machines, MAX_STATES)
+    return lambda table, instance: least_cost(
+        states, np.minimum(table[1 : 1 + shape.rows], NEVER), table[0], instance.dates
+    )
 
 
 def worst_table(
@@ -61,13 +89,24 @@ def worst_table(
 
 
 def table_rows(instance: Instance) -> list[list[str]]:
-    """Write an instance as a table of means that `solve` reads."""
+    """Write an instance as a table of means, with one row a job."""
     columns = {"weight": instance.weights}
     if instance.dated:
         columns["release"] = instance.arrival
     columns |= {f"M{i + 1}": mean for i, mean in enumerate(instance.mean)}
     jobs = np.transpose(list(columns.values()))
     return [["job", *columns], *([f"J{j + 1}", *map(_cell, row)] for j, row in enumerate(jobs))]
+
+
+def file_rows(instance: Instance, shape: Shape) -> list[list[str]]:
+    """Write an instance as `solve` reads it. To name a distribution takes one row a pair."""
+    if shape.delta is None:
+        return table_rows(instance)
+    header, *jobs = table_rows(instance)
+    own = len(header) - instance.machines
+    law = ["two_point", repr(math.sqrt(shape.delta))]
+    pairs = [[*job[:own], header[i], job[i], *law] for job in jobs for i in range(own, len(header))]
+    return [[*header[:own], "machine", "mean", "distribution", "cv"], *pairs]
 
 
 def _cell(value: float) -> str:
@@ -79,7 +118,9 @@ def timelines(instance: Instance, plan: Plan) -> dict[str, Any]:
 
     Those are rows of job, machine, start and end, at the mean times.
     """
-    moves = sorted(first_moves(instance).items())
+    moves = sorted(
+        solved(instance).starts(Situation(0.0, frozenset(range(instance.jobs)), {})).items()
+    )
     first = instance.clock.origin
     return {
         "table": table_rows(instance),

@@ -1,26 +1,31 @@
-"""What a fixed plan costs beside the policy that starts from it and adapts."""
+"""What a fixed plan costs beside policies that adapt, and what those cost beside the optimum."""
 
 import math
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stochsched.study.paper.observations import Test
+from stochsched.study.report.leads import size
 from stochsched.study.report.questions.parts import (
+    deltas_of,
     excess,
     excess_line,
     excess_range,
     largest_size,
-    plot,
+    measured_on,
+    ruled,
     sample,
     values_of,
     where,
 )
 from stochsched.study.report.questions.question import MORE, THE_SAME, Claim, Question, Source
-from stochsched.study.results.evidence import StudyResults
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.writing.numbers import rounded
 
 WORTH = "local_search/replan"
 LAWS = {"lognormal": "lognormal", "two_point": "two-point"}
+RIVALS = ("local_search", "wsept", "replan", "hedge")
 
 
 def grows_with_variability(results: StudyResults) -> Claim:
@@ -56,29 +61,98 @@ def grows_with_variability(results: StudyResults) -> Claim:
     )
 
 
+def hedge_comes_near(results: StudyResults) -> Claim:
+    study = results["optimum_two_point"]
+    if study.info.methods["hedge"].use != "hedge":
+        raise KeyError("the built-in hedge")
+    fixed, wsept, replan, hedge = (study.average(f"{name}/optimum") for name in RIVALS)
+    statistic = (
+        "Hedge wins back most of Replan’s loss if it lies less than halfway from the optimum (1) "
+        f"to Replan (at least {rounded(replan.low, 3)}). Two-point times, Hedge / optimum"
+    )
+    return Claim(
+        f"Where we know the optimum, we can tell what is left to gain. On {sample(study)}, with "
+        f"weights and two-point times of {deltas_of(study)}, the plan of Local search averages "
+        f"{excess(fixed)} above the optimum, plain WSEPT {excess(wsept)}, and Replan "
+        f"{excess(replan)}. Hedge wins back most of that last loss, and averages {excess(hedge)}.",
+        [
+            Test("Two-point times, Local search / Replan", study.average(WORTH), MORE),
+            Test("Two-point times, WSEPT / Replan", study.average("wsept/replan"), MORE),
+            Test(statistic, hedge, (0.0, 1 + (replan.low - 1) / 2)),
+        ],
+        finding="On small instances with two-point times, Hedge comes near the optimum.",
+        evidence=f"With weights and {deltas_of(study)}, it averages {excess(hedge)} above the "
+        f"optimum, Replan {excess(replan)}, WSEPT {excess(wsept)} and a good fixed plan "
+        f"{excess(fixed)}.",
+        basis=measured_on(study),
+    )
+
+
+def averages_hide_bad_cases(results: StudyResults) -> Claim:
+    words, tests = [], []
+    for name, how in [("greedy", "Greedy’s fixed plan"), ("wsept", "WSEPT on identical machines")]:
+        study = results[f"worst_{name}_two_point"]
+        ratio = f"{name}/optimum"
+        worst = max(study.cells, key=lambda cell: cell.ratios[ratio].worst)
+        found = study.single(worst, ratio)
+        if "delta" not in worst.cell:
+            raise KeyError(f"delta in {study.info.name}")
+        where_found = f"{size(worst.cell)}, Δ\xa0=\xa0{worst.cell['delta']:g}"
+        words.append(f"{rounded(found.value)} times the optimum for {how} ({where_found})")
+        tests.append(Test(f"Worst instance found, {how} / optimum", found, MORE))
+    return Claim(
+        f"An average says nothing of single instances. With two-point times, a short search finds "
+        f"{' and '.join(words)}.",
+        tests,
+    )
+
+
 def scope(results: StudyResults) -> Claim:
     study = results["variability"]
     point = where(study, distribution="lognormal", delta=1)
     return Claim(
-        f"Each point is an average over {sample(point)}. A better fixed plan may exist.", []
+        f"Each point against Replan is an average over {sample(point)}. A better fixed plan may "
+        "exist.",
+        [],
     )
 
 
 def replan_is_not_optimal(results: StudyResults) -> Claim:
     found = results["worst_replan"].largest("replan/optimum")
     return Claim(
-        f"Nor is Replan optimal: a search finds an instance on which it costs "
-        f"{rounded(found.value)} times the optimum.",
+        f"Nor is Replan optimal with exponential times: a search finds an instance on which it "
+        f"costs {rounded(found.value)} times the optimum.",
         [Test("Worst instance found, Replan / optimum", found, MORE)],
     )
 
 
 def draw(results: StudyResults) -> Figure:
-    study = results["variability"]
-    figure, axes = plot(
-        "Δ, the variability of the times (from 1 on, each step doubles it)",
-        "extra cost of the fixed plan (%)",
-    )
+    """Draw the fixed plan against Replan, and below it the policies against the optimum."""
+    study, exact = results["variability"], results.get("optimum_two_point")
+    figure = Figure(figsize=(4.8, 6.0 if exact else 3.4))
+    top, *bottom = figure.subplots(2 if exact else 1, squeeze=False).ravel()
+    _against_replan(top, study)
+    if exact:
+        _against_optimum(bottom[0], exact)
+    return figure
+
+
+def _against_optimum(axes: Axes, study: StudyResult) -> None:
+    ruled(axes, "Δ", "cost above the optimum (%)")
+    axes.set_title(f"Two-point times, up to {largest_size(study)}", loc="left", style="italic")
+    deltas = values_of(study, "delta")
+    for method in (study.info.methods[name] for name in RIVALS):
+        ratios = [where(study, delta=delta).average(f"{method.name}/optimum") for delta in deltas]
+        excess_line(axes, deltas, ratios, method, method.label)
+    axes.set_xscale("symlog", base=2, linthresh=1, linscale=0.5)
+    axes.set_xticks(deltas, [f"{delta:g}" for delta in deltas])
+    axes.legend(loc="upper left", ncols=2)
+
+
+def _against_replan(axes: Axes, study: StudyResult) -> None:
+    xlabel = "Δ, the variability of the times (from 1 on, each step doubles it)"
+    ruled(axes, xlabel, "extra cost of the fixed plan (%)")
+    axes.set_title(f"Against Replan, at {largest_size(study)}", loc="left", style="italic")
     deltas = values_of(study, "delta")
     fixed = study.info.methods["local_search"]
     axes.set_xscale("symlog", base=2, linthresh=1, linscale=0.5)
@@ -87,7 +161,6 @@ def draw(results: StudyResults) -> Figure:
         excess_line(axes, deltas, worth, fixed, f"{name} times", dashed=law == "lognormal")
     axes.set_xticks(deltas, [f"{delta:g}" for delta in deltas])
     axes.legend(loc="upper left")
-    return figure
 
 
 QUESTION = Question(
@@ -95,10 +168,14 @@ QUESTION = Question(
     title="What is adapting worth?",
     sources=[
         Source("variability", "instance4", ("lp", "fluid", "price")),
+        Source("optimum_two_point", "instance4"),
         Source("worst_replan", "search"),
+        Source("worst_greedy_two_point", "search"),
+        Source("worst_wsept_two_point", "search"),
     ],
-    answer=[grows_with_variability],
-    limits=[scope, replan_is_not_optimal],
+    answer=[grows_with_variability, hedge_comes_near],
+    limits=[scope, replan_is_not_optimal, averages_hide_bad_cases],
     draw=draw,
-    caption="The cost of Local search above that of Replan. Bands are 95\xa0% intervals.",
+    caption="The cost of Local search above that of Replan, and where the optimum is known, each "
+    "policy’s cost above that. Bands are 95\xa0% intervals.",
 )

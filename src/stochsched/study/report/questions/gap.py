@@ -7,13 +7,21 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from stochsched.study.paper.observations import Test
-from stochsched.study.report.questions.parts import excess, largest_size, measured_on, sample
+from stochsched.study.report.leads import size
+from stochsched.study.report.questions.parts import (
+    deltas_of,
+    excess,
+    largest_size,
+    measured_on,
+    sample,
+)
 from stochsched.study.report.questions.question import MORE, THE_SAME, Claim, Question, Source
 from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.writing.numbers import rounded
 from stochsched.writing.style import legend
 
 SLACK, LOSS, UNKNOWN = "#d5d1c7", "#0072B2", "#a9c7dc"
+REAL = "replan/optimum"
 
 
 def mostly_slack(results: StudyResults) -> Claim:
@@ -74,6 +82,48 @@ def beyond_the_optimum(results: StudyResults) -> Claim:
     )
 
 
+def _best_bound(study: StudyResult) -> str:
+    """Name the bound that is highest on average."""
+    methods = study.info.methods.values()
+    bounds = [method.name for method in methods if method.is_bound and not method.is_optimum]
+    if not bounds:
+        raise KeyError(f"a bound in {study.info.name}")
+    return min(bounds, key=lambda name: round(study.average(f"optimum/{name}").value, 9))
+
+
+def _cells(study: StudyResult) -> list[StudyResult]:
+    """Return each cell as a study of its own."""
+    return [StudyResult(study.info, [cell]) for cell in study.cells]
+
+
+def wide_gaps_are_slack(results: StudyResults) -> Claim:
+    study = results["optimum_two_point"]
+    by_gap = sorted(_cells(study), key=lambda part: part.average(f"replan/{_best_bound(part)}"))
+    narrow, wide = (
+        (part.cells[0].cell, part.average(f"replan/{_best_bound(part)}"), part.average(REAL))
+        for part in (by_gap[0], by_gap[-1])
+    )
+    narrowest, widest = (
+        f"at {size(cell)} and Δ\xa0=\xa0{cell['delta']:g}, Replan is {excess(gap)} above the best "
+        f"bound and {excess(loss)} above the optimum"
+        for cell, gap, loss in (narrow, wide)
+    )
+    _, gap, loss = wide
+    statistic = (
+        "Most of the gap is slack if Replan lies less than halfway from the optimum (1) to its "
+        f"ratio to the bound (at least {rounded(gap.low, 3)}). Widest gap, Replan / optimum"
+    )
+    return Claim(
+        f"With times that are either 0 or long, the gap says little about the loss. We know the "
+        f"optimum of {sample(study)}, with weights and {deltas_of(study)}. Where the gap is "
+        f"widest, most of it is slack: {widest}. Where it is narrowest, {narrowest}.",
+        [Test(statistic, loss, (0.0, 1 + (gap.low - 1) / 2))],
+        finding="On small instances with two-point times, Replan’s widest gap is mostly slack.",
+        evidence=f"The times are either 0 or long, and the jobs have weights. A{widest[1:]}.",
+        basis=measured_on(by_gap[-1]),
+    )
+
+
 def real_on_table_7(results: StudyResults) -> Claim:
     study = results["optimum7"]
     slack = study.largest("optimum/lp")
@@ -90,32 +140,41 @@ def real_on_table_7(results: StudyResults) -> Claim:
 
 def scope(results: StudyResults) -> Claim:
     return Claim(
-        "We can compute the optimum only for exponential times, and Table 5 ends at "
-        f"{largest_size(results['optimum5'])}. The hindsight bound is a confidence limit, "
-        "not a proof.",
+        "We can compute the optimum only for small instances, whose times are exponential or take "
+        f"finitely many values. Table 5 ends at {largest_size(results['optimum5'])}. We have not "
+        "shown how much of the gap on larger instances with two-point times is real. The hindsight "
+        "bound is a confidence limit, not a proof.",
         [],
     )
 
 
 def draw(results: StudyResults) -> Figure:
-    """A panel for each study that was run. Its bars map a label to a policy and a bound."""
+    """A panel for each study that was run. Each bar has a label, results, a policy and a bound."""
     table5 = results["optimum5"]
-    by_policy = {m.label: (m.name, "lp") for m in table5.info.methods.values() if not m.is_bound}
+    policies = [method for method in table5.info.methods.values() if not method.is_bound]
+    by_policy = {method.label: (table5, method.name, "lp") for method in policies}
     if not by_policy:
         raise KeyError("a policy in optimum5")
-    by_bound = {f"{bound} bound": ("replan", bound) for bound in ("price", "hindsight")}
-    panels = [("Table 5: each policy over the LP bound", table5, by_policy)]
+    panels = [("Table 5: each policy over the LP bound", by_policy)]
     for name, how in [("hindsight_optimum", "with"), ("hindsight_gap", "without")]:
         if name in results:
             title = f"Replan up to {largest_size(results[name])}, {how} a known optimum"
-            panels.append((title, results[name], by_bound))
+            bounds = "price", "hindsight"
+            panels.append((title, {f"{b} bound": (results[name], "replan", b) for b in bounds}))
+    if "optimum_two_point" in results:
+        by_cell = {
+            f"{size(cell.cell)}, Δ = {cell.cell['delta']:g}": (part, "replan", _best_bound(part))
+            for part in _cells(results["optimum_two_point"])
+            for cell in part.cells
+        }
+        panels.append(("Two-point times: Replan over the best bound", by_cell))
     heights = [len(bars) for *_, bars in panels]
     figure = Figure(figsize=(4.8, 0.8 + 0.3 * len(panels) + 0.25 * sum(heights)))
     grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights).ravel()
-    for axes, (title, study, bars) in zip(grid, panels, strict=True):
+    for axes, (title, bars) in zip(grid, panels, strict=True):
         axes.set_title(title, loc="left", style="italic")
-        for row, (policy, bound) in enumerate(bars.values()):
-            _bar(axes, row, study, policy, bound)
+        for row, bar in enumerate(bars.values()):
+            _bar(axes, row, *bar)
         axes.set_yticks(range(len(bars)), list(bars))
         axes.set_ylim(len(bars) - 0.4, -0.6)
         axes.margins(x=0.3)
@@ -142,12 +201,13 @@ QUESTION = Question(
         Source("optimum5", "instance4"),
         Source("hindsight_optimum", "instance4"),
         Source("hindsight_gap", "instance4", ("hindsight",)),
+        Source("optimum_two_point", "instance4"),
         Source("optimum1", "instance1"),
         Source("optimum1_weighted", "instance1"),
         Source("optimum6", "instance5"),
         Source("optimum7", "instance6"),
     ],
-    answer=[mostly_slack, hindsight_is_tighter, beyond_the_optimum],
+    answer=[mostly_slack, hindsight_is_tighter, beyond_the_optimum, wide_gaps_are_slack],
     limits=[real_on_table_7, scope],
     draw=draw,
     caption="Each bar is a gap. Its grey part ends at the optimum, so no policy can close it. "

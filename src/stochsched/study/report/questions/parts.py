@@ -89,6 +89,11 @@ def times_of(study: StudyResult) -> str:
     return f"{listing(sorted(laws)).replace('_', '-')} times"
 
 
+def deltas_of(study: StudyResult) -> str:
+    """Name a study's values of Δ, as in "Δ = 1, 4 and 16"."""
+    return f"Δ\xa0=\xa0{listing([f'{delta:g}' for delta in values_of(study, 'delta')])}"
+
+
 def plot(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     """Make a figure with one labelled panel."""
     figure = Figure(figsize=(4.8, 3.4))
