@@ -106,7 +106,7 @@ def _wait_for_compilers() -> float:
 def same(what: str, ours: float, theirs: float, allowed: float) -> None:
     """A ratio of speeds means nothing if the two sides disagree."""
     if not abs(ours - theirs) <= allowed:
-        sys.exit(f"{what}: the library gives {ours!r}, and the paper's method {theirs!r}.")
+        sys.exit(f"{what}: the library gives {ours!r}, and the other side {theirs!r}.")
 
 
 def duration(seconds: float) -> str:

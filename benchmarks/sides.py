@@ -24,7 +24,7 @@ from benchmarks.certificates import drawn, written
 from benchmarks.measure import Process, Row, duration, process, show_rows
 from benchmarks.reruns import GREEDY, copy_project, planned_jobs
 
-LAST_RELEASE = "6205761"
+LAST_RELEASE = "e6eb190"
 # Slower means that every round took more than this many times as long.
 NOISE = 1.05
 CALLS = Path(__file__).with_name("public_calls.py")

@@ -41,6 +41,8 @@ CASES = {
     "empirical": {"jobs": measurements(3, 12, 5)},
     "fixed": {"jobs": table(4, 30, decimals=0), "distribution": "deterministic"},
     "optimum": {"jobs": table(3, 6)},
+    "finite_optimum": {"jobs": table(3, 8), "distribution": "two_point", "cv": 2},
+    "piloted_hedge": {"jobs": table(3, 9), "distribution": "gamma", "cv": 2},
     "dates": {"jobs": table(4, 30, dated=True)},
     "dates_gamma": {"jobs": table(2, 5, dated=True), "distribution": "gamma", "cv": 1.5},
     "dates_lognormal": {"jobs": table(3, 14, dated=True), "distribution": "lognormal", "cv": 2},

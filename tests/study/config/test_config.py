@@ -78,6 +78,7 @@ def test_the_studies_have_the_rows_and_columns_of_the_printed_tables(number):
         ("studies: {worst_greedy: {search: lp}}", "it must be a policy"),
         ("studies: {worst_greedy: {baseline: lp}}", "against the optimum"),
         ("studies: {a: {search: greedy, grid: {machines: 2, jobs: 4}}}", "greedy-2x4.csv too"),
+        ("studies: {worst_greedy: {grid: {delta: -1}}}", "grid.delta: -1 cannot be used"),
         ("studies: {new: {files: no.csv, baseline: lp, methods: greedy}}", 'no file "no.csv"'),
         ("studies: {table5: {methods: [own.py:f]}}", "under the top-level key methods"),
         ("studies: {variability: {baseline: optimum}}", "delta=0: the exact optimum needs"),
@@ -109,6 +110,19 @@ def test_numbers_may_arrive_as_text():
 def test_a_number_with_an_exponent_is_a_number():
     config = config_with("{runs: 1e3, methods: {x: {use: local_search, options: {anneal: 1e3}}}}")
     assert (config.file.runs, config.file.methods["x"].options) == (1000, {"anneal": 1000})
+
+
+def test_a_method_keeps_a_name_that_was_built_in_only_later():
+    config = config_with("{methods: {hedge: wsept}, studies: {table4: {methods: [hedge]}}}")
+    assert config.studies["table4"].methods["hedge"].use == "wsept"
+
+
+def test_each_delta_of_a_search_has_files_of_its_own():
+    search = "{search: wsept, grid: {machines: 2, jobs: 3, delta: [0.5, 4]}}"
+    assert config_with(f"studies: {{a: {search}}}").studies["a"].sizes == [
+        "2x3_delta0p5",
+        "2x3_delta4",
+    ]
 
 
 def test_null_removes_a_study_and_a_study_overrides_the_top_level():

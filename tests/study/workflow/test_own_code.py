@@ -19,6 +19,11 @@ def related(rng, jobs, slow=2):
     size = rng.integers(1, 5, jobs)
     return Instance.from_means([size, slow * size], rng.integers(1, 4, jobs))
 """
+RISKY_FAMILY = """from stochsched import Instance
+
+def risky(rng, long):
+    return Instance.from_distributions([[{1: 0.9, long: 0.1}] * 2, [5, [4, 6]]])
+"""
 LABEL = r"<b>$5 & 10%_\x"
 
 
@@ -102,6 +107,16 @@ def test_a_family_and_a_folder_of_tables_are_studies_and_an_edit_reruns_its_own(
     project.edit("my jobs/a.csv", "d,1,1\n", "")
     project.edit("family.py")
     assert project.run("-n") == {"generate_instances related"} | jobs_of("related")
+
+
+def test_a_family_may_give_each_time_a_distribution_of_its_own(project):
+    (project.folder / "family.py").write_text(RISKY_FAMILY)
+    methods = ["lp", "price", "greedy", "replan", "hedge"]
+    study = {"family": "family.py:risky", "grid": {"long": 21}, "methods": methods}
+    project.configure(run=["risky"], studies={"risky": study | {"baseline": "optimum"}})
+    project.run()
+    values = pd.read_csv(project.folder / "results/values.csv").set_index("method").value
+    assert values[["optimum", "replan", "hedge"]].tolist() == pytest.approx([7.2, 8, 7.2])
 
 
 def test_helpers_of_one_name_in_two_folders_are_told_apart(project):
