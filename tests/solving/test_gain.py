@@ -83,7 +83,8 @@ def test_a_simulated_policy_is_not_asked_again_for_its_makespan():
         return {0: state.waiting[0]}
 
     solve(np.ones((3, 1)), policies=in_order, distribution="uniform", runs=10)
-    assert len(asked) == 3 * 10
+    # One further run shows which long times the error must allow for.
+    assert len(asked) == 3 * (10 + 1)
 
 
 @pytest.mark.parametrize("first_date", [0, 100])

@@ -15,9 +15,6 @@ from stochsched.numerics.compiled import inner
 from stochsched.planning.descent import empty_layout
 from stochsched.planning.planner import FEW, Planner, lay_out_best
 
-# The parts of a layout that say what is to be planned, and not how it is.
-_GIVEN = ("mean", "weights", "delay", "toll", "size")
-
 
 class Hedging(NamedTuple):
     """A second plan for at most FEW waiting jobs, under capped losses. Each start gets a new one.
@@ -41,11 +38,16 @@ class Hedging(NamedTuple):
 
 def new_hedging(planner: Planner, stretch: float) -> Hedging:
     """Return room to hedge the plans of this planner, which has room for all jobs."""
-    machines, jobs = planner.layout.mean.shape
+    given = planner.layout
+    machines, jobs = given.mean.shape
     few = min(jobs, FEW)
     layout = empty_layout(machines, few)._replace(
         loss=np.zeros((machines, few, few)),
-        **{name: getattr(planner.layout, name) for name in _GIVEN},
+        mean=given.mean,
+        weights=given.weights,
+        delay=given.delay,
+        toll=given.toll,
+        size=given.size,
     )
     return Hedging(
         capped=planner._replace(layout=layout, late=np.zeros((machines, few))),

@@ -21,7 +21,6 @@ from stochsched.writing.numbers import rounded
 from stochsched.writing.style import legend
 
 SLACK, LOSS, UNKNOWN = "#d5d1c7", "#0072B2", "#a9c7dc"
-REAL = "replan/optimum"
 
 
 def mostly_slack(results: StudyResults) -> Claim:
@@ -98,29 +97,26 @@ def _cells(study: StudyResult) -> list[StudyResult]:
 
 def wide_gaps_are_slack(results: StudyResults) -> Claim:
     study = results["optimum_two_point"]
-    by_gap = sorted(_cells(study), key=lambda part: part.average(f"replan/{_best_bound(part)}"))
-    narrow, wide = (
-        (part.cells[0].cell, part.average(f"replan/{_best_bound(part)}"), part.average(REAL))
-        for part in (by_gap[0], by_gap[-1])
+    gap, part = max(
+        ((part.average(f"replan/{_best_bound(part)}"), part) for part in _cells(study)),
+        key=lambda pair: pair[0].value,
     )
-    narrowest, widest = (
+    cell, loss = part.cells[0].cell, part.average("replan/optimum")
+    widest = (
         f"at {size(cell)} and Δ\xa0=\xa0{cell['delta']:g}, Replan is {excess(gap)} above the best "
         f"bound and {excess(loss)} above the optimum"
-        for cell, gap, loss in (narrow, wide)
     )
-    _, gap, loss = wide
     statistic = (
         "Most of the gap is slack if Replan lies less than halfway from the optimum (1) to its "
         f"ratio to the bound (at least {rounded(gap.low, 3)}). Widest gap, Replan / optimum"
     )
     return Claim(
-        f"With times that are either 0 or long, the gap says little about the loss. We know the "
-        f"optimum of {sample(study)}, with weights and {deltas_of(study)}. Where the gap is "
-        f"widest, most of it is slack: {widest}. Where it is narrowest, {narrowest}.",
+        f"On {sample(study)}, with weights and two-point times of {deltas_of(study)}, the widest "
+        f"gap is mostly slack: {widest}.",
         [Test(statistic, loss, (0.0, 1 + (gap.low - 1) / 2))],
         finding="On small instances with two-point times, Replan’s widest gap is mostly slack.",
         evidence=f"The times are either 0 or long, and the jobs have weights. A{widest[1:]}.",
-        basis=measured_on(by_gap[-1]),
+        basis=measured_on(part),
     )
 
 
@@ -140,10 +136,9 @@ def real_on_table_7(results: StudyResults) -> Claim:
 
 def scope(results: StudyResults) -> Claim:
     return Claim(
-        "We can compute the optimum only for small instances, whose times are exponential or take "
-        f"finitely many values. Table 5 ends at {largest_size(results['optimum5'])}. We have not "
-        "shown how much of the gap on larger instances with two-point times is real. The hindsight "
-        "bound is a confidence limit, not a proof.",
+        "We know the optimum only of small instances, whose times are exponential or take finitely "
+        f"many values. Table 5 ends at {largest_size(results['optimum5'])}. The hindsight bound is "
+        "a confidence limit, not a proof.",
         [],
     )
 
