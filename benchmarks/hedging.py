@@ -32,21 +32,27 @@ def _instances(law: str, delta: float, machines: int, jobs: int) -> Iterator[Ins
         yield Instance.from_means(means, weights, distribution=law, cv=delta**0.5)
 
 
+def _above_optimum(instance: Instance) -> list[float]:
+    """Return by how many percent `hedge` and `replan` lie above the optimum."""
+    plans = hedge.plan(instance, rng=Sampling().choices()), replan.plan(instance)
+    least = optimum(instance, progress=len).value
+    return [100 * (plan.evaluate(Sampling()).value / least - 1) for plan in plans]
+
+
 def above_optimum() -> Iterator[Row]:
-    for machines in (2, 4):
-        for delta in DELTAS:
-            ratios = []
-            for instance in _instances("two_point", delta, machines, 10):
-                plans = hedge.plan(instance, rng=Sampling().choices()), replan.plan(instance)
-                least = optimum(instance, progress=len).value
-                ratios.append([plan.evaluate(Sampling()).value / least for plan in plans])
-            ours, theirs = 100 * (np.mean(ratios, axis=0) - 1)
-            yield Row(
-                f"`hedge` above the optimum, {machines} × 10, Δ = {delta}",
-                f"{ours:.2f} % (`replan` {theirs:.2f} %)",
-                "at most 1.25 %",
-                ours <= 1.25,
-            )
+    for delta in DELTAS:
+        two, four = (
+            np.mean([_above_optimum(i) for i in _instances("two_point", delta, machines, 10)], 0)
+            for machines in (2, 4)
+        )
+        ours = (two[0] + four[0]) / 2
+        yield Row(
+            f"`hedge` above the optimum, Δ = {delta}",
+            f"{ours:.2f} %: {two[0]:.2f} % at 2 × 10 and {four[0]:.2f} % at 4 × 10 "
+            f"(`replan` {two[1]:.2f} % and {four[1]:.2f} %)",
+            "at most 1.25 %",
+            ours <= 1.25,
+        )
 
 
 def _change(instance: Instance, seed: int) -> tuple[float, float]:

@@ -28,7 +28,7 @@ from stochsched.planning.planner_runs import (
 )
 
 # The lengths of the caps that the pilot tries, beside Replan itself.
-STRETCHES = (1.0, 2.0, 4.0)
+STRETCHES = (1.0, 2.0, 4.0, 8.0)
 # The pilot has between so many runs of each, as many as take about a second.
 PILOT_RUNS = 20, 400
 
