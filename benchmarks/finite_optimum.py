@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def _instance(kind: str, machines: int, jobs: int, seed: int) -> Instance:
     return Instance.from_distributions([list(map(KINDS[kind], row)) for row in sizes], weights)
 
 
-def _value(instance: Instance, **options: int) -> float | None:
+def _value(instance: Instance, **options: Any) -> float | None:
     try:
         return optimum(instance, progress=len, **options).value
     except InputError:
@@ -135,8 +135,8 @@ def giving_up() -> Iterator[Row]:
                     draw = partial(Instance.from_distributions, times, release=release)
                     if not TRAITS.suits(draw(), []):
                         continue
-                    attempt = partial(_value, **TRAITS.effort(draw()))
-                    took = [timed(partial(attempt, draw())) for _ in range(3)]
+                    effort = TRAITS.effort(draw())
+                    took = [timed(partial(_value, draw(), **effort)) for _ in range(3)]
                     if took[0][1] is None:
                         name = f"{machines} × {jobs}, {values} values" + ", dates" * dated
                         vain[name] = statistics.median(seconds for seconds, _ in took)
