@@ -46,6 +46,7 @@ rule compute_bound:
             title="study {study}, bound {method}",
             code=code_of_method,
             use=lambda w: method_of(w).use,
+            options=lambda w: method_of(w).options,
             step=lambda w: method_of(w).step,
             draws=draws_if_statistical,
         ),

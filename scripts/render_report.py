@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from stochsched.atomic import whole_file
 from stochsched.study.paper.claims import Trial
 from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import Judgement
@@ -10,7 +11,6 @@ from stochsched.study.report.study_report import Judged, Reference, study_report
 from stochsched.study.results.changes import Change
 from stochsched.study.results.evidence import load_results
 from stochsched.study.workflow.running import ScriptRun
-from stochsched.writing.atomic import whole_file
 from stochsched.writing.csv_text import read_records
 
 

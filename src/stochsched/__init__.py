@@ -4,7 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stochsched.api.bounds import lower_bound as lower_bound
+    from stochsched.api.compare import compare as compare
+    from stochsched.api.evaluate import evaluate as evaluate
+    from stochsched.api.evaluate import policy as policy
+    from stochsched.api.generate import generate as generate
     from stochsched.api.optimum import optimum as optimum
+    from stochsched.api.read import read as read
+    from stochsched.api.simulate import simulate as simulate
+    from stochsched.bounds.custom import custom_bound as custom_bound
     from stochsched.dispatching.dispatcher import Dispatcher as Dispatcher
     from stochsched.errors import InputError as InputError
     from stochsched.errors import PolicyError as PolicyError
@@ -29,9 +37,17 @@ _PUBLIC = {
     "__version__": "stochsched.version",
     "adaptive_policy": "stochsched.policies.kinds.adaptive",
     "backtest": "stochsched.solving.backtest",
+    "compare": "stochsched.api.compare",
+    "custom_bound": "stochsched.bounds.custom",
+    "evaluate": "stochsched.api.evaluate",
     "expected_cost": "stochsched.evaluation.closed_form",
+    "generate": "stochsched.api.generate",
+    "lower_bound": "stochsched.api.bounds",
     "online_policy": "stochsched.policies.kinds.online",
     "optimum": "stochsched.api.optimum",
+    "policy": "stochsched.api.evaluate",
+    "read": "stochsched.api.read",
+    "simulate": "stochsched.api.simulate",
     "solve": "stochsched.solving.api",
     "static_policy": "stochsched.policies.kinds.static",
 }

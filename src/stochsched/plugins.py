@@ -1,8 +1,12 @@
 """Loading a plugin: a function in the user's own file, given by a `spec` like file.py:name."""
 
 import importlib
+import os
+import re
 import sys
 import traceback
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import spec_from_loader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -33,6 +37,29 @@ def raised(error: BaseException, source: str) -> str:
     return f"it raised {type(error).__name__}{place}: {error}"
 
 
+class _ByPath:
+    """Finds a user's file by its module's name, which is this module's and then its path in hex.
+
+    So a process that a user's pool starts afresh can unpickle the file's functions.
+    """
+
+    @staticmethod
+    def find_spec(name: str, *ignored: object) -> ModuleSpec | None:
+        package, _, path = name.rpartition(".")
+        if package != __name__ or not re.fullmatch("([0-9a-f]{2})+", path):
+            return None
+        file = os.fsdecode(bytes.fromhex(path))
+        # As in the first process: neighbours can be imported, and leave no bytecode behind.
+        sys.path.insert(0, os.path.dirname(file))
+        sys.dont_write_bytecode = True
+        return spec_from_loader(name, SourceFileLoader(name, file))
+
+
+# It makes this module a package, below which Python asks the finder.
+__path__: list[str] = []
+sys.meta_path.append(_ByPath)
+
+
 class _UserFile:
     """The one user's file in use, with the neighbours that it has imported.
 
@@ -42,7 +69,7 @@ class _UserFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.folder = str(path.parent)
-        self.module = ModuleType("stochsched_user_code")
+        self.module = ModuleType(f"{__name__}.{os.fsencode(path).hex()}")
         self.module.__file__ = str(path)
         self._earlier = set(sys.modules)
         self._contents: dict[Path, bytes] = {}

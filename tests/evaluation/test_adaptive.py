@@ -8,7 +8,6 @@ from stochsched import adaptive_policy, solve
 from stochsched.errors import PolicyError
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.closed_form import expected_cost, sequences
-from stochsched.evaluation.event_plan import controlled
 from stochsched.evaluation.list_schedule import ListPlan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model import families
@@ -45,8 +44,8 @@ def test_simulation_agrees_with_the_chain_and_its_controls_take_out_noise(rng):
     instance = families.instance4(rng, 3, 8)
     plan = AdaptivePlan(instance, in_order)
     runs = plan.simulate(Sampling(runs=3000))
-    assert within_error(controlled(runs), plan.evaluate(Sampling()).value)
-    assert controlled(runs).stderr < 0.6 * runs.cost.std() / np.sqrt(3000)
+    assert within_error(plan.estimate(runs), plan.evaluate(Sampling()).value)
+    assert plan.estimate(runs).stderr < 0.6 * runs.cost.std() / np.sqrt(3000)
 
 
 def test_policies_share_their_random_numbers(rng):

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 
 from stochsched.evaluation.closed_form import expected_cost
-from stochsched.evaluation.event_plan import controlled
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model import families
 from stochsched.model.instance import Instance
@@ -35,7 +34,7 @@ def test_its_chain_its_estimator_and_plain_runs_agree(rng):
     plan = replan.plan(families.instance4(rng, 3, 9))
     exact, runs = plan.evaluate(Sampling()), plan.simulate(Sampling(runs=20_000))
     assert exact.kind == "exact"
-    assert within_error(controlled(runs), exact.value)
+    assert within_error(plan.estimate(runs), exact.value)
     assert abs(runs.cost.mean() - exact.value) < 4 * runs.cost.std() / np.sqrt(20_000)
 
 

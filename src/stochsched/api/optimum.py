@@ -4,9 +4,10 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
+from stochsched.api.arguments import check_instance
 from stochsched.bounds.optimum import MAX_STATES, solved
 from stochsched.bounds.situation import Solution
-from stochsched.errors import InputError, check_whole
+from stochsched.errors import check_whole
 from stochsched.model.instance import Instance
 from stochsched.policies.optimal import OptimalPolicy, decisions
 from stochsched.writing.progress import progress_line
@@ -32,7 +33,7 @@ class Optimum:
         self._instance, self._solution = instance, solution
 
     def __repr__(self) -> str:
-        return f"Optimum(value={self.value:.12g}, states={self.states})"
+        return f"<Optimum: {self.value:.10g}, found in {self.states:,} states>"
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the policy's decision in each state that it can reach, one row a state.
@@ -78,11 +79,7 @@ def optimum(
         progress: A function that is told in words how far the search is, several times a second.
             By default long work shows that on the terminal, if there is one.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"optimum takes an Instance, not {type(instance).__name__}; build one with "
-            "Instance.from_distributions or Instance.from_means, with one row a machine."
-        )
+    check_instance("optimum", instance)
     check_whole("max_states", max_states, 1)
     with nullcontext(progress) if progress else progress_line() as report:
         return Optimum(instance, solved(instance, int(max_states), report))

@@ -118,7 +118,7 @@ def coefficients(instance: Instance, grid: Grid, machine: Ints, job: Ints) -> Fl
 
     For rising prices, further columns say how far G may pass the chords.
     """
-    widths, times = np.diff(grid.offsets)[:, None], instance.times
+    widths, times = np.diff(grid.offsets)[:, None], instance.times.from_below
     slope = np.diff(times.limited(machine, job, grid.offsets[1:]), axis=0, prepend=0) / widths
     if not grid.rising:
         return slope.T

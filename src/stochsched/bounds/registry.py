@@ -11,7 +11,10 @@ from importlib import import_module
 from pathlib import Path
 
 from stochsched.bounds.traits import BoundMethod
+from stochsched.decorated import name_of, unwrapped
 from stochsched.errors import InputError
+from stochsched.plugins import is_plugin, load_plugin
+from stochsched.wording import quoted
 
 
 @cache
@@ -26,8 +29,31 @@ def bound_names() -> list[str]:
     return names
 
 
+def is_bound(spec: object) -> bool:
+    """Return whether a name, a file.py:name or a function is that of a bound."""
+    if isinstance(spec, str) and not is_plugin(spec):
+        return spec in bound_names()
+    return isinstance(unwrapped(load_plugin(spec) if isinstance(spec, str) else spec), BoundMethod)
+
+
+def as_bound(spec: object) -> BoundMethod[...]:
+    """Return the bound for a name, for file.py:name or for a function."""
+    if isinstance(spec, str) and not is_plugin(spec):
+        if spec in bound_names():
+            return load_bound(spec)
+        choices = ", ".join(["auto", *all_bounds()])
+        raise InputError(
+            f"{quoted(spec)} is no bound; choose from {choices}, or give file.py:name."
+        )
+    bound = unwrapped(load_plugin(spec) if isinstance(spec, str) else spec)
+    if not isinstance(bound, BoundMethod):
+        name = name_of(spec) if callable(spec) else f"{spec!s:.60}"
+        raise InputError(f"{name} is no bound; give a name, or a function under @custom_bound.")
+    return bound
+
+
 def load_bound(name: str) -> BoundMethod[...]:
-    """Import one bound, and no other."""
+    """Import one built-in bound, and no other."""
     bound = getattr(import_module(f"{__package__}.{name}"), name, None)
     if not isinstance(bound, BoundMethod):
         raise InputError(f"bounds/{name}.py declares no bound {name}; name the function so.")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stochsched.errors import InputError
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Bools
 
@@ -15,7 +16,12 @@ EXACT_BONUS = 3
 
 def step_for(instance: Instance, step: float | str) -> float:
     """Return the step as a number, which for "auto" is one that suits the instance."""
-    return suitable_step(instance) if step == "auto" else float(step)
+    if step == "auto":
+        return suitable_step(instance)
+    try:
+        return float(step)
+    except (TypeError, ValueError):
+        raise InputError(f'the time step is {step!r:.60}; give a number, or "auto".') from None
 
 
 def suitable_step(instance: Instance) -> float:

@@ -1,12 +1,11 @@
 """What a bound declares about itself. `solve`, the config and the report know it only by this."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import update_wrapper
 from typing import Any, Generic, ParamSpec
 
 from stochsched.bounds.bound import Bound
+from stochsched.decorated import Decorated
 from stochsched.errors import InputError
 from stochsched.model.instance import Instance
 
@@ -33,6 +32,8 @@ class BoundTraits:
     gives_starts: bool = False
     # Whether it is the optimum itself, which no other bound can pass.
     exact: bool = False
+    # Whether it is a user's, which nothing proves.
+    own: bool = False
     # For a statistical bound: the certain bound that it tightens. `solve` suggests it where that
     # one leaves a wide gap.
     tightens: str | None = None
@@ -52,7 +53,7 @@ class BoundTraits:
     exceeds: Callable[[Instance], str] | None = None
 
 
-class BoundMethod(Generic[Arguments]):
+class BoundMethod(Decorated, Generic[Arguments]):
     """A function that computes a bound, with its traits. Calling it calls the function.
 
     The function takes an instance, and asks for settings by the names of its other parameters:
@@ -60,22 +61,26 @@ class BoundMethod(Generic[Arguments]):
     `progress` is told how far it is.
     """
 
+    given: tuple[str, ...] = ("draws", "progress")
+
     def __init__(self, function: Callable[Arguments, Bound], traits: BoundTraits) -> None:
-        self.function: Callable[..., Bound] = function
-        self.name = function.__name__
+        super().__init__(function)
         self.traits = traits
-        self.parameters = list(inspect.signature(function).parameters)
-        update_wrapper(self, function)
 
     def __call__(self, *arguments: Arguments.args, **options: Arguments.kwargs) -> Bound:
         instance: Any = arguments[0] if arguments else options["instance"]
         self.check(instance)
-        return self.function(*arguments, **options)
+        return super().__call__(*arguments, **options)
+
+    @property
+    def settings(self) -> list[str]:
+        """The names of the settings that it asks for."""
+        return list(self.parameters)
 
     @property
     def statistical(self) -> bool:
         """Whether it rests on random draws, and so holds only with some confidence."""
-        return "draws" in self.parameters
+        return "draws" in self.settings
 
     @property
     def is_relaxation(self) -> bool:
@@ -93,8 +98,8 @@ class BoundMethod(Generic[Arguments]):
     def compute(self, instance: Instance, **settings: Any) -> Bound:
         """Compute the bound, with those of the settings that its function asks for."""
         self.check(instance)
-        wanted = {name: value for name, value in settings.items() if name in self.parameters}
-        return self.function(instance, **wanted)
+        wanted = {name: value for name, value in settings.items() if name in self.settings}
+        return self.function(instance, **wanted | self.preset)
 
 
 def declares(traits: BoundTraits) -> Callable[[Callable[Arguments, Bound]], BoundMethod[Arguments]]:

@@ -109,7 +109,8 @@ def _parser() -> argparse.ArgumentParser:
         "--bound",
         default="auto",
         metavar="NAME",
-        help=f"the lower bound: {', '.join(bound_names())}, or auto for the best quick one",
+        help=f"the lower bound: {', '.join(bound_names())}, FILE.py:NAME, or auto for the best "
+        "quick one",
     )
     add("--step", type=float, metavar="H", help="the LP's time step, in the unit of the table")
     add("--solver", metavar="cbc|highs", help="for the LP")

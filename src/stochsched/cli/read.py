@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
+from stochsched.atomic import write_text
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.read_text import pair_rows, read_text
 from stochsched.reading.job_table import read_table
 from stochsched.reading.options import Options
-from stochsched.writing.atomic import write_text
 from stochsched.writing.csv_text import csv_text
 
 

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from contextlib import ExitStack, redirect_stdout
 
+from stochsched.atomic import whole_file
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.solve_text import solve_text
 from stochsched.cli.progress import progress_while_compiling
@@ -12,13 +13,14 @@ from stochsched.plugins import is_plugin, plugin_file
 from stochsched.solving.api import solve
 from stochsched.solving.result import best_timetable
 from stochsched.streams import stdout_to
-from stochsched.writing.atomic import whole_file
 from stochsched.writing.csv_text import csv_text
 
 
 def run_solve(options: Namespace) -> None:
     """Solve a table, write the schedule and the report if asked, and print the result."""
-    policy_files = [plugin_file(spec) for spec in options.policy or [] if is_plugin(spec)]
+    policy_files = [
+        plugin_file(spec) for spec in [*(options.policy or []), options.bound] if is_plugin(spec)
+    ]
     outputs = {"--schedule": options.schedule, "--report": options.report}
     check_outputs(input_files(options), outputs, policy_files)
     texts = {}

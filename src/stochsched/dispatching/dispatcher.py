@@ -31,9 +31,15 @@ MOST_ASSUMED = 100
 class Dispatcher:
     """Decides which job to start on which machine, as jobs arrive and end.
 
-    It reads a table with the same arguments as `solve`. Call `dispatch` whenever a job ends or
-    arrives. It is not safe in threads without a lock. docs/jobs/dispatching.md describes the
-    members.
+    Call `dispatch` whenever a job ends or arrives. It is not safe in threads without a lock.
+
+    Args:
+        jobs: The jobs to begin with, as `solve` takes them. Without any, give `machines`.
+        weights: The weight of each job, for an array.
+        history: A log of past runs, from which the times are estimated, as in `solve`.
+        max_wait: How long a job may wait before it goes ahead of all others, as a number or as in
+            "10min".
+        **reading: The arguments of `solve` that say how to read the jobs, such as `machines`.
     """
 
     def __init__(
@@ -105,18 +111,33 @@ class Dispatcher:
         return self._workload.unit
 
     def dispatch(self, now: float) -> dict[str, str]:
-        """Return the jobs to start now, by machine. These then count as running."""
+        """Return the jobs to start now, by machine. These then count as running.
+
+        Args:
+            now: The present time, which may never fall.
+        """
         self._advance(now)
         return self._by_machine(self._state.dispatch())
 
     def finish(self, job: str, now: float) -> None:
-        """Note that this running job has ended well."""
+        """Note that this running job has ended well.
+
+        Args:
+            job: Its name.
+            now: The present time, which may never fall.
+        """
         machine = self._machine_of(job)
         self._advance(now)
         self._state.finish(machine)
 
     def fail(self, job: str, now: float, retry: bool = True) -> None:
-        """Note that this running job has failed. It waits again, or without `retry` it is gone."""
+        """Note that this running job has failed. It waits again, or without `retry` it is gone.
+
+        Args:
+            job: Its name.
+            now: The present time, which may never fall.
+            retry: Whether it is to run again.
+        """
         machine = self._machine_of(job)
         self._advance(now)
         failed = self._state.fail(machine)
@@ -124,7 +145,11 @@ class Dispatcher:
             self._state.requeue(failed)
 
     def cancel(self, job: str) -> None:
-        """Forget a job. If it runs, its machine is free, so stop it first."""
+        """Forget a job. If it runs, its machine is free, so stop it first.
+
+        Args:
+            job: Its name.
+        """
         if str(job) not in self._state.jobs:
             raise InputError(f"job {quoted(str(job))} neither waits nor runs; check its name.")
         if self._state.machine_of(self._state.jobs[str(job)]) is not None:
@@ -133,15 +158,28 @@ class Dispatcher:
         self._state.cancel(self._state.jobs[str(job)])
 
     def pause(self, machine: str) -> None:
-        """Start no more jobs on this machine, or kind of machine. What runs there goes on."""
+        """Start no more jobs on this machine, or kind of machine. What runs there goes on.
+
+        Args:
+            machine: The name of the machine or kind.
+        """
         self._state.machines.pause(machine, True)
 
     def resume(self, machine: str) -> None:
-        """Undo a pause. A machine that was set aside is back too."""
+        """Undo a pause. A machine that was set aside is back too.
+
+        Args:
+            machine: The name of the machine or kind.
+        """
         self._state.machines.pause(machine, False)
 
     def add_machine(self, machine: str, like: str) -> None:
-        """Add a machine on which each job has the times that it has on `like`."""
+        """Add a machine on which each job has the times that it has on `like`.
+
+        Args:
+            machine: The new machine's name.
+            like: The name of a machine or kind that is there already.
+        """
         self._state.add_machine(machine, like)
 
     def add(
@@ -156,10 +194,18 @@ class Dispatcher:
         kind: str | None = None,
         size: float | None = None,
     ) -> None:
-        """Add a job, with its mean by machine or kind of machine, or one mean for all.
+        """Add a job.
 
-        Without `means`, the history estimates them from the job's name, `kind` and `size`. Without
-        `release`, it is there at the next `dispatch`.
+        Args:
+            job: A name that no other job has.
+            means: Its mean time by machine or kind of machine, or one for all. By default the
+                history estimates them from the job's name, `kind` and `size`.
+            weight: How urgent it is.
+            release: When it may start. By default it is there at the next `dispatch`.
+            distribution: The distribution of its times around those means, as in `solve`.
+            cv: Their standard deviation over their mean.
+            kind: The program that it runs, as the history names it.
+            size: The size of its input, as the history counts it.
         """
         if not isinstance(job, str) or job in self._state.jobs:
             raise InputError(f"job {job!r:.60} needs a name, as text, that no other job has.")
@@ -180,7 +226,12 @@ class Dispatcher:
         self._state.join(Job(job, times, column, float(weight), dates, -1, kind or "", size), date)
 
     def replay(self, log: str | os.PathLike | None, now: float | str | None = None) -> float:
-        """Take on the state that a log of the table's jobs describes. Return the present time."""
+        """Take on the state that a log of the table's jobs describes. Return the present time.
+
+        Args:
+            log: The file of the starts and ends so far, or None if there were none.
+            now: The present. By default it is the latest time in the log.
+        """
         table = self._workload.table
         if table is None or not self._untouched:
             raise InputError("replay a log first of all, in a dispatcher made with the log's jobs.")
@@ -202,9 +253,15 @@ class Dispatcher:
         timeout: float | str | None = None,
         progress: Callable[[Run], None] | None = None,
     ) -> Batch:
-        """Call `work(job, machine)` for each waiting job, on the executor of its machine or kind.
+        """Run each waiting job on the executor of its machine, and return what became of them.
 
-        A job fails if `work` raises. With a `log`, a second call leaves out what has finished.
+        Args:
+            work: `work(job, machine)` does a job. The job fails if it raises.
+            executors: An executor for each machine or kind of machine, or one for all.
+            log: A file that records each run. A second call leaves out what has finished.
+            retries: How often a job that failed runs again.
+            timeout: The time limit of a run, in seconds or as in "90s".
+            progress: A function that is called with each new row of the log.
         """
         check_whole("retries", retries, 0)
         self._refuse_in_run()

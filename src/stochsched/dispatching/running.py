@@ -70,7 +70,7 @@ class Running:
         self.since = np.full(machines, np.inf)
         mean, cv2, low = np.zeros((3, 2 * machines))
         law, offsets = np.zeros((2, 2 * machines), np.int64)
-        listed = (times.observed, times.chances) if times else (np.zeros(0), np.zeros(0))
+        listed = (times.flat.observed, times.chances) if times else (np.zeros(0), np.zeros(0))
         self.laws = Laws(mean, law, cv2, low, offsets, *map(np.array, listed))
 
     def add_machine(self) -> None:
@@ -86,7 +86,7 @@ class Running:
         times = job.times
         pair = row * times.mean.shape[1] + job.column
         for name in ("mean", "law", "cv2", "low"):
-            table = getattr(times, name)
+            table = getattr(times.flat if times.scipy else times, name)
             getattr(self.laws, name)[2 * i] = table.item(min(pair, table.size - 1))
         if len(times.offsets):
             self.laws.offsets[2 * i : 2 * i + 2] = times.offsets[pair : pair + 2]

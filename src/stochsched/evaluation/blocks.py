@@ -17,7 +17,11 @@ class BlockPlan(PriorityPlan):
 
     def exact_cost(self) -> float | None:
         instance = self.instance
-        if instance.deterministic or instance.dated or "empirical" in instance.times.laws:
+        if (
+            instance.deterministic
+            or instance.dated
+            or {"empirical", "scipy"} & {*instance.times.laws}
+        ):
             return super().exact_cost()
         allowed = np.isfinite(instance.mean)
         first_machine = allowed.argmax(axis=0)

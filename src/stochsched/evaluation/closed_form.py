@@ -1,8 +1,11 @@
 """The exact cost of static policies, which depends on the means alone."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stochsched.errors import PolicyError
 from stochsched.evaluation.assignments import checked_assignment
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Ints
@@ -11,10 +14,16 @@ from stochsched.numerics.arrays import Ints
 def expected_cost(instance: Instance, assignment: ArrayLike) -> float:
     """Return the expected total weighted completion time, with each machine in WSEPT order.
 
-    `assignment[j]` is the machine of job j, or `assignment[i, j]` the probability that job j goes
-    to machine i, independently of the other jobs (Bontekoe 2017, Theorem 1).
+    For jobs in another order, or the `schedule` that `solve` gives, use `evaluate`.
+
+    Args:
+        instance: An Instance without release dates.
+        assignment: `assignment[j]` is the machine of job j, or `assignment[i, j]` the probability
+            that job j goes to machine i, independently of the others (Bontekoe 2017, Theorem 1).
     """
-    instance.refuse_dates("expected_cost", "score the assignment as a policy, with solve")
+    instance.refuse_dates("expected_cost", "score the assignment as a policy, with evaluate")
+    if isinstance(assignment, Mapping):
+        raise PolicyError("this is a schedule, not an assignment; score it with evaluate.")
     return static_cost(instance, checked_assignment(instance, assignment)) + instance.before_origin
 
 

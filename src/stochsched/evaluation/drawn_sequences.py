@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
+from stochsched.evaluation.plan import Plan, Run, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.evaluation.sequences import SequencePlan, starts_in_order
 from stochsched.model.times import Times
@@ -43,8 +43,8 @@ class DrawnSequences(Plan):
     def run_at_means(self) -> tuple[Ints, Floats]:
         return self._drawn_plan(Sampling().choices()).run_at_means()
 
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        return self._drawn_plan(choices).replay(times, choices)
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
+        return self._drawn_plan(choices).play(times, choices)
 
     def _drawn_plan(self, rng: np.random.Generator) -> SequencePlan:
         """Draw the fixed sequences of one run."""

@@ -146,7 +146,7 @@ def _next_early_end(shop: Shop, machine: int) -> float:
     return np.inf if job == IDLE else shop.starts[job] + shop.early_ends[shop.next_early[machine]]
 
 
-@inner_inlined
+@inlined
 def must_look(shop: Shop, machine: int) -> bool:
     """Return whether a watchful policy is asked again at once, as this job may take no time."""
     return len(shop.first_early) > 0 and _next_early_end(shop, machine) <= shop.now[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from stochsched.evaluation.event_loop import IDLE, Shop, new_shop
 from stochsched.evaluation.outcomes import MAX_OUTCOMES, count_outcomes, expected_over_outcomes
-from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
+from stochsched.evaluation.plan import Plan, Run, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling, drawn_factors
 from stochsched.model.estimate import Estimate
 from stochsched.numerics.arrays import TIE, Floats, Ints
@@ -73,12 +73,13 @@ class EventPlan(Plan):
         self.player(shop, sampling.choices())(drawn_factors(self.instance.times, u)[0])
         return Schedule(shop.machine_of, shop.order.argsort(), shop.starts)
 
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
         shop = self.new_shop()
         mean = self.instance.times.mean
         factors = times / np.where(np.isfinite(mean), mean, 1)
         self.player(shop, choices)(np.ascontiguousarray(factors))
-        return shop.starts + self._taken(times, shop.machine_of)
+        taken = self._taken(mean, shop.machine_of) * self._taken(factors, shop.machine_of)
+        return Run(shop.machine_of, shop.starts, shop.starts + taken)
 
     def simulate(self, sampling: Sampling) -> SimulatedRuns:
         """Simulate runs, in which `smooth` is the cost less the shop's `surprise`."""
@@ -103,19 +104,16 @@ class EventPlan(Plan):
         )
         return SimulatedRuns(cost, cost - surprise, makespan, weight, control)
 
+    def run_values(self, runs: SimulatedRuns) -> Floats:
+        return controlled_runs(runs)
+
     def estimate(self, runs: SimulatedRuns) -> Estimate:
-        """Estimate the expected cost with the control variate; see `controlled`."""
-        found = controlled(runs)
+        found = super().estimate(runs)
         if self.instance.deterministic and found.stderr == 0:
             # No run met the rare choice, so allow for one that doubles the flow time.
             flow = found.value - self.instance.before_arrival
             return replace(found, stderr=flow / found.runs)
         return found
-
-
-def controlled(runs: SimulatedRuns) -> Estimate:
-    """Estimate the expected cost as the mean of `smooth`, with `control` as control variate."""
-    return Estimate.from_runs(controlled_runs(runs), runs.weight, runs.cost)
 
 
 def controlled_runs(runs: SimulatedRuns) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation import list_binomial, list_chain, list_simulation
 from stochsched.evaluation.machine_lists import MachineLists
-from stochsched.evaluation.plan import Plan, SimulatedRuns
+from stochsched.evaluation.plan import Plan, Run, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.distributions import TwoPoint
 from stochsched.model.estimate import Estimate
@@ -47,8 +47,8 @@ class ListPlan(Plan):
             free[machine] += self.instance.mean[machine, job]
         return machine_of, starts
 
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        return self._by_events.replay(times, choices)
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
+        return self._by_events.play(times, choices)
 
     @cached_property
     def _by_events(self) -> MachineLists:

@@ -42,6 +42,14 @@ class Schedule(NamedTuple):
         return np.split(self.order, counts.cumsum()[:-1])
 
 
+class Run(NamedTuple):
+    """The machine, the start and the end of each job in one run."""
+
+    machine_of: Ints
+    starts: Floats
+    ends: Floats
+
+
 class SimulatedRuns(NamedTuple):
     """The results of a simulation. Each array has one entry a run.
 
@@ -74,19 +82,27 @@ class Plan(ABC):
         """Return each job's machine and start in the run at the means."""
 
     @abstractmethod
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
-        """Return each job's end in one run, if job j takes times[i, j] on machine i.
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
+        """Play one run, in which job j takes times[i, j] on machine i.
 
         One row stands for all machines. The policy still sees only the instance's laws.
         """
+
+    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
+        """Return each job's end in the run that `play` gives."""
+        return self.play(times, choices).ends
 
     @abstractmethod
     def simulate(self, sampling: Sampling) -> SimulatedRuns:
         """Simulate the runs that `sampling` asks for."""
 
+    def run_values(self, runs: SimulatedRuns) -> Floats:
+        """Return a number for each run, whose weighted mean estimates the expected cost."""
+        return runs.smooth
+
     def estimate(self, runs: SimulatedRuns) -> Estimate:
-        """Estimate the expected cost from simulated runs; by default, as the mean of `smooth`."""
-        return Estimate.from_runs(runs.smooth, runs.weight, runs.cost)
+        """Estimate the expected cost from simulated runs."""
+        return Estimate.from_runs(self.run_values(runs), runs.weight, runs.cost)
 
     def guarded_estimate(self, runs: SimulatedRuns, sampling: Sampling) -> Estimate:
         """Return the `estimate`, with an error that allows for long times that were not drawn."""
@@ -191,7 +207,7 @@ class Plan(ABC):
         """Return the time of each job on its machine. One row of `times` serves all machines."""
         return times[machine_of % len(times), np.arange(self.instance.jobs)]
 
-    def _spans(self) -> tuple[Ints, Floats, Floats]:
-        """Return each job's machine, start and end in the run at the means."""
+    def _spans(self) -> Run:
+        """Return the run at the means."""
         machine_of, starts = self.run_at_means()
-        return machine_of, starts, starts + self._taken(self.instance.mean, machine_of)
+        return Run(machine_of, starts, starts + self._taken(self.instance.mean, machine_of))

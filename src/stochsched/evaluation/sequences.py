@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
+from stochsched.evaluation.plan import Plan, Run, Schedule, SimulatedRuns
 from stochsched.evaluation.sampling import Sampling
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import compiled
@@ -72,9 +72,10 @@ class SequencePlan(Plan):
     def run_at_means(self) -> tuple[Ints, Floats]:
         return self.fixed.machine_of, self._starts(self.mean[None])[0]
 
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
         taken = self._taken(times, self.fixed.machine_of).astype(float)
-        return self._starts(taken[None])[0] + taken
+        starts = self._starts(taken[None])[0]
+        return Run(self.fixed.machine_of, starts, starts + taken)
 
     def expected_starts(self, sampling: Sampling) -> Floats:
         """Return each job's expected start: exact where possible, else simulated."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from stochsched.evaluation.assignments import drawn_machines, is_random, likeliest
 from stochsched.evaluation.closed_form import sequences, static_cost
-from stochsched.evaluation.plan import Plan, Schedule, SimulatedRuns
+from stochsched.evaluation.plan import Plan, Run, Schedule, SimulatedRuns
 from stochsched.evaluation.priorities import PriorityPlan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
@@ -82,11 +82,12 @@ class StaticPlan(Plan):
         machine_of = self.machines()
         return machine_of, _starts(self._queues, self._taken(self.instance.mean, machine_of))
 
-    def replay(self, times: Floats, choices: np.random.Generator) -> Floats:
+    def play(self, times: Floats, choices: np.random.Generator) -> Run:
         if self.may_draw:
-            return self._drawn_plan(choices).replay(times, choices)
+            return self._drawn_plan(choices).play(times, choices)
         taken = self._taken(times, self.machines())
-        return _starts(self._queues, taken) + taken
+        starts = _starts(self._queues, taken)
+        return Run(self.machines(), starts, starts + taken)
 
     def schedule(self, exact: bool = False) -> Schedule | None:
         if self.may_draw:

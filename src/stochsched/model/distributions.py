@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from stochsched.model.scipy_laws import ScipyLaw
 from stochsched.numerics.arrays import TIE, Floats, Ints
 from stochsched.numerics.elementary import exp, expm1, log, log1p
 from stochsched.numerics.special import gamma_tails, normal_cdf
@@ -26,6 +27,8 @@ class PairParameters(NamedTuple):
     observed: Floats
     chances: Floats  # of each value; empty if a pair's values are equally likely
     at_most: Floats  # those chances, added up within each pair
+    which: Ints  # scipy: a pair's law is scipy[which]
+    scipy: tuple[ScipyLaw, ...]
 
 
 class Law(Protocol):
@@ -33,6 +36,7 @@ class Law(Protocol):
 
     `at_least` and `limited` reach the search for prices, so they must give the same bits on every
     processor. A last bit of `quantile` stays a last bit, so it may use numpy's and scipy's code.
+    Only `Scipy` cannot keep to this.
     """
 
     def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
@@ -195,6 +199,30 @@ class Empirical:
         return np.reshape(sums, t.shape) / np.bincount(owner, weight, len(counts))
 
 
+class Scipy:
+    """A time that is its mean times a factor, which follows a distribution of scipy.stats."""
+
+    def at_least(self, pairs: PairParameters, t: Floats) -> Floats:
+        return self._by_law(pairs, ScipyLaw.at_least, t / pairs.mean)
+
+    def quantile(self, pairs: PairParameters, u: Floats) -> Floats:
+        return pairs.mean * self._by_law(pairs, ScipyLaw.quantile, u)
+
+    def limited(self, pairs: PairParameters, t: Floats) -> Floats:
+        return pairs.mean * self._by_law(pairs, ScipyLaw.limited, t / pairs.mean)
+
+    @staticmethod
+    def _by_law(
+        pairs: PairParameters, method: Callable[[ScipyLaw, Floats], Floats], argument: Floats
+    ) -> Floats:
+        """Call a method of each pair's law on that pair's column of the argument."""
+        result = np.empty(argument.shape)
+        for k in np.unique(pairs.which).tolist():
+            own = pairs.which == k
+            result[:, own] = method(pairs.scipy[k], argument[:, own])
+        return result
+
+
 # A law's position is its code in stored instances: add new ones at the end.
 LAWS: dict[str, Law] = {
     "exponential": Exponential(),
@@ -204,8 +232,11 @@ LAWS: dict[str, Law] = {
     "lognormal": Lognormal(),
     "gamma": Gamma(),
     "empirical": Empirical(),
+    "scipy": Scipy(),
 }
 CODE = {name: code for code, name in enumerate(LAWS)}
+# Those that a user may ask for by name.
+NAMED_LAWS = tuple(name for name in LAWS if name != "scipy")
 # Their times take finitely many values.
 FINITE_LAWS = ("deterministic", "two_point", "empirical")
 FIXED_CV = {"exponential": 1.0, "deterministic": 0.0}

@@ -26,6 +26,11 @@ class Estimate:
     runs: int = 0
     flagged: bool = False
 
+    @property
+    def flag(self) -> str | None:
+        """Why it is not to be trusted, if it is flagged."""
+        return "a few runs decide its error" if self.flagged else None
+
     @classmethod
     def from_runs(
         cls, values: Floats, weights: Floats | None = None, costs: Floats | None = None

@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.model.distributions import CODE, WIDEST_CV
+from stochsched.model.distributions import CODE, WIDEST_CV, cv_problem
+from stochsched.model.given_scipy import Moments, from_scipy, is_scipy
 from stochsched.model.times import Times
 
 # Chances that were written with ten digits, or computed, miss 1 by less than this.
 CHANCES_SUM = 1e-9
 # A simulation never draws a rarer value, so those may hold only this share of a mean.
 RAREST, RAREST_SHARE = 1e-12, 1e-6
-_FORMS = "a number, {time: chance}, a list of measurements, or None where the job cannot run"
+_FORMS = (
+    "a number, {time: chance}, a list of measurements, a distribution of scipy.stats, or None "
+    "where the job cannot run"
+)
 
 # The values of one time, rising, with their chances. It is empty where the job cannot run.
 Values = list[tuple[float, float]]
@@ -30,7 +34,9 @@ def given_times(times: Any, identical: bool) -> Times:
     rows = [
         _listed(row, "times" if identical else f"times[{i}]", cure) for i, row in enumerate(rows)
     ]
-    pairs = []
+    pairs: list[Values | Moments] = []
+    # One object may serve many pairs, and a distribution of scipy is slow to look into.
+    seen: dict[int, Values | Moments] = {}
     for i, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
@@ -39,20 +45,48 @@ def given_times(times: Any, identical: bool) -> Times:
             )
         for j, given in enumerate(row):
             try:
-                pairs.append(_values(given))
+                if id(given) not in seen:
+                    seen[id(given)] = _time(given)
             except InputError as error:
                 place = f"job {j}" if identical else f"job {j}, machine {i}"
                 raise InputError(f"{place}: {error}") from None
-    mean, cv2 = np.transpose([_moments(values) for values in pairs]).reshape(2, len(rows), -1)
-    observed, chances = np.reshape([each for values in pairs for each in values], (-1, 2)).T
-    return Times(
-        mean.copy(),
-        np.full((1, 1), CODE["empirical"]),
-        cv2.copy(),
-        offsets=np.cumsum([0, *map(len, pairs)]),
-        observed=observed.copy(),
-        chances=chances.copy(),
-    )
+            pairs.append(seen[id(given)])
+    return _joined(pairs, len(rows))
+
+
+def _time(given: Any) -> Values | Moments:
+    """Return one time, in whichever form it was given."""
+    given = from_scipy(given) if is_scipy(given) else given
+    if not isinstance(given, Moments):
+        return _values(given)
+    if problem := cv_problem(given.law, math.sqrt(given.cv2)):
+        raise InputError(f"{problem}.")
+    return given
+
+
+def _joined(pairs: list[Values | Moments], rows: int) -> Times:
+    """Put the times of all pairs, which stand row by row, into arrays."""
+    listed = [[] if isinstance(pair, Moments) else pair for pair in pairs]
+    stated = [p if isinstance(p, Moments) else Moments("empirical", *_moments(p)) for p in pairs]
+    scipy = {law: k for k, law in enumerate(dict.fromkeys(p.scipy for p in stated if p.scipy))}
+
+    def table(entries: list[Any]) -> np.ndarray:
+        return np.reshape(entries, (rows, -1))
+
+    codes = {CODE[pair.law] for pair in stated if pair.mean < math.inf}
+    fields: dict[str, Any] = {
+        "mean": table([pair.mean for pair in stated]),
+        "law": np.array([[*codes]]) if len(codes) == 1 else table([CODE[p.law] for p in stated]),
+        "cv2": table([pair.cv2 for pair in stated]),
+    }
+    if any(listed):
+        observed, chances = np.transpose([each for values in listed for each in values]).copy()
+        offsets = np.cumsum([0, *map(len, listed)])
+        fields |= {"offsets": offsets, "observed": observed, "chances": chances}
+    if scipy:
+        which = table([scipy[pair.scipy] if pair.scipy else 0 for pair in stated])
+        fields |= {"which": which, "scipy": tuple(scipy)}
+    return Times(**fields)
 
 
 def _is_list(given: Any) -> bool:
@@ -69,7 +103,7 @@ def _listed(given: Any, name: str, cure: str) -> list[Any]:
 
 
 def _values(given: Any) -> Values:
-    """Return the values of one time, in whichever form it was given."""
+    """Return the values of a time that is given as None, a number, a dict or a list."""
     if given is None or (isinstance(given, Real) and given == math.inf):
         return []
     if isinstance(given, Mapping):

@@ -1,23 +1,30 @@
 """What is scheduled: weighted jobs, machines, and the distribution of each time."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stochsched.atomic import whole_file
 from stochsched.errors import InputError
+from stochsched.model.about import About
 from stochsched.model.atoms import Atoms, atoms_of
 from stochsched.model.clock import LATEST, Clock, from_first
-from stochsched.model.distributions import CODE, FINITE_LAWS, cv_problem, default_cv
+from stochsched.model.distributions import CODE, FINITE_LAWS, NAMED_LAWS, cv_problem, default_cv
+from stochsched.model.given_numbers import indices, numbers
 from stochsched.model.given_times import given_times
+from stochsched.model.machine_names import numbered
+from stochsched.model.rebuilt import Rebuilt
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import TIE, Floats, Ints
+from stochsched.wording import count
 
 # Products of a few such numbers neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-30, 1e30
-MAX_PAIRS = 50_000_000
 
 
 class DateError(InputError):
@@ -32,17 +39,20 @@ class DateError(InputError):
         return f"job {self.job}: {self.problem}"
 
 
-@dataclass(frozen=True, eq=False)
-class Instance:
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance(Rebuilt):
     """An immutable instance of R | r_ij | E[Σ wC]: weighted jobs with random times on machines.
 
-    Job j has weight w_j, release date r_ij on machine i, and completion time C_j. Jobs arrive by
-    date, and then by index. Identical machines share one stored row of `times`.
+    Get one from `from_means`, `from_distributions` or `load`, or from `stochsched.generate` or
+    `stochsched.read`. Its tables, such as `mean[i, j]`, have one row a machine i and one column a
+    job j. Job j has weight w_j, release date r_ij, and completion time C_j. Jobs arrive by date,
+    and then by index.
 
-    `given_dates` are the release dates: None if all are 0, one row if they are the same on all
-    machines, and else one row a machine, as the times then have too. Users see them as `release`
-    and `arrival`. The library counts time from the first of them, which is called "on the clock",
-    and its costs lack `before_origin` until they are shown.
+    The rest is for those who work on the library. Identical machines share one stored row of
+    `times`. `given_dates` are the release dates: None if all are 0, one row if they are the same on
+    all machines, and else one row a machine, as the times then have too. Users see them as
+    `release` and `arrival`. The library counts time from the first of them, which is called "on the
+    clock", and its costs lack `before_origin` until they are shown.
 
                              as the user gave them    on the clock
         as stored, or None   given_dates              dates
@@ -54,6 +64,7 @@ class Instance:
     weights: Floats
     machines: int
     given_dates: Floats | None = None
+    about: About = field(default_factory=About)
 
     @classmethod
     def from_means(
@@ -68,23 +79,29 @@ class Instance:
     ) -> "Instance":
         """Build an instance from mean times that all follow one `distribution`.
 
-        `mean[i, j]` is the mean time of job j on machine i, or inf if it cannot run there. For
-        identical machines, give one mean a job and the number of `machines`. `cv` is the standard
-        deviation over the mean: one number, or an array that broadcasts to `mean`. `release` is a
-        date for each job, or `release[i, j]` for each machine and job.
+        Args:
+            mean: `mean[i, j]` is the mean time of job j on machine i, or inf if it cannot run
+                there. numpy's durations count in seconds.
+            weights: The weight of each job; 1 by default.
+            machines: The number of identical machines. `mean[j]` is then the mean of job j.
+            distribution: exponential, deterministic, two_point (either 0 or long), uniform,
+                lognormal or gamma.
+            cv: The standard deviation over the mean: one number, or an array that broadcasts to
+                `mean`. By default it is 1, or as near to that as the distribution allows.
+            release: A release date for each job, or `release[i, j]` for each machine and job.
         """
         if not isinstance(distribution, str):
             raise InputError(
                 f"distribution is {distribution!r:.60}; give one name for all times, or give each "
                 "time its own distribution with Instance.from_distributions."
             )
-        if distribution not in CODE or distribution == "empirical":
-            known = ", ".join(name for name in CODE if name != "empirical")
+        if distribution not in NAMED_LAWS or distribution == "empirical":
+            known = ", ".join(name for name in NAMED_LAWS if name != "empirical")
             raise InputError(f'"{distribution}" is no distribution for means; choose from {known}.')
-        means = _numbers("mean", mean, 2)
+        means = numbers("mean", mean, 2)
         if np.ndim(mean) == 1 and machines is None:
             raise InputError("one mean a job needs the number of identical machines: machines=.")
-        spread = _numbers("cv", default_cv(distribution) if cv is None else cv, 2)
+        spread = numbers("cv", default_cv(distribution) if cv is None else cv, 2)
         if spread.size != 1:
             try:
                 spread = np.broadcast_to(spread, means.shape)
@@ -112,13 +129,37 @@ class Instance:
 
         Args:
             times: `times[i][j]` is the time of job j on machine i. It is a number, a dict
-                `{time: chance}`, a list of equally likely measurements, or None if the job cannot
-                run there. A time may be 0, but not always.
+                `{time: chance}`, a list of equally likely measurements, a frozen distribution of
+                scipy.stats, or None if the job cannot run there. A time may be 0, but not always.
+                It may not be negative, and needs a finite variance.
             weights: The weight of each job; 1 by default.
             machines: The number of identical machines. `times[j]` is then the time of job j.
             release: A release date for each job, or `release[i][j]` for each machine and job.
         """
         return cls._of(given_times(times, machines is not None), weights, machines, release)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Instance":
+        """Read an instance that `save` wrote. No code in the file can run.
+
+        Args:
+            path: The file. If it is damaged, newer or too large, an InputError says so.
+        """
+        from stochsched.model import saved
+
+        return saved.from_json(os.fspath(path), saved.read_file(Path(path)), cls)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the instance as JSON, without loss. `solve` and a study's `files` take that too.
+
+        Args:
+            path: The file. It is written whole or not at all.
+        """
+        from stochsched.model import saved
+
+        content = saved.to_json(os.fspath(path), saved.Parts(**self.__getstate__()))
+        with whole_file(os.fspath(path)) as file:
+            file.write(content)
 
     @classmethod
     def _of(
@@ -131,9 +172,9 @@ class Instance:
         """Build an instance from its times, and the other arguments as a user gives them."""
         return cls(
             times,
-            np.ones(times.mean.shape[1]) if weights is None else _numbers("weights", weights, 1),
+            np.ones(times.mean.shape[1]) if weights is None else numbers("weights", weights, 1),
             len(times.mean) if machines is None else machines,
-            None if release is None else _numbers("release", release, 2),
+            None if release is None else numbers("release", release, 2),
         )
 
     def __post_init__(self) -> None:
@@ -210,6 +251,34 @@ class Instance:
         dates.flags.writeable = False
         return dates if dates.any() else None
 
+    def __repr__(self) -> str:
+        machines = count(self.machines, "identical machine" if self.identical else "machine")
+        unit = f" in {self.unit}" if self.unit else ""
+        words = [f"{machines} × {count(self.jobs, 'job')}"]
+        words.append(f"{' and '.join(self.times.laws)} times{unit}")
+        words += ["weights"] * bool((self.weights != 1).any()) + ["release dates"] * self.dated
+        return "\n  ".join([f"<Instance: {', '.join(words)}", *self.assumed]) + ">"
+
+    @property
+    def job_names(self) -> list[str]:
+        """The name of each job: from the file that was read, or else J1, J2 and so on."""
+        return list(self.about.jobs) or [f"J{j + 1}" for j in range(self.jobs)]
+
+    @property
+    def machine_names(self) -> list[str]:
+        """The name of each machine: from the file that was read, or else M1, M2 and so on."""
+        return list(self.about.machines) or numbered(self.machines)
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time, if the file that was read shows it."""
+        return self.about.unit
+
+    @property
+    def assumed(self) -> list[str]:
+        """Sentences on how its file was read, and on what that left open."""
+        return list(self.about.assumed)
+
     @property
     def jobs(self) -> int:
         """The number of jobs."""
@@ -228,11 +297,16 @@ class Instance:
     def survival(self, i: ArrayLike, j: ArrayLike, t: ArrayLike) -> Any:
         """Return the chance that job j takes longer than t on machine i, which is P[P > t].
 
-        The arguments may be arrays, which broadcast. A value that equals t but for rounding does
-        not count as longer. Where the job cannot run, it never ends, and the chance is 1.
+        The arguments may be arrays, which broadcast. Where the job cannot run, it never ends, and
+        the chance is 1.
+
+        Args:
+            i: The index of the machine.
+            j: The index of the job.
+            t: The time. A value that equals it but for rounding does not count as longer.
         """
-        machine, job = _indices("machine", i, self.machines), _indices("job", j, self.jobs)
-        time = _numbers("t", t, 0)
+        machine, job = indices("machine", i, self.machines), indices("job", j, self.jobs)
+        time = numbers("t", t, 0)
         if np.isnan(time).any():
             raise InputError("t is nan; give a time.")
         try:
@@ -283,7 +357,8 @@ class Instance:
     @cached_property
     def arrival(self) -> Floats:
         """The date on which each job becomes known: its first release."""
-        return self.release[0] if self.given_dates is None else self.given_dates.min(axis=0)
+        dates = self.release[:1] if self.given_dates is None else self.given_dates
+        return self.per_machine(dates.min(axis=0))[0]
 
     @cached_property
     def clock(self) -> Clock:
@@ -318,6 +393,10 @@ class Instance:
     def before_arrival(self) -> float:
         """The part of a cost on the clock that is not flow time: Σ_j w_j known[j]."""
         return 0.0 if self.dates is None else float(self.weights @ self.known)
+
+    def seed(self, root: int) -> int:
+        """Return the seed of this instance's draws, for the `root` seed that a user gives."""
+        return int(root) ^ self.about.salt
 
     def refuse_dates(self, method: str, cure: str) -> None:
         """Raise an InputError if jobs come at different times. `cure` says what to do."""
@@ -354,6 +433,12 @@ class Instance:
         return order
 
 
+def have_same_jobs(a: Instance, b: Instance) -> bool:
+    """Return whether two instances have the same jobs and machines, as a copy has."""
+    ours, theirs = ([each.weights, each.release, *each.times.arrays().values()] for each in (a, b))
+    return a is b or all(map(np.array_equal, ours, theirs))
+
+
 def dense_rank(values: Floats) -> Ints:
     """Rank positive values from 0 up. Those that differ by rounding only share a rank."""
     order = values.argsort()
@@ -361,21 +446,3 @@ def dense_rank(values: Floats) -> Ints:
     ranks = np.zeros(len(values), np.int32)
     ranks[order[1:]] = (rising[1:] > rising[:-1] * (1 + TIE)).cumsum()
     return ranks
-
-
-def _indices(name: str, values: ArrayLike, count: int) -> Ints:
-    """Return indices of machines or jobs as an array, or raise an InputError."""
-    indices = np.asarray(values)
-    if indices.size and (
-        indices.dtype.kind not in "iu" or indices.min() < 0 or indices.max() >= count
-    ):
-        raise InputError(f"the {name} is {values!s:.60}; give an index from 0 to {count - 1}.")
-    return indices.astype(np.int64)
-
-
-def _numbers(name: str, values: ArrayLike, dimensions: int) -> Floats:
-    """Return the argument `name` as a new array of floats, or raise an InputError."""
-    try:
-        return np.array(values, dtype=float, ndmin=dimensions, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of numbers: {error}.") from None

@@ -17,7 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.model.instance import MAX_PAIRS, Instance
+from stochsched.model.instance import Instance
+from stochsched.model.limits import MAX_PAIRS
 from stochsched.model.staircase import rounds_waited
 from stochsched.numerics.arrays import Floats
 

@@ -1,8 +1,8 @@
 """The largest instance that a user's input may ask for."""
 
-from stochsched.model.instance import MAX_PAIRS
 from stochsched.wording import too_large
 
+MAX_PAIRS = 50_000_000
 MAX_JOBS = MAX_MACHINES = 2_000_000
 
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from stochsched.model.distributions import CODE
+from stochsched.model.scipy_laws import KNOTS
 from stochsched.numerics.arrays import TIE, Floats, Ints
 from stochsched.numerics.compiled import compiled, inner
 from stochsched.numerics.special import gamma_excess, gamma_factor, gamma_series
@@ -14,10 +15,14 @@ UNIFORM = CODE["uniform"]
 LOGNORMAL = CODE["lognormal"]
 GAMMA = CODE["gamma"]
 EMPIRICAL = CODE["empirical"]
+SCIPY = CODE["scipy"]
 
 
 class Laws(NamedTuple):
-    """The arrays of `Times` for kernels, flattened row by row. One of length 1 serves all pairs."""
+    """The arrays of `Times` for kernels, flattened row by row. One of length 1 serves all pairs.
+
+    For a law of scipy, `low` says where its `ScipyLaw.table` begins in `observed`.
+    """
 
     mean: Floats
     law: Ints
@@ -59,6 +64,20 @@ def _gamma(shape: float, x: float) -> float:
 
 
 @inner
+def _from_table(laws: Laws, first: int, column: int, x: float) -> float:
+    """Interpolate a column of the table of a law of scipy at x."""
+    table = laws.observed
+    below, above = first, first + KNOTS - 1
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (middle, above) if table[middle] <= x else (below, middle)
+    if x >= table[above]:
+        return table[above + column * KNOTS]
+    part = (x - table[below]) / (table[above] - table[below])
+    return (1 - part) * table[below + column * KNOTS] + part * table[above + column * KNOTS]
+
+
+@inner
 def time_left(laws: Laws, pair: int, age: float) -> float:
     """Return E[P − age | P > age] for the time P of this pair, numbered row by row.
 
@@ -72,7 +91,11 @@ def time_left(laws: Laws, pair: int, age: float) -> float:
     if law in (GAMMA, LOGNORMAL):  # at so small a spread the two are alike
         return _lognormal(mean, cv2, age)
     end = mean
-    if law == TWO_POINT and low <= age * (1 + TIE):
+    if law == SCIPY:
+        end = mean * laws.observed[int(low) + KNOTS - 1]
+        if age < end:
+            return mean * _from_table(laws, int(low), 2, age / mean)
+    elif law == TWO_POINT and low <= age * (1 + TIE):
         end = mean + cv2 * (mean * mean) / (mean - low)
     elif law == UNIFORM:
         half = mean * min(math.sqrt(3 * cv2), 1)
@@ -122,6 +145,8 @@ def limited_mean(laws: Laws, pair: int, t: float) -> float:
             total += weight * min(laws.observed[k], t)
             weights += weight
         return total / weights
+    if law == SCIPY:
+        return mean * _from_table(laws, int(low), 1, t / mean)
     return min(mean, t)
 
 

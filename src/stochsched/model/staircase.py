@@ -12,7 +12,8 @@ from functools import cache
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.model.instance import MAX_PAIRS, Instance
+from stochsched.model.instance import Instance
+from stochsched.model.limits import MAX_PAIRS
 from stochsched.numerics.arrays import Floats
 
 # The search solves an eigenproblem of this order for each shape.

@@ -1,22 +1,27 @@
 """The distribution of every processing time of an instance, as arrays."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from stochsched.model.distributions import CODE, FINITE_LAWS, LAWS, PairParameters
+from stochsched.model.rebuilt import Rebuilt
 from stochsched.model.remaining import Laws, times_left
+from stochsched.model.scipy_laws import KNOTS, ScipyLaw
 from stochsched.numerics.arrays import TIE, Floats, Ints
+
+# The fields with an entry for each pair.
+TABLES = ("mean", "law", "cv2", "low", "which")
 
 
 @dataclass(frozen=True, eq=False)
-class Times:
+class Times(Rebuilt):
     """The distribution of the time P of each pair, that is, of each job on each machine.
 
     There is one row a machine, or a single row for identical machines, and one column a job. `law`,
-    `cv2` and `low` have the shape of `mean`, or shape (1, 1) where all pairs agree.
+    `cv2`, `low` and `which` have the shape of `mean`, or shape (1, 1) where all pairs agree.
 
     Attributes:
         mean: The mean time, or inf where the pair is not allowed.
@@ -26,6 +31,7 @@ class Times:
         offsets, observed: The sorted values of an empirical pair k, counted row by row, are
             observed[offsets[k]:offsets[k + 1]].
         chances: The chance of each such value. It is empty if they are all measurements.
+        which, scipy: A pair of the law "scipy" follows scipy[which], rescaled to its mean.
     """
 
     mean: Floats
@@ -35,6 +41,8 @@ class Times:
     offsets: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     observed: Floats = field(default_factory=lambda: np.zeros(0))
     chances: Floats = field(default_factory=lambda: np.zeros(0))
+    which: Ints = field(default_factory=lambda: np.zeros((1, 1), np.int64))
+    scipy: tuple[ScipyLaw, ...] = ()
 
     def __post_init__(self) -> None:
         # The formulas of the other laws divide by the spread.
@@ -45,8 +53,8 @@ class Times:
             array.flags.writeable = False
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """Return the fields by name."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        """Return the fields that are arrays, by name."""
+        return {name: getattr(self, name) for name in (*TABLES, "offsets", "observed", "chances")}
 
     @cached_property
     def laws(self) -> tuple[str, ...]:
@@ -59,12 +67,12 @@ class Times:
     def alike(self) -> bool:
         """Whether each time is its mean times a factor, with one law for all factors."""
         same = len(self.laws) == 1 and np.ptp(self.cv2) == 0 and not self.low.any()
-        return bool(same) and self.laws != ("empirical",)
+        return bool(same) and self.laws != ("empirical",) and len(self.scipy) <= 1
 
     def first_row_if_all_agree(self) -> "Times":
         """Return the times in a single row if every machine has the same, and else as they are."""
-        tables: tuple[np.ndarray, ...] = (self.mean, self.law, self.cv2, self.low)
-        if len(self.mean) == 1 or not all((table == table[0]).all() for table in tables):
+        tables = {name: getattr(self, name) for name in TABLES}
+        if len(self.mean) == 1 or not all((table == table[0]).all() for table in tables.values()):
             return self
         offsets = self.offsets[: self.mean.shape[1] + 1]
         observed, chances = self.observed, self.chances
@@ -76,8 +84,17 @@ class Times:
             if any((rows != rows[0]).any() for rows in by_machine):
                 return self
             observed, chances = (rows[0] for rows in by_machine)
-        mean, law, cv2, low = (table[:1].copy() for table in tables)
-        return Times(mean, law, cv2, low, offsets, observed, chances)
+        first = {name: table[:1].copy() for name, table in tables.items()}
+        return replace(self, **first, offsets=offsets, observed=observed, chances=chances)
+
+    @cached_property
+    def from_below(self) -> "Times":
+        """The times, with those of scipy rounded down, so that `limited` is exact for them too.
+
+        They keep their means. A job then takes up no more of a machine, so a bound stays one.
+        """
+        laws = tuple(law.rounded_down for law in self.scipy)
+        return replace(self, scipy=laws) if laws else self
 
     @cached_property
     def _at_most(self) -> Floats:
@@ -94,9 +111,9 @@ class Times:
         mean, cv2, low = (
             table.take(index, mode="clip") for table in (self.mean, self.cv2, self.low)
         )
-        return PairParameters(
-            mean, cv2, low, first, stop, self.observed, self.chances, self._at_most
-        )
+        which = self.which.take(index, mode="clip") if self.scipy else index
+        listed = self.observed, self.chances, self._at_most
+        return PairParameters(mean, cv2, low, first, stop, *listed, which, self.scipy)
 
     def apply(self, function: str, machine: Ints, job: Ints, argument: Floats) -> Floats:
         """Call the method of `Law` named `function` for the allowed pairs (machine[k], job[k]).
@@ -122,11 +139,11 @@ class Times:
     def above(self, machine: Ints, job: Ints, t: Floats) -> Floats:
         """Return P[P > t[k]] for each allowed pair k. A value within rounding of t is not above."""
         law = np.broadcast_to(self.law, self.mean.shape)[machine % len(self.mean), job]
-        finite = np.isin(law, [CODE[name] for name in FINITE_LAWS])
+        has_atoms = np.isin(law, [CODE[name] for name in (*FINITE_LAWS, "scipy")])
         # Just past t, and within the range in which no law's formula overflows.
-        past = np.clip(np.where(finite, t * (1 + 2 * TIE), t), 1e-200, 1e200)
+        past = np.clip(np.where(has_atoms, t * (1 + 2 * TIE), t), 1e-200, 1e200)
         chance = self.apply("at_least", machine, job, past[None])[0]
-        return np.where(np.where(finite, t < 0, t <= 0), 1.0, chance)
+        return np.where(np.where(has_atoms, t < 0, t <= 0), 1.0, chance)
 
     def quantile(self, machine: Ints, job: Ints, u: Floats) -> Floats:
         """Turn uniform numbers into times, with a row for each run and a column for each pair."""
@@ -146,6 +163,11 @@ class Times:
         arrays: dict[str, Any] = {
             name: np.array(array, order="C").ravel() for name, array in self.arrays().items()
         }
+        which = arrays.pop("which")
+        if self.scipy:
+            tables = len(self.observed) + 3 * KNOTS * which
+            arrays["low"] = np.where(arrays["law"] == CODE["scipy"], tables, arrays["low"])
+            arrays["observed"] = np.concatenate([self.observed, *map(ScipyLaw.table, self.scipy)])
         return Laws(**arrays)._replace(law=arrays["law"].astype(np.int64))
 
     def remaining(self, machine: Ints, job: Ints, age: Floats) -> Floats:
@@ -155,7 +177,7 @@ class Times:
 
     def repeated(self, copies: list[int]) -> "Times":
         """Return the times with copies[i] copies of machine i."""
-        tables = {name: getattr(self, name) for name in ("mean", "law", "cv2", "low")}
+        tables = {name: getattr(self, name) for name in TABLES}
         shape = self.mean.shape
         tables = {
             name: np.repeat(table, copies, axis=0) if table.shape == shape else table

@@ -6,13 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from stochsched.bounds.situation import Situation, Solution
 from stochsched.errors import InputError
 from stochsched.evaluation.adaptive import AdaptivePlan
 from stochsched.evaluation.state import State, situation_of
-from stochsched.model.instance import Instance
+from stochsched.model.instance import Instance, have_same_jobs
 from stochsched.policies.kinds.adaptive import AdaptivePolicy
 
 
@@ -32,17 +30,11 @@ class OptimalPolicy(AdaptivePolicy):
         self._instance, self._solution = instance, solution
 
     def apply(self, instance: Instance, **options: Any) -> AdaptivePlan:
-        if not _are_equal(instance, self._instance):
+        if not have_same_jobs(instance, self._instance):
             raise InputError(
                 "the optimal policy was found for another instance; call optimum on this one."
             )
         return replace(super().apply(instance, **options), moments=self._solution.moments)
-
-
-def _are_equal(a: Instance, b: Instance) -> bool:
-    """Return whether two instances have the same jobs and machines, as a copy has."""
-    ours, theirs = ([each.weights, each.release, *each.times.arrays().values()] for each in (a, b))
-    return all(map(np.array_equal, ours, theirs))
 
 
 def decisions(instance: Instance, solution: Solution) -> Iterator[tuple[Situation, dict[int, int]]]:

@@ -5,8 +5,10 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 
+from stochsched.decorated import Decorated, name_of, unwrapped
 from stochsched.errors import InputError
 from stochsched.plugins import is_plugin, load_plugin
+from stochsched.policies.fixed import following, is_schedule
 from stochsched.policies.kinds import Policy
 
 
@@ -33,7 +35,7 @@ def load_policy(spec: str) -> Policy:
     No other policy is imported, unless this one builds on it.
     """
     if is_plugin(spec):
-        return checked_policy(load_plugin(spec), spec)
+        return _checked(load_plugin(spec), spec)
     if policy := _in_file(spec):
         return policy
     raise InputError(
@@ -41,11 +43,28 @@ def load_policy(spec: str) -> Policy:
     )
 
 
-def checked_policy(function: object, name: str) -> Policy:
-    """Return the function if it is decorated as a policy, or raise an InputError."""
-    if not isinstance(function, Policy):
+def as_policy(spec: object) -> Policy:
+    """Return the policy for a name, for file.py:name, for a function or for a fixed schedule."""
+    if isinstance(spec, str):
+        return load_policy(spec)
+    if is_schedule(spec):
+        return following(spec)
+    if not callable(spec):
         raise InputError(
-            f"{name}: the function does not say what kind of policy it is; put @static_policy, "
-            "@online_policy or @adaptive_policy from stochsched above it."
+            f"{spec!r:.60} is no policy; give a name, a decorated function, or a list of jobs for "
+            "each machine."
         )
-    return function
+    return _checked(spec, name_of(spec))
+
+
+def _checked(function: object, name: str) -> Policy:
+    """Return the function if it is decorated as a policy, or raise an InputError."""
+    policy = unwrapped(function)
+    if isinstance(policy, Policy):
+        return policy
+    if isinstance(policy, Decorated):
+        raise InputError(f"{name} is a bound, not a policy; give it where a bound is asked for.")
+    raise InputError(
+        f"{name}: the function does not say what kind of policy it is; put @static_policy, "
+        "@online_policy or @adaptive_policy from stochsched above it."
+    )

@@ -1,5 +1,7 @@
 """The way in for a table of jobs with their times."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +11,7 @@ import numpy as np
 
 from stochsched.model.held_out import HeldOutPart
 from stochsched.model.instance import SMALLEST, DateError, Instance
+from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
 from stochsched.reading import steps
 from stochsched.reading.notes import Notes, how_it_was_read, what_was_assumed
@@ -17,6 +20,7 @@ from stochsched.reading.purposes import JOBS_WITH_TIMES, WEIGHTS
 from stochsched.reading.roles.account import account
 from stochsched.reading.roles.roles import Roles
 from stochsched.reading.runs import Runs, finished, runs_of
+from stochsched.reading.tables.file_bytes import Text
 from stochsched.reading.tables.frame import opened_frame
 from stochsched.reading.tables.opening import opened
 from stochsched.reading.values.body import Body, read_body, refuse_look_alikes
@@ -57,6 +61,14 @@ class JobTable:
     # All runs in a log, finished or not. Only `stochsched read` keeps them.
     runs: Runs | None = None
 
+    @classmethod
+    def of(cls, name: str, instance: Instance, assumed: Sequence[str] = ()) -> "JobTable":
+        """Return the table of an instance that is whole already."""
+        # Only identical machines can be many and take no memory so far.
+        check_size(name, instance.machines * instance.identical, instance.jobs * instance.identical)
+        names = instance.job_names, instance.machine_names
+        return cls(name, instance, *names, [*assumed, *instance.assumed], unit=instance.unit)
+
 
 def read_table(given: "Path | pd.DataFrame", options: Options, command: str = "solve") -> JobTable:
     """Read a file or a DataFrame. A refusal may offer the `command` with the flags that read it.
@@ -66,10 +78,22 @@ def read_table(given: "Path | pd.DataFrame", options: Options, command: str = "s
     purpose = JOBS_WITH_TIMES._replace(shares_flags=command == "next")
     values = partial(_job_table, keeps_runs=command == "read")
     if isinstance(given, Path):
+        file = opened(given, options.encoding)
+        if isinstance(file, Text) and _is_saved_instance(file.data):
+            from stochsched.model.saved import from_json
+
+            if not purpose.shares_flags:
+                options.refuse_for_instance(f"{file.name}: a saved instance")
+            return JobTable.of(file.name, from_json(file.name, file.data, Instance))
         call = partial(Options.command_line, command=command, path=given)
-        return steps.read(opened(given, options.encoding), purpose, options, values, call)
+        return steps.read(file, purpose, options, values, call)
     content, options = opened_frame(given, options)
     return steps.read(content, purpose, options, values, lambda o: f"solve(frame, {o.arguments()})")
+
+
+def _is_saved_instance(data: bytes) -> bool:
+    is_object = re.match(rb"(\xef\xbb\xbf)?\s*\{", data)
+    return bool(is_object and re.search(rb'"format"\s*:\s*"stochsched-instance"', data))
 
 
 def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from stochsched.errors import InputError
-from stochsched.model.distributions import CODE, FIXED_CV, cv_problem, default_cv
+from stochsched.model.distributions import FIXED_CV, NAMED_LAWS, cv_problem, default_cv
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.reading.durations import BARE, SECONDS, duration
 from stochsched.reading.vocabulary import ROLES
@@ -72,9 +72,10 @@ class Options:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f'the decimal mark is {self.decimal!r}; it must be "." or ",".')
-        if self.distribution is not None and self.distribution not in CODE:
+        if self.distribution is not None and self.distribution not in NAMED_LAWS:
+            names = ", ".join(NAMED_LAWS)
             raise InputError(
-                f"{quoted(self.distribution)} is no distribution; choose from {', '.join(CODE)}."
+                f"{quoted(self.distribution)} is no distribution; choose from {names}."
             )
         if self.finished is not None and not isinstance(self.finished, str):
             raise InputError('finished must be text, such as "ok,done".')
@@ -110,6 +111,13 @@ class Options:
     def named_machines(self) -> dict[str, int]:
         """The copies of each machine that is named; empty for identical machines."""
         return self.machines if isinstance(self.machines, dict) else {}
+
+    def refuse_for_instance(self, name: str) -> None:
+        """Raise an InputError if an option would have to change a whole instance."""
+        if given := replace(self, encoding=None, decimal=None).arguments():
+            raise InputError(
+                f"{name} has its machines and distributions already; leave out {given}."
+            )
 
     def with_columns(self, **columns: str) -> "Options":
         """Return these options with further roles given."""

@@ -7,10 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from stochsched.bounds.bound import Draws
-from stochsched.errors import InputError, PolicyError, check_whole
-from stochsched.plugins import plugin_name
-from stochsched.policies.kinds import Policy
-from stochsched.policies.registry import checked_policy, load_policy
+from stochsched.errors import PolicyError, check_whole
+from stochsched.policies.naming import named
+from stochsched.policies.registry import as_policy
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.options import Columns, Machines, Options
 from stochsched.solving import effort
@@ -20,7 +19,7 @@ from stochsched.solving.plans import Plans, in_running_order
 from stochsched.solving.result import Result, Scored
 from stochsched.wording import quoted
 
-Policies = Iterable[str | Policy] | str | Policy | None
+Policies = Iterable[Any] | Callable[..., Any] | None
 
 
 def solve(
@@ -29,7 +28,7 @@ def solve(
     history: Any = None,
     weights: ArrayLike | None = None,
     policies: Policies = None,
-    bound: str = "auto",
+    bound: Any = "auto",
     step: float | None = None,
     distribution: str | None = None,
     cv: float | None = None,
@@ -53,10 +52,38 @@ def solve(
 ) -> Result:
     """Bound the least expected total weighted completion time, and score policies against it.
 
-    `jobs` is the path of a table, a DataFrame of the same shape, an Instance, or an array of
-    means with one row a job (and then `weights`). With `history`, a log or several, `jobs` only
-    lists today's. `policies` are names, "file.py:name", or decorated functions. `progress` is told
-    each stage. docs/jobs/solve.md describes the rest.
+    Args:
+        jobs: The path of a table or of a saved instance, a DataFrame, an Instance, or an array of
+            means. A table and an array have one row a job. With `history`, it lists today's jobs.
+        history: A log of past runs, from which the times are estimated: a path, a DataFrame, or a
+            list of these.
+        weights: The weight of each job, for an array. A table has them in a column.
+        policies: A policy as `evaluate` takes it, a list of them, or a dict that names each. By
+            default, the built-in ones that suit the instance and are quick.
+        bound: A bound as `lower_bound` takes it. "auto" is the best of those that are quick.
+        step: The LP's time step, in the unit of the table. By default it suits the times.
+        distribution: The distribution of a time that is given by its mean: exponential,
+            deterministic, two_point, uniform, lognormal or gamma. For measurements, also empirical.
+        cv: The standard deviation over the mean, of a time that has none in the table.
+        encoding: The file's encoding, such as "cp1252", if it cannot be told.
+        decimal: The decimal mark, "." or ",", if it cannot be told.
+        columns: Which column has which role, as in {"time": "Elapsed"} or ["time=Elapsed"].
+        column: The same as `columns`, spelt as the command's flag is.
+        machines: The number of identical machines, a list of the table's machines to use, or a dict
+            that gives each of those its number of copies.
+        transpose: Whether the table or array has one row a machine instead.
+        timeout: The time limit at which runs were cut off, as a number or as in "90s".
+        finished: The statuses of a run that succeeded, as in "ok,done".
+        header: The line of the header, from 1, or "none". By default it is looked for.
+        delimiter: The character between cells, or "tab" or "space", if it cannot be told.
+        table: Which sheet, table or list of a file to read, by name or by number from 1.
+        date_format: The format of dates for strptime, such as "%d/%m/%Y %H:%M".
+        skip_bad_rows: Whether to leave out rows that cannot be read, and say so.
+        solver: The LP solver, "cbc" or "highs".
+        runs: The number of runs of a policy that is simulated. By default, as many as take a few
+            seconds, up to 2,000.
+        seed: The seed of all random draws.
+        progress: A function that is called with the name of each stage.
     """
     chosen = _named(policies)
     check_whole("seed", seed, 0)
@@ -82,7 +109,7 @@ def solve(
     )
     return solve_table(
         as_job_table(jobs, weights, reading, history, seed),
-        policies=chosen.values(),
+        policies=chosen,
         bound=bound,
         step=step,
         solver=solver,
@@ -96,7 +123,7 @@ def solve_table(
     table: JobTable,
     *,
     policies: Policies = None,
-    bound: str = "auto",
+    bound: Any = "auto",
     step: float | None = None,
     solver: str | None = None,
     runs: int | None = None,
@@ -107,9 +134,8 @@ def solve_table(
     announce = progress or (lambda stage: None)
     chosen = _named(policies)
     instance = table.instance
-    with_starts = any(
-        effort.needs_starts(_policy(spec, name), instance) for name, spec in chosen.items()
-    )
+    seed = instance.seed(seed)
+    with_starts = any(effort.needs_starts(as_policy(spec), instance) for spec in chosen.values())
     draws = Draws(seed, runs, effort.cores())
     bounds = find_bounds(instance, bound, step, solver, announce, with_starts, draws)
     skipped = list(bounds.skipped)
@@ -119,10 +145,10 @@ def solve_table(
         skipped += left_out
     plans = Plans(instance, bounds.share, bounds.lp_starts, seed)
     scored = {}
-    for name in in_running_order({name: _policy(spec, name) for name, spec in chosen.items()}):
+    for name in in_running_order({name: as_policy(spec) for name, spec in chosen.items()}):
         announce(name)
         # Loaded anew, as only one user's file has its neighbours at hand.
-        policy = _policy(chosen[name], name)
+        policy = as_policy(chosen[name])
         try:
             plan = plans.of(policy)
             sampling = effort.sampling_for(plan, seed, runs)
@@ -130,25 +156,14 @@ def solve_table(
         except PolicyError as error:
             problem = str(error) if error.__cause__ else _with_names(str(error), table)
             raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
-        check_bound(bounds.best, name, scored[name].estimate)
+        check_bound(instance, bounds.best, name, scored[name].estimate)
     least_cost = min(each.estimate.value for each in scored.values())
     skipped += suggest_bounds(instance, bounds.best, least_cost)
     return Result.of(table, bounds.best, {name: scored[name] for name in chosen}, skipped)
 
 
-def _named(specs: Policies) -> dict[str, str | Policy]:
-    """Name the policies. Each is loaded once here, so that a fault shows before any work."""
-    named: dict[str, str | Policy] = {}
-    for spec in [specs] if isinstance(specs, str) or callable(specs) else specs or []:
-        name = plugin_name(spec) if isinstance(spec, str) else getattr(spec, "__name__", repr(spec))
-        _policy(spec, name)
-        if named.setdefault(name, spec) != spec:
-            raise InputError(f'two policies are called "{name}"; rename one.')
-    return named
-
-
-def _policy(spec: str | Policy, name: str) -> Policy:
-    return load_policy(spec) if isinstance(spec, str) else checked_policy(spec, name)
+def _named(specs: Policies) -> dict[str, Any]:
+    return named([] if specs is None else specs, as_policy)
 
 
 def _with_names(message: str, table: JobTable) -> str:

@@ -50,8 +50,11 @@ def backtest(
 ) -> Backtest:
     """Learn from the first 70 % of a log's runs, and score the forecasts on the rest.
 
-    `log` is a path, a DataFrame, or a list of those. The arguments for reading it are those of
-    `solve`, such as `machines` and `timeout`. docs/jobs/backtest.md describes the result.
+    Args:
+        log: A log of past runs: a path, a DataFrame, or a list of those.
+        seed: The seed of all random draws.
+        progress: A function that is called with the name of each stage.
+        **reading: The arguments of `solve` that say how to read it, such as `machines`.
     """
     progress = progress or (lambda stage: None)
     check_whole("seed", seed, 0)

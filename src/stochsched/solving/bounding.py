@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from stochsched.bounds.backends import SOLVERS, SolverMissingError, load_solver
 from stochsched.bounds.bound import Bound, Draws, alone
-from stochsched.bounds.registry import all_bounds
+from stochsched.bounds.registry import all_bounds, as_bound
 from stochsched.bounds.traits import BoundMethod
 from stochsched.errors import InputError, SolverError, TooLargeError
 from stochsched.evaluation.closed_form import static_cost
@@ -19,6 +19,8 @@ from stochsched.numerics.arrays import TIE, Floats
 from stochsched.planning.marginal import place_in_turn
 
 AUTO = "auto"
+# The choice of no built-in bound, so that only relaxations run.
+NONE = ""
 # Nobody chooses these two, which `solve` falls back on with release dates.
 ALONE, UNDATED = "alone", "undated"
 FALLBACKS = {ALONE: "each job run alone", UNDATED: "the same jobs without their dates"}
@@ -26,6 +28,8 @@ FALLBACKS = {ALONE: "each job run alone", UNDATED: "the same jobs without their 
 MARGIN = 1e-12
 # A cost this far below a bound is no matter of rounding, or of a grid.
 REFUTED = 1e-3
+# A user's bound has no grid.
+OWN_REFUTED = 1e-9
 # From this gap on, a statistical bound is worth its seconds.
 WIDE_GAP = 0.03
 
@@ -34,7 +38,8 @@ class BestBound(NamedTuple):
     """The lower bound to report, on the instance's clock, and the name of its method.
 
     `step` and `confidence` are those of a bound with a time step, and of a statistical one.
-    `error` is the part of the flow time that was taken off for a numerical error.
+    `error` is the part of the flow time that was taken off for a numerical error. A user's `own`
+    bound is not proven.
     """
 
     value: float
@@ -42,6 +47,7 @@ class BestBound(NamedTuple):
     step: float | None = None
     confidence: float | None = None
     error: float | None = None
+    own: bool = False
 
 
 class Bounds(NamedTuple):
@@ -55,39 +61,54 @@ class Bounds(NamedTuple):
 
 def find_bounds(
     instance: Instance,
-    choice: str = AUTO,
+    choice: object = AUTO,
     step: float | None = None,
     solver: str | None = None,
     progress: Callable[[str], object] = len,
     with_starts: bool = False,
     draws: Draws | None = None,
 ) -> Bounds:
-    """Compute the bound named `choice`, or else those that suit the instance and are quick.
+    """Compute the bound `choice`, or else those that suit the instance and are quick.
 
     A `step` also asks for a bound that has one, and `with_starts` for one that gives starts.
     """
-    _check_choice(choice, step, solver)
-    search = _BoundRunner(instance, choice, step, solver, progress, draws or Draws())
+    chosen = None if isinstance(choice, str) and choice == AUTO else as_bound(choice)
+    name = AUTO if chosen is None else NONE if chosen.traits.own else chosen.name
+    _check_choice(name, step, solver)
+    search = _BoundRunner(instance, name, step, solver, progress, draws or Draws())
+    if chosen and chosen.traits.own:
+        best = reported(instance, chosen, chosen.compute(instance))
+        return Bounds(best, *_to_round(search.run(with_starts)), search.skipped)
     found = search.run(with_starts)
     # The others ran only for the policies' sake. But an optimum that is integrated over release
     # dates may come out just below one of them.
-    if choice in found and (with_starts or not _is_exact(choice)):
-        best = _reported(instance, choice, found[choice])
+    if name in found and (with_starts or not _is_exact(name)):
+        best = _reported(instance, name, found[name])
     else:
         best = _best_of(instance, found)
     if instance.dates is not None and not _is_exact(best.method):
         best = _at_least_undated(best, search)
+    return Bounds(best, *_to_round(found), search.skipped)
+
+
+def find_relaxation(instance: Instance, with_starts: bool) -> tuple[Floats, Floats | None]:
+    """Return the shares and starts of the quick relaxation that suits the instance."""
+    return _to_round(_BoundRunner(instance, NONE, None, None, len, Draws()).run(with_starts))
+
+
+def _to_round(found: dict[str, Bound]) -> tuple[Floats, Floats | None]:
+    """Return the shares of the strongest relaxation, and the starts of any."""
     relaxations = {name: bound for name, bound in found.items() if bound.share is not None}
     share = relaxations[_strongest(relaxations)].share
     assert share is not None
     starts = next((bound.starts for bound in found.values() if bound.starts is not None), None)
-    return Bounds(best, share, starts, search.skipped)
+    return share, starts
 
 
 def suggest_bounds(instance: Instance, best: BestBound, cost: float) -> list[str]:
     """Return a note on each statistical bound that may narrow a wide gap from `best` to `cost`."""
     flow = best.value - instance.before_arrival
-    if instance.deterministic or cost - best.value < WIDE_GAP * flow:
+    if best.own or instance.deterministic or cost - best.value < WIDE_GAP * flow:
         return []
     return [
         f"A statistical bound that may narrow this gap; --bound {name} runs it."
@@ -96,21 +117,31 @@ def suggest_bounds(instance: Instance, best: BestBound, cost: float) -> list[str
     ]
 
 
-def check_bound(best: BestBound, name: str, cost: Estimate) -> None:
-    """Raise a SolverError if a policy's exact cost refutes a bound that is said to be certain."""
-    if best.confidence is None and not cost.runs and cost.value < best.value * (1 - REFUTED):
-        raise SolverError(
-            f"{name} costs {cost.value:.6g}, less than the lower bound {best.value:.6g} of "
-            f"{best.method}; one of the two is wrong, so choose another --bound."
+def check_bound(
+    instance: Instance, best: BestBound, name: str, cost: Estimate, error: float = 0.0
+) -> None:
+    """Raise if an exact cost refutes a bound that is said to be certain.
+
+    The cost may be off by the part `error` of it.
+    """
+    low, high = (value + instance.before_origin for value in (cost.value, best.value))
+    allowed = OWN_REFUTED * high if best.own else REFUTED * best.value
+    if best.confidence or cost.runs or best.value - cost.value <= allowed + error * cost.value:
+        return
+    if best.own:
+        raise InputError(
+            f"your bound {best.method} is {high:.10g}, but {name} costs exactly {low:.10g}; so it "
+            "is no lower bound, and its function needs mending."
         )
+    raise SolverError(
+        f"{name} costs {low:.6g}, less than the lower bound {high:.6g} of {best.method}; one of "
+        "the two is wrong, so choose another --bound."
+    )
 
 
 def _check_choice(choice: str, step: float | None, solver: str | None) -> None:
     if solver not in (None, *SOLVERS):
         raise InputError(f'"{solver}" is no LP solver; choose from {", ".join(SOLVERS)}.')
-    choices = [AUTO, *all_bounds()]
-    if choice not in choices:
-        raise InputError(f'"{choice}" is no bound; choose from {", ".join(choices)}.')
     if step is not None and _gives_shares(choice) and not _has_step(all_bounds()[choice]):
         raise InputError(
             f"the {all_bounds()[choice].traits.title} has no time step; leave out the step, or "
@@ -224,6 +255,13 @@ def _at_least_undated(best: BestBound, search: _BoundRunner) -> BestBound:
 def _best_of(instance: Instance, found: dict[str, Bound]) -> BestBound:
     method = _strongest(found)
     return _reported(instance, method, found[method])
+
+
+def reported(instance: Instance, method: BoundMethod[...], bound: Bound) -> BestBound:
+    """Return a bound as it is reported. A user's own stays just as its function gave it."""
+    if method.traits.own:
+        return BestBound(bound.value, method.name, own=True)
+    return _reported(instance, method.function.__name__, bound)
 
 
 def _reported(instance: Instance, method: str, bound: Bound) -> BestBound:

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
 from stochsched.learning.forecast import learn
+from stochsched.model.about import About
+from stochsched.model.given_numbers import numbers
 from stochsched.model.instance import Instance
 from stochsched.model.limits import check_size
-from stochsched.model.machine_names import numbered
 from stochsched.reading.history import History, read_history
 from stochsched.reading.job_list import JobList, read_job_list
 from stochsched.reading.job_table import JobTable, read_table
@@ -51,12 +52,8 @@ def as_job_table(
     if options.timeout is not None or options.finished is not None:
         raise InputError("only a table has runs; leave out timeout and finished.")
     if isinstance(jobs, Instance):
-        if replace(options, encoding=None, decimal=None) != Options():
-            raise InputError(
-                "an Instance has its machines and distributions already; leave out "
-                "distribution, cv, machines and transpose."
-            )
-        return _numbered("instance", jobs, [])
+        options.refuse_for_instance("an Instance")
+        return JobTable.of("instance", jobs)
     return _from_array(jobs, weights, options)
 
 
@@ -99,9 +96,12 @@ def _as_table(given: Any) -> Any:
 
 def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTable:
     try:
-        means = np.asarray(jobs, dtype=float)
-    except (TypeError, ValueError):
+        means = numbers("jobs", jobs, 0)
+    except InputError:
         means = np.zeros(())
+    in_seconds = means.ndim > 0 and np.asarray(jobs).dtype.kind == "m"
+    if in_seconds:
+        means[np.isnan(means)] = np.inf  # as an empty cell of a table
     machines = options.machines if isinstance(options.machines, int) else None
     means = means if options.transpose else means.T
     if means.ndim != 2 and not (means.ndim == 1 and machines):
@@ -112,11 +112,5 @@ def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTa
     check_size("array", machines or len(means), means.shape[-1])
     law, cv, note = options.distribution_of_mean()
     instance = Instance.from_means(means, weights, machines=machines, distribution=law, cv=cv)
-    return _numbered("array", instance, [note] if note else [])
-
-
-def _numbered(name: str, instance: Instance, assumed: list[str]) -> JobTable:
-    # Only identical machines can be many and take no memory so far.
-    check_size(name, instance.machines * instance.identical, instance.jobs * instance.identical)
-    jobs = [f"J{j + 1}" for j in range(instance.jobs)]
-    return JobTable(name, instance, jobs, numbered(instance.machines), assumed)
+    instance = replace(instance, about=About(unit="s" if in_seconds else None))
+    return JobTable.of("array", instance, [note] if note else [])

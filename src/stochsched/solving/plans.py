@@ -35,7 +35,9 @@ class Plans:
         """Return a policy's plan, made with the effort that it declares."""
         if policy not in self.made:
             options: dict[str, object] = dict(policy.traits.effort(self.instance))
-            if policy.starts_from:
+            options |= policy.preset
+            # An option that is meant for a forerunner needs a plan of its own from that.
+            if policy.starts_from and not policy.presets_for_earlier:
                 options["start"] = partial(self.start_of, policy)
             self.made[policy] = apply_policy(
                 policy, self.instance, Sampling(self.seed), options, self.share, self.lp_starts

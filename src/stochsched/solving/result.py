@@ -3,6 +3,7 @@
 import math
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class LowerBound:
     `method` names the bound, such as price or lp. With release dates it may also be alone or
     undated, and `flow_time` is the value less Σ w r. `step` is the LP's time step. A statistical
     bound holds with the chance `confidence`. An optimum that is integrated numerically was lowered
-    by the part `error` of the flow time.
+    by the part `error` of the flow time. `own` is True for a user's bound, which is not certified.
     """
 
     value: float
@@ -80,6 +81,7 @@ class LowerBound:
     flow_time: float | None = None
     confidence: float | None = None
     error: float | None = None
+    own: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ class PolicyResult:
     def of(cls, table: JobTable, bound: float, scored: Scored) -> "PolicyResult":
         """Put a score in the user's terms. `bound` is the lower bound on the instance's clock."""
         instance, found = table.instance, scored.estimate
-        flag = "a few runs decide its error" if found.flagged else None
+        flag = found.flag
         if found.runs and found.value + SIGMAS * found.stderr < bound * (1 - TIE):
             flag = "it lies below the lower bound"
         value = found.value + instance.before_origin
@@ -120,7 +122,7 @@ class PolicyResult:
         flow_time = flow_gap = None
         if instance.dated:
             flow_time = found.value - instance.before_arrival
-            if least := bound - instance.before_arrival:
+            if (least := bound - instance.before_arrival) > 0:
                 flow_gap = (found.value - bound) / least
         schedule = None
         if scored.schedule:
@@ -167,12 +169,37 @@ class Result:
         flow_time = bound.value - instance.before_arrival if instance.dated else None
         value = bound.value + instance.before_origin
         lower = LowerBound(
-            value, bound.method, bound.step, flow_time, bound.confidence, bound.error
+            value,
+            bound.method,
+            bound.step,
+            flow_time,
+            bound.confidence,
+            bound.error,
+            bound.own or None,
         )
         policies = {
             name: PolicyResult.of(table, bound.value, each) for name, each in scored.items()
         }
         return cls(lower, policies, [*table.assumed, *table.read], skipped, table, scored)
+
+    def __str__(self) -> str:
+        return "\n".join([self._headline(), self.to_frame().to_string(), *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        """Show it in a notebook."""
+        first, *rest = (f"<p>{escape(text)}</p>" for text in [self._headline(), *self._remarks()])
+        return "".join([first, self.to_frame().to_html(), *rest])
+
+    def _headline(self) -> str:
+        bound = self.lower_bound
+        origin = f"your bound {bound.method}, not certified" if bound.own else bound.method
+        if bound.confidence:
+            origin += f" at {100 * bound.confidence:g} % confidence"
+        return f"The best policy is {self.best}. The lower bound is {bound.value:.6g}, by {origin}."
+
+    def _remarks(self) -> list[str]:
+        flags = [f"Do not trust {n}, as {p.flag}." for n, p in self.policies.items() if p.flag]
+        return [*flags, *self.warnings, *self.assumed, *(f"Skipped: {s}" for s in self.skipped)]
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the plans, which may hold a user's function that does not pickle."""

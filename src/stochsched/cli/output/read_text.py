@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from stochsched.cli.output.terminal import aligned, headline, remark, remarks_on
-from stochsched.model.distributions import LAWS
-from stochsched.model.instance import SMALLEST
-from stochsched.numerics.arrays import Floats
+from stochsched.model.distributions import CODE, LAWS
+from stochsched.model.instance import SMALLEST, Instance
+from stochsched.numerics.arrays import Bools, Floats
 from stochsched.reading.job_table import JobTable
 from stochsched.reading.outcomes import Outcome
 from stochsched.reading.runs import Runs
@@ -30,6 +30,8 @@ def read_text(table: JobTable, output: str | None) -> str:
         lines.insert(-1, f"and {count(len(table.jobs) - JOBS_SHOWN, 'more job')}")
     if output and "empirical" in table.instance.times.laws:
         lines.append(f"Written to {output}, with a gamma law in place of each pair's measurements.")
+    elif output and _as_gamma(table.instance).any():
+        lines.append(f"Written to {output}, with a gamma law in place of each that no table holds.")
     elif output:
         lines.append(f"Written to {output}.")
     return "\n".join([*lines, *(remark(*each) for each in remarks_on(table))]).rstrip()
@@ -73,6 +75,12 @@ def _number(value: float) -> str:
     return "0" if value <= SMALLEST else f"{value:.10g}" if value >= 1e6 else f"{value:.6g}"
 
 
+def _as_gamma(instance: Instance) -> Bools:
+    """Mark the pairs whose distribution a name, a mean and a cv do not determine."""
+    times = instance.times
+    return np.isin(times.law, [CODE["empirical"], CODE["scipy"]]) | (times.low > 0)
+
+
 def pair_rows(table: JobTable) -> Iterator[list[object]]:
     """Yield a header and one row for each pair of job and machine.
 
@@ -85,8 +93,9 @@ def pair_rows(table: JobTable) -> Iterator[list[object]]:
     if instance.dated:
         header.append(f"release ({table.unit})" if table.unit else "release")
     yield [*header]
-    laws = ["gamma" if name == "empirical" else name for name in LAWS]
-    by_job = (instance.mean.T, instance.cv2.T, instance.per_machine(instance.times.law).T)
+    laws = list(LAWS)
+    law = np.where(_as_gamma(instance), CODE["gamma"], instance.times.law)
+    by_job = (instance.mean.T, instance.cv2.T, instance.per_machine(law).T)
     for j, (job, means, cv2, codes) in enumerate(zip(table.jobs, *by_job, strict=True)):
         # The first job lists every machine, which keeps their order.
         for i in np.flatnonzero(np.isfinite(means) | (j == 0)).tolist():

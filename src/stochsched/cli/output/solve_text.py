@@ -10,6 +10,7 @@ from stochsched.policies.registry import built_in
 from stochsched.solving.bounding import FALLBACKS
 from stochsched.solving.result import LowerBound, PolicyResult, Result
 from stochsched.wording import count as count
+from stochsched.wording import printable
 from stochsched.writing.numbers import listing
 
 
@@ -48,6 +49,8 @@ def _decimals(policy: PolicyResult) -> int:
 
 def bound_origin(bound: LowerBound) -> str:
     """Say what the lower bound comes from, in the words that its method declares."""
+    if bound.own:
+        return f"your own bound {printable(bound.method)}, which is not proven"
     if bound.method in FALLBACKS:
         return FALLBACKS[bound.method]
     traits = load_bound(bound.method).traits
@@ -78,7 +81,7 @@ def _flow(policy: PolicyResult, bound: LowerBound) -> list[str]:
 def columns(result: Result) -> list[list[str]]:
     """The header and one row a policy. A gap is certified if neither of its ends is simulated."""
     certain = "statistical gap" if result.lower_bound.confidence else "certified gap"
-    if result.given_the_estimates:
+    if result.given_the_estimates or result.lower_bound.own:
         certain = "gap"
     rows = [["policy", "expected cost", certain, "estimated gap"]]
     for name, policy in result.policies.items():

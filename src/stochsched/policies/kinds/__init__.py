@@ -3,47 +3,27 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property, partial, update_wrapper
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
-from stochsched.errors import InputError, PolicyError, StochschedError
+from stochsched.decorated import Decorated
+from stochsched.errors import InputError
 from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
-from stochsched.plugins import raised
 from stochsched.policies.kinds.traits import Traits
 
-# Parameters that the evaluator fills in.
-_GIVEN = ("share", "rng", "lp_starts")
 # Makes the earlier plan that a policy starts from, if and when it is called.
 WarmStart = Callable[[], Plan]
 
 
-class Policy(ABC):
-    """A policy's function, decorated with its kind. Calling it still calls the function."""
+class Policy(Decorated, ABC):
+    """A policy's function, decorated with its kind. `with_options` makes a variant of it."""
 
-    # How many arguments the evaluator passes by position.
-    arity = 1
+    given = ("share", "rng", "lp_starts")
     traits = Traits()
     starts_from: tuple["Policy", ...] = ()
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-        self.name = getattr(function, "__name__", repr(function))
-        update_wrapper(self, function)
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self.function(*arguments, **options)
-
-    def __reduce__(self) -> str:
-        """Pickle it by name, like a function, so that it can go to a process pool."""
-        return self.function.__qualname__
-
-    @cached_property
-    def _own_parameters(self) -> dict[str, inspect.Parameter]:
-        """The function's parameters after those that are passed by position."""
-        return dict(list(inspect.signature(self.function).parameters.items())[self.arity :])
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -57,9 +37,9 @@ class Policy(ABC):
         return earlier | own
 
     @property
-    def options(self) -> list[str]:
-        """The names of the parameters that a user may set."""
-        return [name for name in self.parameters if name not in _GIVEN]
+    def presets_for_earlier(self) -> bool:
+        """Whether a variant sets an option of a policy that it starts from."""
+        return bool(self.preset.keys() - self._own_parameters.keys())
 
     def inputs(
         self, share: Floats | None, sampling: Sampling, starts: Floats | None = None
@@ -92,6 +72,7 @@ class Policy(ABC):
                 "release dates" if self.traits.dates == "none" else "dates that differ by machine"
             )
             raise InputError(f"{self.name} cannot handle {what}; choose {self.traits.instead}.")
+        options = self.preset | options
         if self.starts_from:
             earlier = self.earlier(instance)
             passed_on = {name: options[name] for name in options if name in earlier.parameters}
@@ -102,15 +83,6 @@ class Policy(ABC):
     @abstractmethod
     def apply(self, instance: Instance, **options: Any) -> Plan:
         """Call the function and turn its answers into a plan. Each kind has its own way."""
-
-    def ask(self, *arguments: Any, **options: Any) -> Any:
-        """Call the function, and turn whatever it raises into a PolicyError with the line."""
-        try:
-            return self.function(*arguments, **options)
-        except StochschedError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise PolicyError(raised(error, self.function.__code__.co_filename)) from error
 
 
 Kind = TypeVar("Kind", bound=Policy)

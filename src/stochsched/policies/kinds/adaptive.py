@@ -31,11 +31,15 @@ def adaptive_policy(
     *, watchful: bool = False
 ) -> Callable[[Callable[..., Any]], AdaptivePolicy]: ...
 def adaptive_policy(function: Callable[..., Any] | None = None, *, watchful: bool = False) -> Any:
-    """Mark `function(instance, state)`, which returns {idle machine: waiting job} to start now.
+    """Mark a function as a policy that decides at time 0, and whenever a job ends or is released.
 
-    It is asked at time zero, and whenever a job ends or is released. Under
-    `@adaptive_policy(watchful=True)` it is also asked whenever a running job could have ended and
-    did not. That includes the moment straight after the start of a job that may take no time.
+    Args:
+        function: `function(instance, state)` returns {idle machine: waiting job} to start now. The
+            state has `waiting`, `idle`, `running[i]`, `remaining[i]`, `elapsed[i]`, `time` and
+            `rng`. It may also take `share`, a relaxation's solution. Further parameters are
+            options, which `with_options` sets.
+        watchful: Whether it is also asked whenever a running job could have ended and did not. That
+            includes the moment straight after the start of a job that may take no time.
     """
     if function is None:
         return partial(AdaptivePolicy, watchful=watchful)

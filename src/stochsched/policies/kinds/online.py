@@ -55,7 +55,14 @@ class OnlinePolicy(Policy):
 
 
 def online_policy(function: Callable[..., Any]) -> OnlinePolicy:
-    """Mark `function(job, queues)`, which returns a machine; queues[i] holds its earlier jobs."""
+    """Mark a function as a policy that assigns each job as it arrives, and sees no later one.
+
+    Args:
+        function: `function(job, queues)` returns the job's machine. A job has `index` and `weight`,
+            and `mean`, `cv2` and `release` by machine. `queues[i]` holds the earlier jobs on
+            machine i. It may also take `rng`, a seeded generator. Further parameters are options,
+            which `with_options` sets.
+    """
     policy = OnlinePolicy(function)
     if "share" in policy.parameters:
         raise PolicyError("an online policy cannot take `share`, which tells of later jobs.")

@@ -19,5 +19,13 @@ class StaticPolicy(Policy):
 
 
 def static_policy(function: Callable[..., Any]) -> StaticPolicy:
-    """Mark `function(instance)`, which returns a machine for each job, or shares[i, j]."""
+    """Mark a function as a policy that assigns all jobs beforehand.
+
+    Each machine then runs its jobs by falling weight over mean.
+
+    Args:
+        function: `function(instance)` returns a machine for each job, or the chances `[i, j]` that
+            job j goes to machine i. It may also take `share`, a relaxation's solution, and `rng`, a
+            seeded generator. Further parameters are options, which `with_options` sets.
+    """
     return StaticPolicy(function)

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from stochsched.model.distributions import CODE, cv_problem
+from stochsched.model.distributions import CODE, NAMED_LAWS, cv_problem
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.reading.notes import Assumption, Notes
 from stochsched.reading.options import Options
 from stochsched.reading.values.body import Body
 from stochsched.wording import quoted
 
-_BY_LETTERS = {re.sub("_", "", name): name for name in CODE}
-_FOR_MEANS = ", ".join(name for name in CODE if name != "empirical")
+_BY_LETTERS = {re.sub("_", "", name): name for name in NAMED_LAWS}
+_FOR_MEANS = ", ".join(name for name in NAMED_LAWS if name != "empirical")
 
 
 def distributions_of_rows(

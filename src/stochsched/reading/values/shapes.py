@@ -1,5 +1,7 @@
 """The three shapes of table, each to the times of an instance."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
@@ -120,7 +122,7 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     tables: list[np.ndarray] = [np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)]
     for table, values in zip(tables, (means, law, cv2), strict=True):
         table.put(pair, values)
-    return Times(*tables), [*notes, *assumed]
+    return Times(tables[0], tables[1], tables[2]), [*notes, *assumed]
 
 
 def _by_pair_and_time(pair: Ints, times: Floats) -> tuple[Ints, Floats]:
@@ -176,6 +178,7 @@ def _measurements(body: Body, options: Options) -> tuple[Times, Notes]:
             row, column = divmod(widest, repeats)
             raise body.numbers.error(row, column, f"for this job and machine {reason}.")
         assumed = f"Times are {law}, with the means and variances of the measurements."
-    own = {"offsets": np.append(0, counts.cumsum()), "observed": observed} if as_measured else {}
-    found = Times(mean.reshape(shape), np.full((1, 1), CODE[law]), cv2.reshape(shape), **own)
+    found = Times(mean.reshape(shape), np.full((1, 1), CODE[law]), cv2.reshape(shape))
+    if as_measured:
+        found = replace(found, offsets=np.append(0, counts.cumsum()), observed=observed)
     return found, [*notes, Assumption(assumed)]

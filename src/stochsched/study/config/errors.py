@@ -20,7 +20,8 @@ class ConfigError(InputError):
     """A problem at a place in the config, such as studies.table5.grid."""
 
     def __init__(self, place: str, problem: str) -> None:
-        super().__init__(f"config, {place}: {problem.rstrip('.')}.")
+        self.place, self.problem = place, problem.rstrip(".")
+        super().__init__(f"config, {place}: {self.problem}.")
 
 
 def unknown(place: str, what: str, name: str, known: Iterable[str]) -> ConfigError:
@@ -42,8 +43,9 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
     place = ".".join(filter(None, [within, *path]))
     if fault["type"] == "extra_forbidden":
         sections = {1: ConfigFile, 3: MethodEntry if path[0] == "methods" else StudyEntry}
-        inner = WeightsEntry if "weights" in path else FigureEntry
-        return unknown(place, "key", path[-1], sections.get(len(path), inner).model_fields)
+        inner = WeightsEntry if "weights" in place.split(".")[:-1] else FigureEntry
+        section = inner if within else sections.get(len(path), inner)
+        return unknown(place, "key", path[-1], section.model_fields)
     if fault["type"] == "missing":
         return ConfigError(place, "this key is missing; add it")
     cure = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")

@@ -5,6 +5,7 @@ from functools import wraps
 
 import numpy as np
 
+from stochsched.decorated import name_of, source_of
 from stochsched.errors import InputError, StochschedError
 from stochsched.model.families import FAMILIES
 from stochsched.model.instance import Instance
@@ -14,9 +15,12 @@ from stochsched.study.config.cells import Cell
 
 def load_family(spec: str) -> Callable[..., Instance]:
     """Load a built-in family, or the user's own as file.py:name."""
-    if not is_plugin(spec):
-        return FAMILIES[spec]
-    function = load_plugin(spec)
+    return checked_family(load_plugin(spec), spec) if is_plugin(spec) else FAMILIES[spec]
+
+
+def checked_family(function: Callable[..., object], spec: str = "") -> Callable[..., Instance]:
+    """Wrap a user's family, so that each of its faults is an InputError that names it."""
+    spec = spec or name_of(function)
 
     @wraps(function)
     def family(*arguments: object, **cell: int | float | str) -> Instance:
@@ -25,9 +29,7 @@ def load_family(spec: str) -> Callable[..., Instance]:
         except StochschedError as error:
             raise InputError(f"family {spec}: {error}") from error
         except Exception as error:
-            raise InputError(
-                f"family {spec}: {raised(error, function.__code__.co_filename)}"
-            ) from error
+            raise InputError(f"family {spec}: {raised(error, source_of(function))}") from error
         if not isinstance(instance, Instance):
             raise InputError(
                 f"family {spec}: it returned {type(instance).__name__}; "
@@ -35,6 +37,7 @@ def load_family(spec: str) -> Callable[..., Instance]:
             )
         return instance
 
+    family.__name__ = name_of(function)
     return family
 
 

@@ -11,7 +11,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from stochsched.errors import InputError
 from stochsched.model import families
-from stochsched.model.instance import MAX_PAIRS, Instance
+from stochsched.model.instance import Instance
+from stochsched.model.limits import MAX_PAIRS
 from stochsched.study.config.cells import Cell, cell_name
 from stochsched.study.config.errors import ConfigError, explained, unknown
 from stochsched.study.config.schema import as_list
@@ -45,11 +46,15 @@ def cells_of(
 def _check_names(place: str, block: dict[str, object], family: Callable[..., Instance]) -> None:
     parameters = list(inspect.signature(family).parameters.values())[1:]
     known = [parameter.name for parameter in parameters]
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
     for name in block:
-        if name not in known:
+        if name not in known and not takes_any:
             raise unknown(place, f"parameter of {family.__name__}", name, known)
     for parameter in parameters:
-        if parameter.default is parameter.empty and parameter.name not in block:
+        needed = (
+            parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD
+        )
+        if needed and parameter.name not in block:
             raise ConfigError(place, f'{family.__name__} needs "{parameter.name}"; add it')
 
 
@@ -77,12 +82,17 @@ def _values(
 def _try_out(cells: dict[str, Cell], family: Callable[..., Instance]) -> None:
     """Build an instance of each cell, by its place. Sizes come first, as large ones are slow."""
     for place, cell in cells.items():
-        machines = cell.get("machines", 1)
-        jobs = cell.get("jobs", machines)
-        if isinstance(machines, int) and isinstance(jobs, int) and machines * jobs > MAX_PAIRS:
-            raise ConfigError(place, f"machines × jobs may be at most {MAX_PAIRS:,}; choose fewer")
+        check_pairs(place, cell)
     for place, cell in cells.items():
         try:
             family(np.random.default_rng(0), **cell)
         except InputError as error:
             raise ConfigError(place, str(error)) from None
+
+
+def check_pairs(place: str, cell: Cell) -> None:
+    """Raise a ConfigError if a cell asks for more pairs of job and machine than memory holds."""
+    machines = cell.get("machines", 1)
+    jobs = cell.get("jobs", machines)
+    if isinstance(machines, int) and isinstance(jobs, int) and machines * jobs > MAX_PAIRS:
+        raise ConfigError(place, f"machines × jobs may be at most {MAX_PAIRS:,}; choose fewer")

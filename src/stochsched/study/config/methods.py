@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from stochsched.bounds.registry import all_bounds
+from stochsched.bounds.registry import all_bounds, as_bound, is_bound
 from stochsched.errors import InputError
 from stochsched.plugins import is_plugin
 from stochsched.policies.kinds.traits import Traits
@@ -53,15 +53,17 @@ def takes(method: Method | MethodEntry, setting: str) -> bool:
 
 
 def _method(name: str, entry: MethodEntry, own: list[str]) -> Method:
-    """Fill in an entry's defaults. `own` names the user's policies, which get spare looks."""
+    """Fill in an entry's defaults. `own` names the user's methods, which get spare looks."""
     label = entry.label or name
-    if bound := all_bounds().get(entry.use):
+    if is_bound(entry.use):
+        bound = as_bound(entry.use)
         return Method(
             name,
             entry.use,
-            label,
+            f"{label} (own bound)" if bound.traits.own else label,
             step=entry.step,
-            look=bound.traits.look,
+            options=entry.options,
+            look=own.index(name) if name in own else bound.traits.look,
             is_bound=True,
             is_optimum=bound.traits.exact,
         )
@@ -83,7 +85,7 @@ def _method(name: str, entry: MethodEntry, own: list[str]) -> Method:
 
 def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> None:
     try:
-        policy = None if entry.use in all_bounds() else load_policy(entry.use)
+        policy = None if is_bound(entry.use) else load_policy(entry.use)
     except InputError as error:
         raise ConfigError(place, str(error)) from None
     if entry.step and not takes(entry, "step"):
@@ -101,7 +103,7 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
         if not _rounds(entry):
             raise ConfigError(f"{place}.rounds", f"{entry.use} rounds no relaxation; remove it")
         check_relaxation(f"{place}.rounds", entry.rounds, every)
-    options = policy.options if policy else []
+    options = (policy or as_bound(entry.use)).options if policy or is_plugin(entry.use) else []
     for option, value in entry.options.items():
         if option not in options:
             raise unknown(f"{place}.options", "parameter", option, options or ["none"])
@@ -121,7 +123,7 @@ def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | 
 
 def _rounds(entry: MethodEntry) -> bool:
     """Whether an entry is a policy that takes a relaxation's shares."""
-    if entry.use in all_bounds() or entry.estimates:
+    if is_bound(entry.use) or entry.estimates:
         return False
     return "share" in load_policy(entry.use).parameters
 

@@ -6,8 +6,9 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.policies.greedy import guarantee
-from stochsched.study.results.evidence import Interval, StudyResult, StudyResults
+from stochsched.study.results.evidence import StudyResult, StudyResults
 
 # How the paper's words are read, as ranges of a ratio.
 ABOUT_1_1 = (1.05, 1.15)

@@ -3,12 +3,13 @@
 from collections import Counter
 from itertools import product
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.info import Method
 from stochsched.study.paper import verdicts
 from stochsched.study.paper.readings import Fit
 from stochsched.study.paper.verdicts import Judgement
-from stochsched.study.results.evidence import Interval, StudyResult
+from stochsched.study.results.evidence import StudyResult
 from stochsched.writing.numbers import listing, rounded, with_margin
 
 # A lead gives the ratio of so many policies, and else only those of the cheapest and the dearest.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from stochsched.evaluation.ratios import errors_of_average
 from stochsched.model.estimate import Estimate
 from stochsched.study.config.cells import Cell, cell_name
 from stochsched.study.config.columns import FLOW, FORECAST, Column
@@ -125,9 +126,7 @@ def _ratios(results: Results) -> dict[str, Ratio]:
     ratio, samples = value[top] / value[bottom], value.shape[1]
     # As if independent, which overstates the error: the two share their random numbers.
     noise = ratio * np.hypot((stderr / value)[top], (stderr / value)[bottom])
-    simulation = np.sqrt((noise**2).sum(axis=1)) / samples
-    sd = ratio.std(axis=1, ddof=min(samples - 1, 1))
-    error = np.maximum(sd / samples**0.5, simulation)
+    sd, error, simulation = errors_of_average(ratio, noise)
     rows = np.transpose([ratio.mean(1), ratio.max(1), ratio.min(1), sd, error, simulation]).tolist()
     percentiles = np.sort(ratio)[:, np.arange(101 if samples > 1 else 0) * (samples - 1) // 100]
     return {

@@ -1,11 +1,13 @@
 """A shard's instances and their results, as the jobs of the workflow store them."""
 
+import json
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from stochsched.model.instance import Instance
+from stochsched.model.scipy_laws import described, named_law
 from stochsched.model.times import Times
 
 
@@ -30,15 +32,16 @@ class Drawn:
         own: dict[str, Any] = {"name": self.name, "sample": self.sample, "seed": self.seed}
         own |= {"weights": instance.weights, "machines": instance.machines, "history": self.history}
         own["dates"] = instance.given_dates if instance.dated else np.zeros((0, 0))
+        own["laws"] = json.dumps(described(instance.times.scipy))
         return own | instance.times.arrays()
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Drawn":
         """Rebuild it from the store."""
-        # Earlier releases stored neither `chances` nor `history`.
-        times = Times(
-            **{each.name: record[each.name] for each in fields(Times) if each.name in record}
-        )
+        # Earlier releases stored fewer fields.
+        arrays = {each.name: record[each.name] for each in fields(Times) if each.name in record}
+        laws = json.loads(str(record.get("laws", "[]")))
+        times = Times(**arrays, scipy=tuple(named_law(x["name"], x["parameters"]) for x in laws))
         dates = record["dates"] if record["dates"].size else None
         instance = Instance(times, record["weights"], int(record["machines"]), dates)
         sample, seed = int(record["sample"]), int(record["seed"])

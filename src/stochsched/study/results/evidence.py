@@ -3,31 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
-from typing import Any, NamedTuple
+from typing import Any
 
-from scipy.special import stdtrit
-
+from stochsched.evaluation.ratios import Interval
 from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CellSummary, load_summary
-
-
-class Interval(NamedTuple):
-    """A value with its 95 % interval."""
-
-    value: float
-    low: float
-    high: float
-
-    @property
-    def margin(self) -> float:
-        """The distance from the value to the upper end."""
-        return self.high - self.value
-
-    @classmethod
-    def around(cls, value: float, stderr: float = 0.0, freedom: float = math.inf) -> "Interval":
-        """Make Student's t interval, with so many degrees of freedom."""
-        margin = float(stdtrit(min(freedom, 1e6), 0.975)) * stderr
-        return cls(value, value - margin, value + margin)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stochsched.bounds.bound import Draws
-from stochsched.bounds.registry import load_bound
+from stochsched.bounds.registry import as_bound
 from stochsched.study.results.batch import Drawn
 from stochsched.study.workflow.running import ScriptRun
 from stochsched.study.workflow.shard import for_each_instance
@@ -15,7 +15,7 @@ from stochsched.study.workflow.store import StoredRecord
 def bound_each_instance(run: ScriptRun) -> None:
     """Store the value of the recipe's bound on each instance, and what a policy can round."""
     settings = run.recipe.settings
-    method = load_bound(settings["use"])
+    method = as_bound(settings["use"]).with_options(**settings.get("options", {}))
 
     def record_of(drawn: Drawn, _: StoredRecord) -> dict[str, Any]:
         bound = method.compute(

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import quote, unquote
 
+from stochsched.atomic import DRAFT_SUFFIX
 from stochsched.errors import StochschedError
-from stochsched.writing.atomic import DRAFT_SUFFIX
 
 # This environment variable names the folder that a run has claimed, for the jobs that it spawns.
 CLAIMED = "STOCHSCHED_CLAIMED"

@@ -14,9 +14,9 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
+from stochsched.atomic import write_text
 from stochsched.study.workflow.recipe import is_installed, label, labelled
 from stochsched.study.workflow.sources import code_digest
-from stochsched.writing.atomic import write_text
 
 ABSENT = "absent"
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL

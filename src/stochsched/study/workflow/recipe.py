@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from stochsched.atomic import write_text
 from stochsched.locations import LIBRARY, WORKFLOW
 from stochsched.study.workflow.sources import digest
-from stochsched.writing.atomic import write_text
 
 _ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
 

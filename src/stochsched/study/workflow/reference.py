@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import yaml
 
+from stochsched.atomic import write_text
 from stochsched.errors import InputError
 from stochsched.locations import REFERENCE, WORKFLOW
 from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.loading import load_config
 from stochsched.study.workflow.sources import digest
-from stochsched.writing.atomic import write_text
 
 SETTINGS = REFERENCE / "settings.json"
 # These keys of a study change none of its values. Its cells stand for `grid`.

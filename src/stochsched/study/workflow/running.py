@@ -14,11 +14,11 @@ from ctypes import Array, c_char
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from stochsched.atomic import whole_file
 from stochsched.errors import StochschedError
 from stochsched.study.workflow.opened import OpenedFiles
 from stochsched.study.workflow.recipe import Recipe, labelled, script
 from stochsched.study.workflow.sources import code_digest
-from stochsched.writing.atomic import whole_file
 
 
 @dataclass

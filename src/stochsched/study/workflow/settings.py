@@ -15,7 +15,7 @@ def modules_of(method: Method | None, config: Config) -> list[str]:
     """List the code that a job loads by name in order to run a method."""
     if method is None:
         return []
-    if method.is_bound:
+    if method.is_bound and not is_plugin(method.use):
         backend = [f"bounds.backends.{config.file.solver}"] if takes(method, "solver") else []
         return [f"bounds.{method.use}", *backend]
     policy = method.use if is_plugin(method.use) else f"policies.{method.use}"

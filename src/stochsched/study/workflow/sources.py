@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from stochsched.writing.atomic import write_text
+from stochsched.atomic import write_text
 
 # Parsing every file at every start would take a third of an idle run.
 _MEMO = Path("results/recipes/sources.json")

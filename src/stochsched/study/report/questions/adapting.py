@@ -66,15 +66,11 @@ def hedge_comes_near(results: StudyResults) -> Claim:
     if study.info.methods["hedge"].use != "hedge":
         raise KeyError("the built-in hedge")
     fixed, wsept, replan, hedge = (study.average(f"{name}/optimum") for name in RIVALS)
-    statistic = (
-        "Hedge wins back most of Replan’s loss if it lies less than halfway from the optimum (1) "
-        f"to Replan (at least {rounded(replan.low, 3)}). Two-point times, Hedge / optimum"
-    )
+    statistic = f"Hedge / optimum, which must be nearer 1 than Replan’s {rounded(replan.low, 3)}"
     return Claim(
-        f"Where we know the optimum, we can tell what is left to gain. On {sample(study)}, with "
-        f"weights and two-point times of {deltas_of(study)}, the plan of Local search averages "
-        f"{excess(fixed)} above the optimum, plain WSEPT {excess(wsept)}, and Replan "
-        f"{excess(replan)}. Hedge wins back most of that last loss, and averages {excess(hedge)}.",
+        f"With weights and two-point times up to {largest_size(study)}, Local search averages "
+        f"{excess(fixed)} above the optimum, WSEPT {excess(wsept)}, Replan {excess(replan)} and "
+        f"Hedge {excess(hedge)}.",
         [
             Test("Two-point times, Local search / Replan", study.average(WORTH), MORE),
             Test("Two-point times, WSEPT / Replan", study.average("wsept/replan"), MORE),
@@ -90,7 +86,7 @@ def hedge_comes_near(results: StudyResults) -> Claim:
 
 def averages_hide_bad_cases(results: StudyResults) -> Claim:
     words, tests = [], []
-    for name, how in [("greedy", "Greedy’s fixed plan"), ("wsept", "WSEPT on identical machines")]:
+    for name, how in [("greedy", "Greedy"), ("wsept", "WSEPT on identical machines")]:
         study = results[f"worst_{name}_two_point"]
         ratio = f"{name}/optimum"
         worst = max(study.cells, key=lambda cell: cell.ratios[ratio].worst)
@@ -100,11 +96,7 @@ def averages_hide_bad_cases(results: StudyResults) -> Claim:
         where_found = f"{size(worst.cell)}, Δ\xa0=\xa0{worst.cell['delta']:g}"
         words.append(f"{rounded(found.value)} times the optimum for {how} ({where_found})")
         tests.append(Test(f"Worst instance found, {how} / optimum", found, MORE))
-    return Claim(
-        f"An average says nothing of single instances. With two-point times, a short search finds "
-        f"{' and '.join(words)}.",
-        tests,
-    )
+    return Claim(f"With two-point times, a short search finds {' and '.join(words)}.", tests)
 
 
 def scope(results: StudyResults) -> Claim:

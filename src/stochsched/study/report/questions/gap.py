@@ -107,8 +107,7 @@ def wide_gaps_are_slack(results: StudyResults) -> Claim:
         f"bound and {excess(loss)} above the optimum"
     )
     statistic = (
-        "Most of the gap is slack if Replan lies less than halfway from the optimum (1) to its "
-        f"ratio to the bound (at least {rounded(gap.low, 3)}). Widest gap, Replan / optimum"
+        f"Replan / optimum, which must be nearer 1 than the widest gap’s {rounded(gap.low, 3)}"
     )
     return Claim(
         f"On {sample(study)}, with weights and two-point times of {deltas_of(study)}, the widest "

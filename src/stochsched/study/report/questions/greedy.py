@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.model.ladder import Ladder
 from stochsched.model.staircase import online_limit
 from stochsched.policies import discounted_greedy
@@ -13,7 +14,7 @@ from stochsched.policies.greedy import guarantee
 from stochsched.study.paper.observations import Test
 from stochsched.study.report.questions.parts import excess, ruled, sample, values_of, where
 from stochsched.study.report.questions.question import MORE, Claim, Question, Source
-from stochsched.study.results.evidence import Interval, StudyResult, StudyResults
+from stochsched.study.results.evidence import StudyResult, StudyResults
 from stochsched.writing.numbers import listing, rounded
 from stochsched.writing.style import legend
 

@@ -4,6 +4,7 @@ import math
 
 from matplotlib.figure import Figure
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.study.config.columns import FORECAST
 from stochsched.study.paper.observations import Test
 from stochsched.study.report.leads import with_error
@@ -21,7 +22,7 @@ from stochsched.study.report.questions.parts import (
     where,
 )
 from stochsched.study.report.questions.question import CLOSE, Claim, Question, Source
-from stochsched.study.results.evidence import Interval, StudyResults
+from stochsched.study.results.evidence import StudyResults
 from stochsched.writing.style import legend
 
 STUDY, PLAIN, POOLED = "history_length", "plan_plain", "plan_pooled"

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.study.config.info import Method
 from stochsched.study.report.leads import size
-from stochsched.study.results.evidence import Interval, StudyResult
+from stochsched.study.results.evidence import StudyResult
 from stochsched.study.results.summary import CellSummary
 from stochsched.writing.numbers import listing, with_margin
 from stochsched.writing.style import look

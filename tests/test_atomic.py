@@ -2,7 +2,7 @@ import errno
 
 import pytest
 
-from stochsched.writing.atomic import WriteError, whole_file, write_text
+from stochsched.atomic import WriteError, whole_file, write_text
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
