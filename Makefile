@@ -33,7 +33,7 @@ benchmark-sides: .venv/.runtime
 	$(VENV_PYTHON) -m benchmarks.sides $(ARGS)
 
 docs: .venv/.dev
-	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest -m "not cluster" tests/study/workflow/test_docs.py
+	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest -m "not cluster" tests/study/workflow/test_docs.py tests/api/test_tutorials.py
 
 lint: .venv/.dev
 	$(VENV_PYTHON) -m ruff check .

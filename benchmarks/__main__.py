@@ -18,6 +18,7 @@ from benchmarks import (
     history,
     library,
     reruns,
+    research,
     running,
     workflow,
 )
@@ -31,6 +32,7 @@ PARTS = {
     "policies": [library.table2_wsept, library.large_policies, library.exact_optimum],
     "optimum": [finite_optimum.giving_up, finite_optimum.largest],
     "hedge": [hedging.above_optimum, hedging.beside_replan],
+    "api": [research.evaluating, research.stepping],
     "solve": [commands.solve_command],
     "gaps": [certificates.gaps],
     "hindsight": [hindsight_gaps],

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from tests.api.test_tutorials import BLOCKS, PAGES
 from tests.study.workflow.project import jobs_in
 from tests.study.workflow.test_reruns import after, policies
 from tests.study.workflow.wheel import Installation
@@ -79,3 +80,12 @@ def test_the_tutorial_on_dispatching_runs_every_job_once_on_a_worker(shell, tmp_
     assert "planned from the history" in second
     ran = sorted(re.findall(r"(\w+) ran on", driven))
     assert ran == ["archive", "flow", "mesh", "plot", "render", "stress"]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", PAGES)
+def test_the_pages_for_researchers_work_as_written(name, shell, tmp_path):
+    blocks = list(BLOCKS.finditer((ROOT / name).read_text()))
+    (tmp_path / "page.py").write_text("\n".join(block["code"] for block in blocks))
+    shown = "".join(block["shown"] or "" for block in blocks)
+    assert shell(tmp_path, "python page.py").split() == shown.split()
