@@ -2,6 +2,7 @@
 
 import timeit
 from collections.abc import Iterator
+from statistics import median
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def evaluating() -> Iterator[Row]:
     def call() -> None:
         ss.evaluate(ss.Instance.from_means(means), "greedy")
 
-    seconds = np.median(timeit.repeat(call, call, number=CALLS, repeat=ROUNDS)) / CALLS
+    seconds = median(timeit.repeat(call, call, number=CALLS, repeat=ROUNDS)) / CALLS
     yield Row("`evaluate` of Greedy, 4 × 9", duration(seconds), "at most 1 ms", seconds <= 1e-3)
 
 
@@ -39,6 +40,6 @@ def stepping() -> Iterator[Row]:
             if env.step(allowed[int(rng.random() * len(allowed))])[2]:
                 env.reset()
 
-        rate = STEPS / np.median(timeit.repeat(step, step, number=STEPS, repeat=ROUNDS))
+        rate = STEPS / median(timeit.repeat(step, step, number=STEPS, repeat=ROUNDS))
         name = f"steps of `SchedulingEnv`, 4 × 10, {law}"
         yield Row(name, f"{rate:,.0f} a second", "20,000", rate >= 20_000)
