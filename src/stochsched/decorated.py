@@ -35,6 +35,8 @@ class Decorated:
         self._plain = self
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
+        if not arguments and options and options.keys() <= set(self.options):
+            raise InputError(f"for a variant of {self.name}, call its method with_options.")
         return self.function(*arguments, **self.preset | options)
 
     def __repr__(self) -> str:

@@ -136,6 +136,15 @@ def test_an_own_bound_above_an_exact_cost_stops_the_work(alone):
             call()
 
 
+def test_so_does_one_far_above_a_simulated_cost():
+    instance = ss.generate("instance4", machines=2, jobs=5, distribution="gamma", delta=2)
+    cost = ss.evaluate(instance, "wsept", runs=200)
+    near, far = (ss.custom_bound(lambda _, k=k: cost.value + k * cost.stderr) for k in (3, 10))
+    assert ss.compare(instance, "wsept", baseline=near, runs=200).ratio.item() < 1
+    with pytest.raises(ss.InputError, match=r"but wsept costs \S+ ± \S+; so it is no lower"):
+        ss.compare(instance, "wsept", baseline=far, runs=200)
+
+
 @pytest.mark.parametrize(
     ("function", "message"),
     [

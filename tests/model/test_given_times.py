@@ -71,7 +71,7 @@ def test_machines_are_identical_only_if_their_chances_agree_too():
         ([[np.array([60], "timedelta64[s]")]], "a measurement is 60 seconds"),
         ([["5"]], "the time is '5'; give a number"),
         ([[[]]], r"the time is \[\]"),
-        ([[stats.expon()]], "give a number, {time: chance}"),
+        ([[object()]], "give a number, {time: chance}"),
         ([[{0: 1}]], "the mean time is 0"),
         ([[None, 1]], "job 0: no machine can run it"),
         ([[{0: 1 - 1e-15, 1e15: 1e-15}]], "no simulation would draw"),

@@ -9,7 +9,7 @@ import pandas as pd
 from stochsched.api.arguments import check_instance, check_sampling
 from stochsched.api.bounds import computed
 from stochsched.api.planning import Planning, blamed_on
-from stochsched.bounds.registry import as_bound, is_bound
+from stochsched.bounds.registry import as_bound, bound_names, is_bound
 from stochsched.bounds.traits import BoundMethod
 from stochsched.decorated import Decorated
 from stochsched.errors import InputError, StochschedError
@@ -19,12 +19,13 @@ from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
+from stochsched.plugins import is_plugin
 from stochsched.policies.naming import named
-from stochsched.policies.registry import as_policy
+from stochsched.policies.registry import as_policy, built_in
 from stochsched.solving import effort
 from stochsched.solving.bounding import BestBound, check_bound, reported
 from stochsched.study.results.seeds import seed_for
-from stochsched.wording import count
+from stochsched.wording import count, quoted
 from stochsched.writing.progress import progress_line
 
 
@@ -103,6 +104,12 @@ def _listed(instances: Any) -> list[Instance]:
 
 
 def _method(spec: Any) -> Decorated:
+    if isinstance(spec, str) and not is_plugin(spec):
+        names = [*bound_names(), *built_in()]
+        if spec not in names:
+            raise InputError(
+                f"{quoted(spec)} is no policy or bound; choose from {', '.join(names)}."
+            )
     return as_bound(spec) if is_bound(spec) else as_policy(spec)
 
 

@@ -60,6 +60,9 @@ def _family(given: Any) -> Callable[..., Instance]:
 def _law_of_weights(given: Any) -> dict[str, Any] | None:
     if given is None:
         return None
+    if not isinstance(given, str | dict):
+        example = '{"law": "integers", "low": 1, "high": 5}'
+        raise ConfigError("weights", f"give the distribution to draw them from, as in {example}")
     try:
         entry = WeightsEntry.model_validate({"law": given} if isinstance(given, str) else given)
     except ValidationError as error:

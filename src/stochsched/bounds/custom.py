@@ -42,8 +42,8 @@ class CustomBound(BoundMethod[...]):
 def custom_bound(function: Callable[..., Any]) -> CustomBound:
     """Mark a function as a lower bound, which then serves wherever the name of a bound does.
 
-    Results label it as yours, and never as certified. If it lies above a policy's exact cost, the
-    work stops with an InputError.
+    Results label it as yours, and never as certified. If it lies above a policy's exact cost, or
+    far above a simulated one, the work stops with an InputError.
 
     Args:
         function: `function(instance)` returns a positive number below which no policy's expected

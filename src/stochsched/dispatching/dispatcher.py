@@ -1,5 +1,8 @@
 """`Dispatcher`, which applies the policy `toll` to jobs while they really run."""
 
+# So that help() shows ArrayLike by its name.
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor

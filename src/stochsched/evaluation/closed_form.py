@@ -1,5 +1,8 @@
 """The exact cost of static policies, which depends on the means alone."""
 
+# So that help() shows ArrayLike by its name.
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np

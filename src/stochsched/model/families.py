@@ -74,6 +74,11 @@ def instance4(
     delta: Annotated[float, Ge(0)] = 1,
 ) -> Instance:
     """Draw unrelated machines: one mean a job and machine, uniform on 1..10, and CV² = Δ."""
+    if distribution == "exponential" and delta != 1:
+        raise InputError(
+            f"delta is {delta:g}, but exponential times have 1; choose the distribution two_point, "
+            "lognormal or gamma."
+        )
     mean = rng.integers(1, 11, (machines, jobs))
     return Instance.from_means(mean, distribution=distribution, cv=math.sqrt(delta))
 

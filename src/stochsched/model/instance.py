@@ -1,5 +1,8 @@
 """What is scheduled: weighted jobs, machines, and the distribution of each time."""
 
+# So that help() shows ArrayLike by its name.
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -76,7 +79,7 @@ class Instance(Rebuilt):
         distribution: str = "exponential",
         cv: ArrayLike | None = None,
         release: ArrayLike | None = None,
-    ) -> "Instance":
+    ) -> Instance:
         """Build an instance from mean times that all follow one `distribution`.
 
         Args:
@@ -97,7 +100,10 @@ class Instance(Rebuilt):
             )
         if distribution not in NAMED_LAWS or distribution == "empirical":
             known = ", ".join(name for name in NAMED_LAWS if name != "empirical")
-            raise InputError(f'"{distribution}" is no distribution for means; choose from {known}.')
+            raise InputError(
+                f'"{distribution}" is no distribution for means; choose from {known}, or give one '
+                "of scipy.stats to Instance.from_distributions."
+            )
         means = numbers("mean", mean, 2)
         if np.ndim(mean) == 1 and machines is None:
             raise InputError("one mean a job needs the number of identical machines: machines=.")
@@ -124,7 +130,7 @@ class Instance(Rebuilt):
         *,
         machines: int | None = None,
         release: ArrayLike | None = None,
-    ) -> "Instance":
+    ) -> Instance:
         """Build an instance in which each time has a distribution of its own.
 
         Args:
@@ -139,7 +145,7 @@ class Instance(Rebuilt):
         return cls._of(given_times(times, machines is not None), weights, machines, release)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Instance":
+    def load(cls, path: str | os.PathLike[str]) -> Instance:
         """Read an instance that `save` wrote. No code in the file can run.
 
         Args:
@@ -168,7 +174,7 @@ class Instance(Rebuilt):
         weights: ArrayLike | None,
         machines: int | None,
         release: ArrayLike | None,
-    ) -> "Instance":
+    ) -> Instance:
         """Build an instance from its times, and the other arguments as a user gives them."""
         return cls(
             times,
@@ -179,6 +185,10 @@ class Instance(Rebuilt):
 
     def __post_init__(self) -> None:
         """Check the fields, and store times and dates in as few rows as will do."""
+        if not isinstance(self.times, Times):
+            raise InputError(
+                "build an Instance with Instance.from_means or Instance.from_distributions."
+            )
         mean = self.times.mean
         weights = self.weights
         if mean.ndim != 2 or mean.size == 0:
@@ -189,7 +199,8 @@ class Instance(Rebuilt):
             raise InputError(f"there are {len(mean)} rows of means for {self.machines} machines.")
         if weights.shape != (self.jobs,):
             raise InputError(
-                f"there are {weights.size} weights for {self.jobs} jobs; give one each."
+                f"there are {weights.size} weights for {self.jobs} jobs; give one each. An "
+                "instance has one row a machine, and one column a job."
             )
         usable = (mean >= SMALLEST) & (mean <= LARGEST)
         bad = ~usable & (mean != np.inf)

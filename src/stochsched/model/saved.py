@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+)
 
 from stochsched.errors import InputError
 from stochsched.model.about import About
@@ -25,6 +33,8 @@ _TAGS = ("one", "rows")
 
 Entry = TypeVar("Entry")
 Number = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+# JSON does not tell 2 from 2.0, and some languages write the latter.
+Whole = Annotated[int, BeforeValidator(lambda x: int(x) if type(x) is float and x % 1 == 0 else x)]
 Rows = Annotated[list[Annotated[list[Entry], Field(fail_fast=True)]], Field(fail_fast=True)]
 # One entry for all pairs, or one for each.
 Table = Annotated[
@@ -47,7 +57,7 @@ class _Scipy(_Strict):
 class _File(_Strict):
     format: Literal["stochsched-instance"]
     version: Literal[1]
-    machines: Annotated[int, Field(ge=1)]
+    machines: Annotated[Whole, Field(ge=1)]
     weights: Numbers
     mean: Rows[Number | None]
     distribution: Table[str]
@@ -56,7 +66,7 @@ class _File(_Strict):
     values: Rows[Numbers] | None = None
     chances: Rows[Numbers] | None = None
     scipy: list[_Scipy] = []
-    which: Table[Annotated[int, Field(ge=0, lt=2**31)]] = 0
+    which: Table[Annotated[Whole, Field(ge=0, lt=2**31)]] = 0
     release: Rows[Number] | None = None
     job_names: Texts = []
     machine_names: Texts = []

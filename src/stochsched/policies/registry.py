@@ -38,6 +38,11 @@ def load_policy(spec: str) -> Policy:
         return _checked(load_plugin(spec), spec)
     if policy := _in_file(spec):
         return policy
+    if spec in ("optimum", "optimal"):
+        raise InputError(
+            f'"{spec}" is no policy; in Python, optimum(instance).policy is the optimal one, and '
+            'the bound "optimum" is its cost.'
+        )
     raise InputError(
         f'"{spec}" is no policy; choose from {", ".join(built_in())}, or give file.py:name.'
     )
@@ -52,7 +57,7 @@ def as_policy(spec: object) -> Policy:
     if not callable(spec):
         raise InputError(
             f"{spec!r:.60} is no policy; give a name, a decorated function, or a list of jobs for "
-            "each machine."
+            "each machine. For a machine for each job, use expected_cost."
         )
     return _checked(spec, name_of(spec))
 
@@ -66,5 +71,5 @@ def _checked(function: object, name: str) -> Policy:
         raise InputError(f"{name} is a bound, not a policy; give it where a bound is asked for.")
     raise InputError(
         f"{name}: the function does not say what kind of policy it is; put @static_policy, "
-        "@online_policy or @adaptive_policy from stochsched above it."
+        "@online_policy or @adaptive_policy from stochsched above it, or @custom_bound for a bound."
     )

@@ -1,5 +1,8 @@
 """`solve`: a table of jobs in, a schedule and a certified gap out."""
 
+# So that help() shows ArrayLike by its name.
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Iterable
 from typing import Any

@@ -30,6 +30,8 @@ MARGIN = 1e-12
 REFUTED = 1e-3
 # A user's bound has no grid.
 OWN_REFUTED = 1e-9
+# So many standard errors of a simulated cost refute it too, as they do in a study.
+SIGMAS = 6
 # From this gap on, a statistical bound is worth its seconds.
 WIDE_GAP = 0.03
 
@@ -120,18 +122,24 @@ def suggest_bounds(instance: Instance, best: BestBound, cost: float) -> list[str
 def check_bound(
     instance: Instance, best: BestBound, name: str, cost: Estimate, error: float = 0.0
 ) -> None:
-    """Raise if an exact cost refutes a bound that is said to be certain.
+    """Raise if an exact cost refutes a certain bound, or any cost a user's own.
 
     The cost may be off by the part `error` of it.
     """
     low, high = (value + instance.before_origin for value in (cost.value, best.value))
     allowed = OWN_REFUTED * high if best.own else REFUTED * best.value
-    if best.confidence or cost.runs or best.value - cost.value <= allowed + error * cost.value:
+    if cost.runs:
+        if not best.own or cost.flagged:
+            return
+        # A standard error knows nothing of an outcome that no run has met.
+        allowed += SIGMAS * cost.stderr + cost.value / cost.runs
+    if best.confidence or best.value - cost.value <= allowed + error * cost.value:
         return
     if best.own:
+        found = f"{low:.6g} ± {cost.stderr:.2g}" if cost.runs else f"exactly {low:.10g}"
         raise InputError(
-            f"your bound {best.method} is {high:.10g}, but {name} costs exactly {low:.10g}; so it "
-            "is no lower bound, and its function needs mending."
+            f"your bound {best.method} is {high:.10g}, but {name} costs {found}; so it is no "
+            "lower bound, and its function needs mending."
         )
     raise SolverError(
         f"{name} costs {low:.6g}, less than the lower bound {high:.6g} of {best.method}; one of "
