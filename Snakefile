@@ -9,30 +9,34 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # A checkout runs its own library. With another copy installed, an edit here would go unnoticed.
-LIBRARY = Path(workflow.basedir, "src")
+LIBRARY = Path(str(workflow.current_basedir), "src")
 if LIBRARY.is_dir():
     sys.path.insert(0, str(LIBRARY))
     os.environ.update(
         PYTHONPATH=os.pathsep.join(filter(None, [str(LIBRARY), os.getenv("PYTHONPATH")]))
     )
 
+# A user's code may import from the folder of the run, which must not hide a package.
+sys.path.append(os.getcwd())
+
+from stochsched.importing import check_imports
+
+check_imports()
+
 from stochsched.study.workflow.folder import CLAIMED
 from stochsched.study.workflow.pipeline import Pipeline, plain_errors
-from stochsched.study.workflow.snakemake_private import config_files, lift_local_rate_limit
+from stochsched.study.workflow.snakemake_private import (
+    has_rules,
+    lift_local_rate_limit,
+    name_for_all,
+)
 
+# Another Snakefile that takes in this one keeps its own first rule as the default target.
+COMES_FIRST = not has_rules(workflow)
 
-configfile: Path(workflow.basedir, "config", "config.yaml")
-
-
+# config/config.yaml holds the defaults. A `configfile` here would override that other Snakefile's.
 with plain_errors():
-    pipeline = Pipeline(config, config_files(workflow))
-
-
-wildcard_constraints:
-    study=r"[\w-]+",
-    method=r"[\w-]+",
-    shard=r"\d+",
-    size=r"\d+x\d+(_delta[\dp]+)?",
+    pipeline = Pipeline(workflow, config)
 
 
 include: "rules/common.smk"
@@ -58,12 +62,15 @@ onstart:
 
 rule all:
     """The default studies, their changes, the verdicts and the report."""
-    default_target: True
+    name:
+        name_for_all(workflow)
+    default_target: COMES_FIRST
     input:
         pipeline.targets(
             *rules.render_report.output,
             *rules.collect_values.output,
             *rules.compare_reference.output,
+            *of_compared(rules.compare_policies.output.table),
             *of_staircases(rules.solve_staircase.output.levels),
         ),
 

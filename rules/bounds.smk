@@ -8,9 +8,7 @@ rule solve_lp:
     log:
         "results/logs/solve_lp/{study}.{method}.{shard}.log",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "solve_lp",
@@ -37,9 +35,7 @@ rule compute_bound:
     # The longest chain of jobs runs through the price bound, and would finish alone.
     priority: 1
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "compute_bound",
@@ -65,9 +61,7 @@ rule explore_lp:
     log:
         "results/logs/explore_lp/{study}.{shard}.log",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "explore_lp",

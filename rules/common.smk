@@ -16,6 +16,8 @@ from stochsched.study.workflow.reference import comparable, reference_table
 CONFIG = pipeline.config
 study_of = pipeline.study
 method_of = pipeline.method
+# Ours are only the files of these studies, so that a user's rule may write beside them.
+ANY_STUDY = "|".join(CONFIG.studies)
 
 
 def run_script(input, log, resources):
@@ -54,7 +56,7 @@ def timelines_of_study(wildcards):
 
 def result_of(study, name, shard):
     """The file of a method's results on a shard. An extended study may have made it already."""
-    method = study.methods[name]
+    method = study.scored[name]
     if takes(method, "solver"):
         source = rules.solve_lp
     elif method.is_bound:
@@ -66,7 +68,7 @@ def result_of(study, name, shard):
 
 def relaxation_to_round(wildcards):
     study = study_of(wildcards)
-    rounds = study.methods[wildcards.method].rounds
+    rounds = method_of(wildcards).rounds
     return result_of(study, rounds, wildcards.shard) if rounds else []
 
 
@@ -77,7 +79,7 @@ def lp_of_shard(wildcards):
 def results_of_study(wildcards):
     study = study_of(wildcards)
     shards = range(len(study.shards))
-    return [result_of(study, name, shard) for shard in shards for name in study.methods]
+    return [result_of(study, name, shard) for shard in shards for name in study.scored]
 
 
 def closed_forms_of_study(wildcards):
@@ -98,6 +100,10 @@ def of_chosen(path):
     return [path.format(study=study.name) for study in CONFIG.chosen]
 
 
+def of_compared(path):
+    return [path.format(study=study.name) for study in CONFIG.chosen if study.entry.compare]
+
+
 def of_explored(path):
     studies = [study for study in CONFIG.chosen if study.explored]
     return [path.format(study=s.name, shard=k) for s in studies for k in range(len(s.shards))]
@@ -109,6 +115,10 @@ def of_printed(*paths):
 
 
 # Settings
+
+
+def seed_of(wildcards):
+    return CONFIG.seed_of(study_of(wildcards))
 
 
 def cells_of_shard(wildcards):

@@ -8,15 +8,13 @@ rule generate_instances:
         "results/logs/generate_instances/{study}.{shard}.log",
     priority: 1
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "generate_instances",
             title="study {study}, instances",
             code=lambda w: [study_of(w).family] if is_plugin(study_of(w).family) else [],
-            seed=CONFIG.file.seed,
+            seed=seed_of,
             cells=cells_of_shard,
             family=lambda w: study_of(w).family,
             weights=lambda w: study_of(w).entry.model_dump(include={"weights"})["weights"],
@@ -35,10 +33,10 @@ rule solve_staircase:
         costs="results/work/{study}/closed_forms.json",
     log:
         "results/logs/solve_staircase/{study}.log",
+    wildcard_constraints:
+        study=ANY_STUDY,
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "solve_staircase",
@@ -59,9 +57,7 @@ rule solve_ladder:
     log:
         "results/logs/solve_ladder/{study}.log",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "solve_ladder",
@@ -82,16 +78,16 @@ rule search_worst_case:
         timelines="results/work/worst_case/{method}-{size}.json",
     log:
         "results/logs/search_worst_case/{method}.{size}.log",
+    wildcard_constraints:
+        size=r"\d+x\d+(_delta[\dp]+)?",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "search_worst_case",
             title=lambda w: f"study {study_of(w).name}, search at {w.size}",
             code=lambda w: code_of_method(w) + settings.modules_of(relaxation_of(w), CONFIG),
-            seed=CONFIG.file.seed,
+            seed=seed_of,
             cell=lambda w: study_of(w).cells[study_of(w).sizes.index(w.size)],
             evaluations=lambda w: study_of(w).entry.evaluations,
             identical=lambda w: study_of(w).entry.identical,
@@ -117,15 +113,13 @@ rule read_instances:
     log:
         "results/logs/read_instances/{study}.{shard}.log",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "read_instances",
             title="study {study}, instances",
             data=lambda w: settings.files_in(study_of(w), int(w.shard)),
-            seed=CONFIG.file.seed,
+            seed=seed_of,
             cells=cells_of_shard,
             options=lambda w: study_of(w).entry.file_options,
         ),

@@ -9,13 +9,11 @@ rule evaluate_policy:
     log:
         "results/logs/evaluate_policy/{study}.{method}.{shard}.log",
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "evaluate_policy",
-            title="study {study}, policy {method}",
+            title=lambda w: f"study {w.study}, policy {method_of(w).title}",
             code=code_of_method,
             use=lambda w: method_of(w).use,
             options=lambda w: method_of(w).options,

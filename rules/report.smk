@@ -10,11 +10,11 @@ rule render_study:
         pdf="results/figures/{study}.pdf",
     log:
         "results/logs/render_study/{study}.log",
+    wildcard_constraints:
+        study=ANY_STUDY,
     localrule: True
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "render_study",
@@ -46,9 +46,7 @@ rule render_report:
         "results/logs/render_report.log",
     localrule: True
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "render_report",
@@ -60,6 +58,7 @@ rule render_report:
                 *TEMPLATES.glob("study/*.j2"),
             ],
             studies=CHOSEN,
+            shared=settings.shared_instances(CONFIG),
             config=settings.used_part(CONFIG),
             versions=provenance(),
             compared=COMPARABLE.same_settings,

@@ -10,16 +10,17 @@ rule aggregate_study:
         summary="results/work/{study}/summary.json",
     log:
         "results/logs/aggregate_study/{study}.log",
+    wildcard_constraints:
+        study=ANY_STUDY,
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "aggregate_study",
             title="study {study}",
             study="{study}",
-            methods=lambda w: {name: method.use for name, method in study_of(w).methods.items()},
+            methods=lambda w: {name: method.use for name, method in study_of(w).scored.items()},
+            sweep=lambda w: settings.sweep_of(study_of(w)),
             cells=lambda w: study_of(w).cells,
             built=lambda w: study_of(w).built,
             samples=lambda w: study_of(w).samples,
@@ -27,6 +28,31 @@ rule aggregate_study:
             columns=lambda w: study_of(w).columns,
             given=lambda w: settings.known_of_cells(study_of(w), CONFIG),
             orderings=lambda w: list(orderings(list(study_of(w).methods.values()))),
+        ),
+    run:
+        run_script(input, log, resources)
+
+
+rule compare_policies:
+    """Give the ratio of each pair of methods that a study compares, with its interval."""
+    input:
+        summary=rules.aggregate_study.output.summary,
+        recipe="results/recipes/compare_policies/{study}.json",
+    output:
+        table=report("results/comparisons/{study}.csv", category="Tables"),
+    log:
+        "results/logs/compare_policies/{study}.log",
+    wildcard_constraints:
+        study=ANY_STUDY,
+    localrule: True
+    resources:
+        **pipeline.resources,
+    params:
+        **pipeline.params(
+            "compare_policies",
+            title="study {study}, comparisons",
+            only_for=[study for study in CONFIG.studies.values() if study.entry.compare],
+            pairs=lambda w: study_of(w).entry.compare,
         ),
     run:
         run_script(input, log, resources)
@@ -43,9 +69,7 @@ rule collect_values:
         "results/logs/collect_values.log",
     localrule: True
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "collect_values",
@@ -66,9 +90,7 @@ rule compare_reference:
         "results/logs/compare_reference.log",
     localrule: True
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "compare_reference",
@@ -95,9 +117,7 @@ rule judge_paper:
         "results/logs/judge_paper.log",
     localrule: True
     resources:
-        mem_mb=pipeline.setting("memory_mb"),
-        runtime=pipeline.setting("runtime_minutes"),
-        time_limit=pipeline.setting("time_limit"),
+        **pipeline.resources,
     params:
         **pipeline.params(
             "judge_paper",

@@ -38,11 +38,14 @@ def main(run: ScriptRun) -> None:
             else:
                 route = CLOSED_FORM
                 results = aggregate.from_closed_form(costs, settings["samples"])
-            check_cell(cell, results, settings["orderings"])
-            results = aggregate.with_baseline(results, settings["baseline"])
-            file.write(csv_text(aggregate.value_rows(settings["study"], cell, results)).encode())
-            summary = aggregate.summarise(cell, results, given)
-            summaries.append(replace(summary, route=route) if known else summary)
+            for point, names in settings["sweep"]:
+                own = {name: results[scored] for name, scored in names.items()}
+                check_cell(cell | point, own, settings["orderings"])
+                own = aggregate.with_baseline(own, settings["baseline"])
+                rows = aggregate.value_rows(settings["study"], cell | point, own)
+                file.write(csv_text(rows).encode())
+                summary = aggregate.summarise(cell | point, own, given)
+                summaries.append(replace(summary, route=route) if known else summary)
     columns = [Column(*column) for column in settings["columns"]]
     run.write("summary", summary_json(summaries))
     run.write("table", csv_text(aggregate.table_rows(summaries, columns)))

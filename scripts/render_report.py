@@ -32,6 +32,7 @@ def main(run: ScriptRun) -> None:
         ),
         settings["config"],
         settings["versions"],
+        settings["shared"],
     )
     folder = Path(run.recipe.outputs["figures"])
     folder.mkdir(exist_ok=True)

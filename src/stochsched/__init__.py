@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from stochsched.errors import PolicyError as PolicyError
     from stochsched.errors import StochschedError as StochschedError
     from stochsched.evaluation.closed_form import expected_cost as expected_cost
+    from stochsched.locations import SNAKEFILE as SNAKEFILE
     from stochsched.model.instance import Instance as Instance
     from stochsched.policies.kinds.adaptive import adaptive_policy as adaptive_policy
     from stochsched.policies.kinds.online import online_policy as online_policy
@@ -33,6 +34,7 @@ _PUBLIC = {
     "Instance": "stochsched.model.instance",
     "PolicyError": "stochsched.errors",
     "Result": "stochsched.solving.result",
+    "SNAKEFILE": "stochsched.locations",
     "StochschedError": "stochsched.errors",
     "__version__": "stochsched.version",
     "adaptive_policy": "stochsched.policies.kinds.adaptive",

@@ -6,4 +6,6 @@ LIBRARY = Path(__file__).resolve().parent
 WORKFLOW = LIBRARY / "shipped" if (LIBRARY / "shipped").is_dir() else LIBRARY.parents[1]
 PUBLISHED = WORKFLOW / "config" / "published"
 REFERENCE = WORKFLOW / "config" / "reference"
+SNAKEFILE = str(WORKFLOW / "Snakefile")
+SCRIPTS = WORKFLOW / "scripts"
 TEMPLATES = WORKFLOW / "report"

@@ -5,13 +5,14 @@ import os
 import re
 import sys
 import traceback
-from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_loader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from stochsched.errors import InputError
+from stochsched.importing import CheckingLoader, check_imports, imported
 
 
 def is_plugin(spec: str) -> bool:
@@ -49,10 +50,9 @@ class _ByPath:
         if package != __name__ or not re.fullmatch("([0-9a-f]{2})+", path):
             return None
         file = os.fsdecode(bytes.fromhex(path))
-        # As in the first process: neighbours can be imported, and leave no bytecode behind.
         sys.path.insert(0, os.path.dirname(file))
-        sys.dont_write_bytecode = True
-        return spec_from_loader(name, SourceFileLoader(name, file))
+        check_imports()
+        return spec_from_loader(name, CheckingLoader(name, file))
 
 
 # It makes this module a package, below which Python asks the finder.
@@ -79,7 +79,9 @@ class _UserFile:
         sys.path.insert(0, self.folder)
         sys.modules[self.module.__name__] = self.module
         importlib.invalidate_caches()
-        # Cached bytecode misses an edit within the same second.
+        check_imports()
+        imported.append((str(self.path), source))
+        # A user's folder gets no __pycache__ from us.
         earlier_setting = sys.dont_write_bytecode
         sys.dont_write_bytecode = True
         try:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from numba.core import caching, cpu, dispatcher, event, registry
 
-from stochsched.numerics import numba_private
+from stochsched.numerics import machine_code, numba_private
 from stochsched.numerics.compiled import inner, lean
 from tests.support import ROOT
 
@@ -54,7 +54,7 @@ def test_the_cache_folder_is_locked_while_a_kernel_compiles():
 
     class Probe(event.Listener):
         def on_start(self, _):
-            descriptor = os.open(kernel.dispatcher.stats.cache_path, os.O_RDONLY)
+            descriptor = os.open(f"{kernel.cache_folder}/turn.lock", os.O_RDWR)
             try:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
@@ -69,14 +69,53 @@ def test_the_cache_folder_is_locked_while_a_kernel_compiles():
     assert locked
 
 
-def test_a_damaged_cache_is_begun_anew(tmp_path):
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-9], lambda data: data[:2000] + bytes(999) + data[2999:]],
+)
+def test_damaged_code_is_made_anew(tmp_path, damage):
     lean(double)(1)
-    [index] = tmp_path.rglob("*.nbi")
-    index.write_bytes(b"")
+    [file] = tmp_path.rglob("*.nbc")
+    file.write_bytes(damage(file.read_bytes()))
     damaged, mended = lean(double), lean(double)
     assert (damaged(1), mended(1)) == (2, 2)
     assert not damaged.dispatcher.stats.cache_hits
     assert mended.dispatcher.stats.cache_hits
+
+
+def test_the_code_for_other_arguments_is_never_loaded(tmp_path, monkeypatch):
+    lean(double)(1)
+    [whole] = tmp_path.rglob("*.nbc")
+    with monkeypatch.context() as full_disk:
+        full_disk.setattr(os, "fsync", lambda _: os.close(-1))
+        assert lean(double)(0.75) == 1.5
+    assert lean(double)(0.75) == 1.5
+    [other] = set(tmp_path.rglob("*.nbc")) - {whole}
+    other.write_bytes(whole.read_bytes())
+    assert lean(double)(0.75) == 1.5
+
+
+def test_a_stopped_process_holds_up_only_what_must_be_compiled_and_not_for_ever(
+    monkeypatch, capsys
+):
+    monkeypatch.setattr(machine_code, "SILENCE", 0)
+    monkeypatch.setattr(machine_code, "PATIENCE", 0.2)
+    first = lean(double)
+    first(1)
+    with machine_code.turn_to_compile(first.cache_folder):
+        assert lean(double)(1) == 2
+        assert capsys.readouterr().err == ""
+        assert (lean(double)(0.25), lean(double)(1j)) == (0.5, 2j)
+    assert capsys.readouterr().err.count(f"for process {os.getpid()} on") == 1
+
+
+def test_the_lock_is_taken_on_a_file_that_is_open_for_writing_as_nfs_requires(monkeypatch):
+    modes = []
+    monkeypatch.setattr(
+        fcntl, "flock", lambda file, _: modes.append(fcntl.fcntl(file, fcntl.F_GETFL))
+    )
+    lean(double)(1)
+    assert [mode & os.O_ACCMODE for mode in modes] == [os.O_RDWR]
 
 
 def test_preloading_reaches_numba(monkeypatch):

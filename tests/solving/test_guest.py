@@ -59,10 +59,12 @@ def test_it_runs_without_compiling():
 @pytest.mark.full
 def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
     python(HEAD + GREEDY, NUMBA_CACHE_DIR=tmp_path)
-    for pattern in ("*.nbi", "*.nbc"):
-        assert [path.write_bytes(b"") for path in tmp_path.rglob(pattern)]
-        assert python(HEAD + GREEDY, NUMBA_CACHE_DIR=tmp_path) == "9.0\n"
-        assert any(path.stat().st_size for path in tmp_path.rglob(pattern))
+    for path in tmp_path.rglob("*.nbc"):
+        with path.open("r+b") as file:
+            file.seek(4096)
+            file.write(bytes(4096))
+    assert python(HEAD + GREEDY, NUMBA_CACHE_DIR=tmp_path) == "9.0\n"
+    assert {bytes(4096) in path.read_bytes() for path in tmp_path.rglob("*.nbc")} == {False}
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,11 @@ FRAME = pd.DataFrame({"job": ["J1", "J2", "J3"], "M1": 4, "M2": [4, None, None]}
 
 
 def test_the_public_names_are_these_and_all_load():
-    names = "Dispatcher InputError Instance PolicyError Result StochschedError __version__"
-    names += " adaptive_policy backtest expected_cost online_policy optimum solve static_policy"
+    names = (
+        "Dispatcher InputError Instance PolicyError Result SNAKEFILE StochschedError __version__"
+    )
+    names += " adaptive_policy backtest compare custom_bound evaluate expected_cost generate"
+    names += " lower_bound online_policy optimum policy read simulate solve static_policy"
     assert stochsched.__all__ == names.split()
     assert all(getattr(stochsched, name) for name in stochsched.__all__)
 

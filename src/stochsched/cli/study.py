@@ -2,9 +2,10 @@
 
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 
-from stochsched.locations import WORKFLOW
+from stochsched.locations import SNAKEFILE, WORKFLOW
 from stochsched.study.config.syntax import check_syntax
 
 
@@ -14,8 +15,32 @@ def run_study(arguments: list[str]) -> None:
     for word in (word.removeprefix("--configfile=") for word in shipped):
         if word.endswith((".yaml", ".yml")) and os.path.isfile(word):
             check_syntax(Path(word))
-    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
-    os.execv(sys.executable, [*snakemake, *shipped])
+    # -P keeps the modules of the current folder from hiding those that Snakemake imports.
+    snakemake = [
+        sys.executable,
+        "-P",
+        "-m",
+        "snakemake",
+        "--snakefile",
+        SNAKEFILE,
+    ]
+    os.execv(sys.executable, [*snakemake, *_profiles(shipped), *shipped])
+
+
+def _profiles(arguments: list[str]) -> list[str]:
+    """Return flags that keep our profile under the user's, where Snakemake would drop it."""
+    words = [part for word in arguments for part in word.split("=", 1)]
+    if any(
+        pair in pairwise(words) for pair in [("--profile", "none"), ("--workflow-profile", "none")]
+    ):
+        return []
+    has_own = any(map(os.path.exists, ["default", "profiles/default"]))
+    if not has_own and {"-s", "--snakefile", "--workflow-profile"}.isdisjoint(words):
+        return []
+    # The flag would else replace the profile that the environment names.
+    named = None if "--profile" in words else os.getenv("SNAKEMAKE_PROFILE")
+    profiles = [WORKFLOW / "profiles/default", *([named] if named and named != "none" else [])]
+    return [f"--profile={profile}" for profile in profiles]
 
 
 def _shipped(word: str) -> str:

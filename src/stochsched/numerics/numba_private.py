@@ -4,15 +4,18 @@ pyproject.toml caps numba at the tested version, and tests/numerics/test_numba_p
 when one of these parts has changed. Where they are missing, kernels compile plainly each time.
 """
 
-import os
+import hashlib
+import pickle
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numba
 
 from stochsched.numerics.frozen import digest_of
+from stochsched.numerics.machine_code import store, stored, turn_to_compile
 
 
 class _State(threading.local):
@@ -34,7 +37,7 @@ class NotCachedError(Exception):
 
 def call_if_cached(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
     """Call a kernel, or raise NotCachedError before it runs if that would compile it."""
-    _state.cached_only = True
+    _state.cached_only = True  # not by `_set`, as each call of a kernel passes here
     try:
         return dispatcher(*arguments)
     finally:
@@ -76,25 +79,48 @@ def preload() -> None:
         cpu_target.target_context.refresh()
 
 
+class _CheckedFiles:
+    """A kernel's cache, in place of numba's: one checked file for each version, and no index.
+
+    numba's index may name a file that holds other code, and nothing checks what a file holds.
+    """
+
+    def __init__(self, theirs: Any) -> None:
+        self._stem = theirs._index_path.removesuffix(".nbi")
+        self._made_by = numba.__version__, theirs._source_stamp
+
+    def _path(self, key: Any) -> Path:
+        return Path(f"{self._stem}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc")
+
+    def load(self, key: Any) -> Any:
+        if (content := stored(self._path(key))) is None:
+            return None
+        made_by, saved_key, code = pickle.loads(content)
+        return code if (made_by, saved_key) == (self._made_by, key) else None
+
+    def save(self, key: Any, code: Any) -> None:
+        from numba.core.serialize import dumps
+
+        store(self._path(key), dumps((self._made_by, key, code)))
+
+
 def _guard(cache: Any) -> None:
     """Make the cache tell apart the classes of arguments by their fields, and never fail.
 
-    A cache that is damaged is begun anew, and one that cannot be written is done without.
+    What is damaged is compiled anew, and a cache that cannot be written is done without.
     """
     load = cache.load_overload
     save = cache.save_overload
-    flush = cache.flush
+    if cache.cache_path:
+        cache._cache_file = _CheckedFiles(cache._cache_file)
 
     def key(signature: Any) -> tuple[Any, str]:
         return signature, digest_of(tuple(_classes_in(signature)))
 
-    def load_or_drop(signature: Any, context: Any) -> Any:
-        try:
+    def load_if_possible(signature: Any, context: Any) -> Any:
+        loaded = None
+        with suppress(Exception):
             loaded = load(key(signature), context)
-        except Exception:
-            loaded = None
-            with suppress(OSError):
-                flush()
         if loaded is None and _state.cached_only:
             raise NotCachedError(signature)
         return loaded
@@ -103,7 +129,7 @@ def _guard(cache: Any) -> None:
         with suppress(Exception):
             save(key(signature), result)
 
-    cache.load_overload = load_or_drop
+    cache.load_overload = load_if_possible
     cache.save_overload = save_if_possible
 
 
@@ -143,8 +169,8 @@ def _widen_constants(dispatcher: Any) -> None:
 def _take_turns(dispatcher: Any, compiler_lock: Any) -> None:
     """Let one process compile at a time, while the others wait.
 
-    Jobs that start together would else all compile the same code, and race to write the cache.
-    Helpers compile within the turn of their caller.
+    Jobs that start together would else all compile the same code. Helpers compile within the turn
+    of their caller, and what is in the cache needs no turn.
     """
     compile_or_load = dispatcher.compile
     folder = dispatcher.stats.cache_path
@@ -152,22 +178,19 @@ def _take_turns(dispatcher: Any, compiler_lock: Any) -> None:
     def in_turn(signature: Any) -> Any:
         if _state.has_turn or _state.cached_only:
             return compile_or_load(signature)
-        with compiler_lock, _turn(folder):
+        with suppress(NotCachedError), _set("cached_only"):
+            return compile_or_load(signature)
+        with compiler_lock, turn_to_compile(folder), _set("has_turn"):
             return compile_or_load(signature)
 
     dispatcher.compile = in_turn
 
 
 @contextmanager
-def _turn(folder: str | None) -> Iterator[None]:
-    """Hold the lock on the cache folder, or go on without it if it cannot be locked."""
-    with ExitStack() as stack:
-        with suppress(OSError, ImportError):
-            import fcntl
-
-            descriptor = os.open(folder or "", os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        _state.has_turn = True
-        stack.callback(setattr, _state, "has_turn", False)
+def _set(flag: str) -> Iterator[None]:
+    """Set a flag of this thread's state within a block."""
+    setattr(_state, flag, True)
+    try:
         yield
+    finally:
+        setattr(_state, flag, False)

@@ -19,10 +19,12 @@ def math(html: Markup) -> Markup:
 
     No line breaks within a formula.
     """
-    return Markup(_FORMULA.sub(lambda found: _typeset(found[1]), str(html)))
+    return Markup(_FORMULA.sub(lambda found: typeset(found[1]), str(html)))
 
 
-def _typeset(formula: str) -> str:
+def typeset(formula: str) -> str:
+    """Typeset one formula, whose < and > are escaped already."""
+
     def script(found: re.Match[str]) -> str:
         tag = "sub" if found[1] == "_" else "sup"
         return f"<{tag}>{found[2] or found[3]}</{tag}>"

@@ -11,6 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
+
+from stochsched.writing.tex_math import has_formula, in_tex, set_as
 
 if TYPE_CHECKING:
     from matplotlib.typing import RcKeyType
@@ -26,7 +29,7 @@ class LineStyle(TypedDict, total=False):
     marker: str
     markersize: float
     fillstyle: str
-    linestyle: str
+    linestyle: Any
     linewidth: float
 
 
@@ -62,6 +65,7 @@ def styled() -> Iterator[None]:
         "svg.hashsalt": "stochsched",
         # A $ in a user's label is text.
         "text.parse_math": False,
+        "mathtext.fontset": "stix",
     }
     with matplotlib.rc_context(settings):
         yield
@@ -111,5 +115,19 @@ def pdf(figure: Figure) -> bytes:
 def _settle_layout(figure: Figure) -> None:
     """Compute the layout once. Left to savefig, it would cost a whole drawing more."""
     if isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine):
+        _set_formulas(figure)
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine("none")
+
+
+def _set_formulas(figure: Figure) -> None:
+    """Have each formula that a label asks for set as mathematics."""
+    legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+    texts = [*figure.texts, *(text for legend in legends for text in legend.get_texts())]
+    for axes in figure.axes:
+        texts += [child for child in axes.get_children() if isinstance(child, Text)]
+        texts += [axes.xaxis.label, axes.yaxis.label]
+    for text in texts:
+        if has_formula(text.get_text()):
+            text.set_text(set_as(text.get_text(), lambda words: words.replace("$", r"\$"), in_tex))
+            text.set_parse_math(True)

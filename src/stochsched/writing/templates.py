@@ -8,7 +8,8 @@ import jinja2
 
 from stochsched.locations import TEMPLATES
 from stochsched.writing import numbers
-from stochsched.writing.formulas import math
+from stochsched.writing.formulas import math, typeset
+from stochsched.writing.tex_math import has_formula, in_tex, set_as, symbol_in_tex
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -20,20 +21,9 @@ _LATEX = {
     # After \\ or a rule, these would be read as an argument.
     "[": "{[}",
     "*": "{*}",
-    "Δ": r"$\Delta$",
-    "ρ": r"$\rho$",
-    "α": r"$\alpha$",
-    "×": r"$\times$",
-    "÷": r"$\div$",
-    "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "√": r"$\surd$",
-    "†": r"$\dagger$",
     "²": "$^2$",
     "\n": " ",
 } | {character: f"\\{character}" for character in "&%$#_{}"}
-_LATEX_SPECIAL = re.compile("|".join(map(re.escape, _LATEX)))
 
 _MEDIA_TYPES = {
     ".csv": "text/csv",
@@ -44,8 +34,21 @@ _MEDIA_TYPES = {
 
 
 def latex_text(value: object) -> str:
-    """Escape a value for LaTeX."""
-    return _LATEX_SPECIAL.sub(lambda match: _LATEX[match.group()], str(value))
+    """Escape a value for LaTeX. Only a formula that a label asks for is set as one."""
+    return set_as(str(value), _escaped, in_tex)
+
+
+def _escaped(text: str) -> str:
+    return "".join(_LATEX.get(c) or symbol_in_tex(c) or c for c in text)
+
+
+def _with_formulas(page: str) -> str:
+    """Typeset the formulas of labels in a page. Where no markup can stand, they are plain text."""
+    parts = re.split(r"(<title>.*?</title>|<[^>]*>)", page, flags=re.DOTALL)
+    return "".join(
+        set_as(part, str, str) if k % 2 else set_as(part, str, typeset)
+        for k, part in enumerate(parts)
+    )
 
 
 def data_uri(content: bytes, media_type: str) -> str:
@@ -75,7 +78,8 @@ def render_html(template: str, **values: object) -> str:
     formats = numbers.rounded, numbers.signed, numbers.percent, numbers.relative_change
     for function in (*formats, numbers.listing, file_uri, math):
         environment.filters[function.__name__] = function
-    return environment.get_template(template).render(values)
+    page = environment.get_template(template).render(values)
+    return _with_formulas(page) if has_formula(page) else page
 
 
 def render_latex(template: str, **values: object) -> str:

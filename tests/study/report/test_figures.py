@@ -53,3 +53,42 @@ def test_a_label_that_starts_with_an_underscore_is_in_the_legend(drawn):
     )
     study_figure.study_figure(config.studies["nested"].info, [summary({"levels": 1}, x=[1.0])])
     assert [text.get_text() for text in drawn.figure.legends[0].get_texts()] == ["_x"]
+
+
+def plotted(drawn, places, heights, figure="{}", **others):
+    override = "{studies: {nested: {methods: [greedy, wsept, replan], figure: " + figure + "}}}"
+    info = config_with(override).studies["nested"].info
+    cells = [
+        summary({"levels": place}, greedy=[height], wsept=[1.0], replan=[1.1], **others)
+        for place, height in zip(places, heights, strict=True)
+    ]
+    study_figure.study_figure(info, cells)
+    return drawn.figure.axes[0]
+
+
+@pytest.mark.parametrize(
+    ("places", "heights", "figure", "scales"),
+    [
+        ([1, 2, 3], [1, 2, 3], "{}", ("linear", "linear")),
+        ([1, 4, 16], [1, 2, 30], "{}", ("log", "log")),
+        ([0, 1, 4, 64], [1, 2, 3, 4], "{}", ("symlog", "linear")),
+        ([1, 10, 20], [1, 2, 3], "{}", ("linear", "linear")),
+        ([1, 2, 3], [1, 2, 3], "{log: [x, y]}", ("log", "log")),
+        ([1, 4, 16], [1, 2, 30], "{log: []}", ("linear", "linear")),
+    ],
+)
+def test_an_axis_is_logarithmic_where_values_or_config_ask(drawn, places, heights, figure, scales):
+    axes = plotted(drawn, places, heights, figure)
+    assert (axes.get_xscale(), axes.get_yscale()) == scales
+
+
+def test_variants_of_one_policy_differ_in_grey_and_show_their_intervals(drawn):
+    methods = "{a: {use: greedy}, b: {use: greedy}}"
+    override = f"{{methods: {methods}, studies: {{nested: {{methods: [greedy, a, b]}}}}}}"
+    cell = summary({"levels": 1}, greedy=[1.0, 2.0, 3.0], a=[2.0] * 3, b=[3.0] * 3)
+    study_figure.study_figure(config_with(override).studies["nested"].info, [cell])
+    axes = drawn.figure.axes[0]
+    assert len({line.get_marker() for line in axes.lines}) == 3
+    [[(_, low), (_, high)]] = axes.collections[0].get_segments()
+    assert (low, high) == pytest.approx(2 + 4.302653 / 3**0.5 * np.array([-1, 1]))
+    assert len(axes.collections) == 1

@@ -18,7 +18,7 @@ from tests.support import ROOT, shipped_config
 
 PARTS = ("src", "rules", "scripts", "config", "report", "envs", "profiles")
 # Compiled code is copied along, but for what another test is writing just now.
-HALF_WRITTEN = shutil.ignore_patterns("*.tmp.*", "*.pyc.*")
+HALF_WRITTEN = shutil.ignore_patterns("*-draft", "*.pyc.*")
 
 
 def only(**studies):

@@ -57,7 +57,7 @@ def test_the_readme_shows_a_picture_of_the_report(full, visit):
 
 def test_the_docs_show_the_rule_graph(tmp_path):
     files = {"files": str(ROOT / "examples/jobs.csv"), "baseline": "lp", "methods": "assign"}
-    project = Project.create(tmp_path, {"studies": {"own": files}})
+    project = Project.create(tmp_path, {"studies": {"own": files | {"compare": ["assign", "lp"]}}})
     graph = project.attempt("--rulegraph").stdout
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = sorted(

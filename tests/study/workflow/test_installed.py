@@ -27,7 +27,7 @@ def follow(tutorial, shell, folder):
             (folder / saved[1]).write_text(code)
         elif language == "text":
             assert code == outputs[-1]
-        elif language != "csv":
+        elif language not in ("csv", "latex"):
             outputs.append(
                 shell(folder, code if language == "sh" else f"python -c {shlex.quote(code)}")
             )

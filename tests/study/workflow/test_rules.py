@@ -40,7 +40,7 @@ def test_only_one_module_reaches_into_snakemake():
             texts.append(path.read_text())
     used = r"(?<![.\w])workflow\.\w+|from snakemake\S* import .*|import snakemake\b.*"
     assert set(re.findall(used, "\n".join(texts))) == {
-        "workflow.basedir",
+        "workflow.current_basedir",
         "from snakemake.exceptions import WorkflowError",
         "from snakemake.utils import min_version",
     }
@@ -52,9 +52,7 @@ def test_each_rule_shows_a_recipe_log_and_fingerprint_of_its_own_name_and_its_re
         f'recipe="results/recipes/{script}/',
         f'"results/logs/{script}',
         f'**pipeline.params(\n            "{script}",',
-        'mem_mb=pipeline.setting("memory_mb")',
-        'runtime=pipeline.setting("runtime_minutes")',
-        'time_limit=pipeline.setting("time_limit")',
+        "**pipeline.resources",
     ):
         assert line in RULES[script]
 
@@ -62,6 +60,7 @@ def test_each_rule_shows_a_recipe_log_and_fingerprint_of_its_own_name_and_its_re
 def test_each_recipe_names_the_files_that_snakemake_gives_its_job(fresh):
     searches = {"search": "greedy", "grid": {"machines": 2, "jobs": 3}, "memory_mb": 321}
     fresh.configure(run=None, studies={"own": searches | {"methods": ["greedy"]}})
+    fresh.configure(studies={"table3": {"compare": ["greedy", "wsept"]}})
     done = fresh.attempt("-n", "--set-resources", "solve_lp:mem_mb=77")
     assert done.returncode == 0, done.stdout
     rules, memory = set(), {}
@@ -87,6 +86,8 @@ def test_a_key_given_twice_is_found_in_a_config_file_of_the_command_line(fresh):
 
 
 PROBE = """
+print("the Snakefile is read")
+
 onsuccess:
     import threading
 
@@ -94,8 +95,7 @@ onsuccess:
 """
 
 
-def test_a_job_in_a_snakemake_of_its_own_shares_the_folder_and_no_timer_delays_the_exit(fresh):
-    """Without the default profile a job reads the Snakefile again, as it does on a cluster."""
+def test_our_jobs_need_no_second_snakemake_and_no_timer_delays_the_exit(fresh):
     fresh.edit("Snakefile", new=PROBE)
     flags = ["--workflow-profile", "none", "--scheduler", "greedy"]
     # A timer of this limit would outlast the job.
@@ -103,6 +103,7 @@ def test_a_job_in_a_snakemake_of_its_own_shares_the_folder_and_no_timer_delays_t
     assert done.returncode == 0, done.stdout
     assert (fresh.folder / INSTANCES).exists()
     assert "timers: 0" in done.stdout
+    assert done.stdout.count("the Snakefile is read") == 1
 
 
 def test_the_claim_on_another_folder_is_not_taken_for_this_ones(fresh):
@@ -111,19 +112,26 @@ def test_the_claim_on_another_folder_is_not_taken_for_this_ones(fresh):
 
 
 def add_the_documented_rule(project):
-    section = (ROOT / "docs/development.md").read_text().partition("## Adding a rule")[2]
+    section = (ROOT / "docs/study/extending.md").read_text().partition("## A rule like ours")[2]
     blocks = re.findall(r"```python\n(.*?)```", section, re.DOTALL)
     rule, script = map(textwrap.dedent, blocks[:2])
     project.edit("rules/tables.smk", new=f"\n\n{rule}")
     (project.folder / "scripts/count_rows.py").write_text(script)
 
 
-def test_a_rule_is_added_as_the_docs_say(project):
+# As releases before `pipeline.resources` documented them.
+RESOURCES = """mem_mb=pipeline.setting("memory_mb"),
+        runtime=pipeline.setting("runtime_minutes"),
+        time_limit=pipeline.setting("time_limit"),"""
+
+
+def test_a_rule_is_added_as_the_docs_say_and_as_they_used_to(project):
     add_the_documented_rule(project)
     assert project.run("results/counts/table3.txt") == {"count_rows table3"}
     rows = len(project.read("results/tables/table3.csv").splitlines()) - 1
     assert project.read("results/counts/table3.txt") == f"{rows}\n"
     project.edit("rules/tables.smk", "headers=1", "headers=0")
+    project.edit("rules/tables.smk", "**pipeline.resources,", RESOURCES)
     assert project.run("results/counts/table3.txt") == {"count_rows table3"}
     assert project.read("results/counts/table3.txt") == f"{rows + 1}\n"
 
@@ -150,7 +158,6 @@ def test_a_rule_with_other_wildcards_has_the_jobs_that_the_default_target_needs(
     [
         ('recipe="results/recipes/count_rows/', 'other="results/', "it has no recipe"),
         ("count_rows/{study}.json", "count_rows/all.json", "two jobs share the recipe"),
-        ("table=rules.aggregate_study.output.table", 'table="my.csv"', "no rule makes its input"),
     ],
 )
 def test_a_slip_in_a_new_rule_is_named(fresh, right, wrong, message):

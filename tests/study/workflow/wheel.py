@@ -31,7 +31,7 @@ class Installation:
 
     def borrow_compiled_code(self):
         """What numba has compiled in the checkout so far holds for the same source anywhere."""
-        for path in (ROOT / "src").rglob("*.nb[ic]"):
+        for path in (ROOT / "src").rglob("*.nbc"):
             copy = self.site / path.relative_to(ROOT / "src")
             if copy.parent.is_dir():
                 shutil.copy(path, copy)

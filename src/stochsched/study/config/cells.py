@@ -5,7 +5,7 @@ from collections.abc import Mapping
 Cell = Mapping[str, int | float | str]
 
 
-def cell_name(cell: Cell) -> str:
+def cell_name(cell: Mapping[str, object]) -> str:
     """Name a cell, as in machines=4,jobs=9."""
     return ",".join(f"{name}={value}" for name, value in cell.items())
 

@@ -3,7 +3,7 @@
 Each raises a ConfigError that names the `place` in the config.
 """
 
-from collections.abc import Iterable
+from itertools import combinations
 
 import numpy as np
 
@@ -12,25 +12,41 @@ from stochsched.errors import InputError
 from stochsched.locations import PUBLISHED
 from stochsched.study.config.cells import cell_name
 from stochsched.study.config.definition import Study, printed_header
-from stochsched.study.config.errors import ConfigError, unknown
+from stochsched.study.config.errors import ConfigError, unknown, with_math
 from stochsched.study.config.family import load_family
 from stochsched.study.config.methods import traits_of
 
 
-def check_search(place: str, study: Study, earlier: Iterable[Study]) -> None:
-    """Check that a search is for a policy, against the optimum, and writes files of its own."""
+def check_search(place: str, study: Study) -> None:
+    """Check that a search is for a policy, and against the optimum."""
     entry = study.entry
     if entry.search not in entry.methods or study.methods[entry.search].is_bound:
         raise ConfigError(f"{place}.search", "it must be a policy, and one of the study's methods")
     if entry.baseline != ["optimum"]:
         raise ConfigError(f"{place}.baseline", "a search is against the optimum; remove it")
-    for other in earlier:
-        if other.entry.search == entry.search and (both := set(other.sizes) & set(study.sizes)):
+
+
+def one_search_a_file(studies: dict[str, Study], run: list[str] | None) -> dict[str, Study]:
+    """Return the studies without each search whose file another writes, and those that extend it.
+
+    The one that stays is the one that the run needs, or else the later one.
+    """
+    chosen = [s for s in studies.values() if (s.name in run if run else s.entry.default)]
+    needed = {study.origin.name for study in chosen}
+    searches, dropped = [study for study in studies.values() if study.entry.search], set()
+    for first, second in combinations(searches, 2):
+        both = set(first.sizes) & set(second.sizes)
+        if not both or first.entry.search != second.entry.search:
+            continue
+        if {first.name, second.name} <= needed:
             raise ConfigError(
-                place,
-                f"{other.name} writes worst_case/{entry.search}-{min(both)}.csv too; set that "
-                "study to null, or give the policy another name under the top-level key methods",
+                f"studies.{second.name}",
+                f"{first.name} writes worst_case/{first.entry.search}-{min(both)}.csv too; set "
+                "that study to null, or give the policy another name under the top-level key "
+                "methods",
             )
+        dropped.add(second.name if first.name in needed else first.name)
+    return {name: study for name, study in studies.items() if study.origin.name not in dropped}
 
 
 def check_closed_form(place: str, study: Study) -> None:
@@ -92,10 +108,12 @@ def check_handled(place: str, study: Study) -> None:
 
 def check_presentation(place: str, study: Study) -> None:
     """Check the keys that shape the table and the figure, and name the printed table."""
-    entry, parameters = study.entry, list(study.cells[0])
+    entry, parameters = study.entry, [*study.cells[0], *study.entry.sweep]
     for name in parameters:
         if name in (*study.methods, "sample", "samples"):
             raise ConfigError(f"{place}.grid", f'"{name}" names a column already; rename it')
+    for key in ("title", "caption") if entry.math else ():
+        with_math(f"{place}.{key}", getattr(entry, key) or "")
     if study.published:
         if not study.published.is_file():
             tables = sorted(path.stem for path in PUBLISHED.glob("*.csv"))
@@ -107,12 +125,12 @@ def check_presentation(place: str, study: Study) -> None:
             raise ConfigError(f"{place}.reading", "it needs a printed table; add published")
         if method not in entry.methods:
             raise unknown(f"{place}.reading", "method of this study", method, entry.methods)
-    for key, axis in entry.figure:
+    for key, axis in {"x": entry.figure.x, "panels": entry.figure.panels}.items():
         if axis and axis not in parameters and (key, axis) != ("x", "step"):
             raise unknown(f"{place}.figure.{key}", "parameter", axis, parameters)
     if entry.layout == "matrix" and len(parameters) != 2:
         raise ConfigError(f"{place}.layout", "matrix needs a grid of two parameters; choose rows")
-    if entry.guarantees and "delta" not in parameters:
+    if entry.guarantees and "delta" not in study.cells[0]:
         raise ConfigError(f"{place}.guarantees", "they need delta in the grid; add it there")
     if isinstance(entry.guarantees, str) and not study.guarantees(study.cells[0]):
         problem = f"{entry.guarantees} is no method of this study with a guarantee; choose true"

@@ -1,19 +1,25 @@
 """The studies of a checked config."""
 
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from stochsched.locations import PUBLISHED
 from stochsched.model.ladder import LADDER_POLICIES
 from stochsched.model.staircase import CLOSED_FORMS
+from stochsched.policies.registry import load_policy
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.columns import FLOW, FORECAST, GUARANTEE, PRINTED_LOSS, Column
 from stochsched.study.config.family import has_dates
 from stochsched.study.config.info import Method, StudyInfo
 from stochsched.study.config.methods import traits_of
 from stochsched.study.config.schema import ConfigFile, StudyEntry
+from stochsched.writing.tex_math import marked
 
 
 def printed_header(table: str) -> list[str]:
@@ -51,9 +57,33 @@ class Study:
         if self.parent:
             earlier = self.parent.owner(method)
             needed = [method.name, *filter(None, [method.rounds])]
-            if all(earlier.methods.get(name) == self.methods.get(name) for name in needed):
+            if all(earlier.scored.get(name) == self.scored.get(name) for name in needed):
                 return earlier
         return self
+
+    @cached_property
+    def sweep(self) -> list[dict[str, Any]]:
+        """Each combination of the swept options. Without any, that is one empty setting."""
+        options = self.entry.sweep
+        return [dict(zip(options, values, strict=True)) for values in product(*options.values())]
+
+    def variant(self, name: str, point: Mapping[str, Any]) -> Method:
+        """Return a method with those of the swept options that it takes.
+
+        Its name follows from their values, so that a further value reruns no other.
+        """
+        method = self.methods[name]
+        takes = [] if method.is_bound or not point else load_policy(method.use).options
+        if not (swept := {option: value for option, value in point.items() if option in takes}):
+            return method
+        key = hashlib.sha256(repr(sorted(swept.items())).encode()).hexdigest()[:10]
+        return replace(method, name=f"{name}@{key}", options=method.options | swept)
+
+    @cached_property
+    def scored(self) -> dict[str, Method]:
+        """All that is computed on its instances, by name: the methods, or their swept variants."""
+        variants = (self.variant(name, point) for name in self.methods for point in self.sweep)
+        return {variant.name: variant for variant in variants}
 
     @property
     def splits(self) -> str | None:
@@ -186,10 +216,15 @@ class Study:
     def info(self) -> StudyInfo:
         """The plain data that its tables, figures and verdicts need."""
         shown = {"baseline", "published", "extends", "layout", "decimals", "search"}
+        text = marked if self.entry.math else str
         return StudyInfo(
             name=self.name,
-            title=self.entry.title or self.name,
-            caption=self.caption,
+            title=text(self.entry.title or self.name),
+            caption=text(self.caption),
+            seed=self.origin.entry.seed,
+            swept=list(self.entry.sweep),
+            swept_methods=[name for name in self.methods if name not in self.scored],
+            compared=self.entry.compare,
             family=self.family,
             methods=self.methods,
             columns=self.columns,
@@ -219,6 +254,11 @@ class Config:
         if self.file.run:
             return [study for study in self.studies.values() if study.name in self.file.run]
         return [study for study in self.studies.values() if study.entry.default]
+
+    def seed_of(self, study: Study) -> int:
+        """Return the root seed of a study's instances and draws."""
+        own = study.origin.entry.seed
+        return self.file.seed if own is None else own
 
     def explained_by(self, study: Study) -> list[str]:
         """Name the methods whose printed values we take to come from this study's instances."""

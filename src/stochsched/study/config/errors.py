@@ -14,6 +14,7 @@ from stochsched.study.config.schema import (
     StudyEntry,
     WeightsEntry,
 )
+from stochsched.writing.tex_math import marked
 
 
 class ConfigError(InputError):
@@ -45,7 +46,14 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
         sections = {1: ConfigFile, 3: MethodEntry if path[0] == "methods" else StudyEntry}
         inner = WeightsEntry if "weights" in place.split(".")[:-1] else FigureEntry
         section = inner if within else sections.get(len(path), inner)
-        return unknown(place, "key", path[-1], section.model_fields)
+        found = unknown(place, "key", path[-1], section.model_fields)
+        if section is not ConfigFile:
+            return found
+        example = f"user: {{{path[-1]}: {fault['input']!s:.20}}}"
+        return ConfigError(place, f"{found.problem}. For a rule of your own, write {example}")
+    if "compare" in path and fault["type"] in ("missing", "too_long", "tuple_type", "list_type"):
+        place = place[: place.index("compare") + len("compare")]
+        return ConfigError(place, "it should be pairs of methods, as in [[mine, replan]]")
     if fault["type"] == "missing":
         return ConfigError(place, "this key is missing; add it")
     cure = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
@@ -56,3 +64,11 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
     elif fault["type"] in ("model_type", "dict_type"):
         cure = "it should be a section of keys and values"
     return ConfigError(place, f"{fault['input']!r:.60} cannot be used; {cure[0].lower()}{cure[1:]}")
+
+
+def with_math(place: str, text: str) -> str:
+    """Return a text that asks for mathematics with its formulas marked, or raise a ConfigError."""
+    try:
+        return marked(text)
+    except InputError as error:
+        raise ConfigError(place, str(error)) from None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from stochsched.study.config.cells import cell_name
 from stochsched.study.config.columns import Column
 
 
@@ -28,6 +29,12 @@ class Method:
     is_bound: bool = False
     is_optimum: bool = False
 
+    @property
+    def title(self) -> str:
+        """What messages call it. A swept variant shows its options."""
+        name, swept, _ = self.name.partition("@")
+        return f"{name} with {cell_name(self.options)}" if swept else name
+
 
 @dataclass(frozen=True)
 class StudyInfo:
@@ -36,6 +43,9 @@ class StudyInfo:
     `published` names the printed table that it reproduces, and `splits` one that it explains.
 
     With a `reading`, it offers other instances than the paper's text for these methods' columns.
+
+    `seed` is its own, if it has one. The options `swept` are the last parameters of its cells, and
+    reach the `swept_methods`.
     """
 
     name: str
@@ -56,6 +66,11 @@ class StudyInfo:
     decimals: int
     x: str | None
     panels: str | None
+    log: list[str] | None
+    seed: int | None
+    swept: list[str]
+    swept_methods: list[str]
+    compared: list[tuple[str, str]]
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "StudyInfo":

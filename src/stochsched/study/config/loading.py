@@ -18,9 +18,11 @@ from stochsched.study.config.coherence import (
     check_history,
     check_presentation,
     check_search,
+    one_search_a_file,
 )
 from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.errors import ConfigError, explained, unknown
+from stochsched.study.config.experiments import check_experiment
 from stochsched.study.config.family import load_family
 from stochsched.study.config.grid import cells_of
 from stochsched.study.config.info import Method
@@ -36,10 +38,11 @@ from stochsched.study.config.schema import FILE_KEYS, ConfigFile, Shared, StudyE
 # The keys that go with each source of instances.
 _SOURCE_KEYS = {
     "extends": ("extends",),
-    "files": ("files", *FILE_KEYS),
-    "search": ("search", "grid", "evaluations", "identical", "release"),
+    "files": ("files", "seed", *FILE_KEYS),
+    "search": ("search", "seed", "grid", "evaluations", "identical", "release"),
     "family": (
         "family",
+        "seed",
         "grid",
         "samples",
         "weights",
@@ -72,6 +75,7 @@ def load_config(raw: Mapping[str, object]) -> Config:
             if own_unit and "step" in inherited and "step" not in file.model_fields_set:
                 inherited["step"] = "auto"  # such times come in any unit
             studies[name] = _study(name, entry.model_copy(update=inherited), defined, studies)
+    studies = one_search_a_file(studies, file.run)
     if not studies:
         raise ConfigError("studies", "no study is left; add one")
     for name in file.run or []:
@@ -101,7 +105,7 @@ def _study(
     elif entry.search:
         cells = cells_of(f"{place}.grid", entry.grid, search)
         study = Study(name, entry, "search", cells, 1, methods)
-        check_search(place, study, earlier.values())
+        check_search(place, study)
     else:
         family = str(entry.family)
         if family not in FAMILIES and not is_plugin(family):
@@ -118,6 +122,7 @@ def _study(
     check_history(place, study)
     check_closed_form(place, study)
     check_handled(place, study)
+    check_experiment(place, study)
     check_presentation(place, study)
     return study
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -11,7 +10,7 @@ from stochsched.errors import InputError
 from stochsched.plugins import is_plugin
 from stochsched.policies.kinds.traits import Traits
 from stochsched.policies.registry import built_in, load_policy
-from stochsched.study.config.errors import ConfigError, explained, unknown
+from stochsched.study.config.errors import ConfigError, explained, unknown, with_math
 from stochsched.study.config.info import Method
 from stochsched.study.config.schema import MethodEntry
 
@@ -55,6 +54,8 @@ def takes(method: Method | MethodEntry, setting: str) -> bool:
 def _method(name: str, entry: MethodEntry, own: list[str]) -> Method:
     """Fill in an entry's defaults. `own` names the user's methods, which get spare looks."""
     label = entry.label or name
+    if entry.math:
+        label = with_math(f"methods.{name}.label", label)
     if is_bound(entry.use):
         bound = as_bound(entry.use)
         return Method(
@@ -107,10 +108,7 @@ def _check(place: str, entry: MethodEntry, every: dict[str, MethodEntry]) -> Non
     for option, value in entry.options.items():
         if option not in options:
             raise unknown(f"{place}.options", "parameter", option, options or ["none"])
-        if policy and not is_plugin(entry.use):
-            parameter = policy.parameters[option]
-            if parameter.annotation is not parameter.empty:
-                _check_option(f"{place}.options", option, value, parameter.annotation)
+        check_option(f"{place}.options", entry.use, option, value)
 
 
 def check_relaxation(place: str, name: str, methods: Mapping[str, MethodEntry | Method]) -> None:
@@ -128,7 +126,11 @@ def _rounds(entry: MethodEntry) -> bool:
     return "share" in load_policy(entry.use).parameters
 
 
-def _check_option(place: str, option: str, value: object, kind: Any) -> None:
+def check_option(place: str, use: str, option: str, value: object) -> None:
+    """Check the value of a built-in policy's option by its annotation."""
+    if use not in built_in():
+        return
+    kind = built_in()[use].parameters[option].annotation
     try:
         TypeAdapter(kind).validate_python(value, strict=True)
     except ValidationError as error:

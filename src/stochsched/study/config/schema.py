@@ -35,10 +35,17 @@ def _as_names(value: object) -> object:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
+def _as_pairs(value: object) -> object:
+    """Put a single pair of names in a list."""
+    return [value] if isinstance(value, list) and value and isinstance(value[0], str) else value
+
+
 Number = BeforeValidator(_no_truth_value)
 Count = Annotated[int, Number, Field(ge=1)]
 RunCount = Annotated[int, Number, Field(ge=10)]
 Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
+Seed = Annotated[int, Number, Field(ge=0)]
+Values = Annotated[list[object], BeforeValidator(with_numbers), BeforeValidator(as_list)]
 # Names become file names and column headers.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)]
 Names = Annotated[list[Name], BeforeValidator(_as_names), Field(min_length=1)]
@@ -68,12 +75,22 @@ class KnownKeys(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_sections(cls, given: object) -> object:
+        """Take a section with nothing under it as one that is not there."""
+        if not isinstance(given, dict):
+            return given
+        sections = {"options", "figure", "sweep", "compare"} & cls.model_fields.keys()
+        return {k: v for k, v in given.items() if v is not None or k not in sections}
+
 
 class MethodEntry(KnownKeys):
-    """An entry under `methods`: a variant of a built-in method, or a user's policy."""
+    """An entry under `methods`: a variant of a built-in method, or a user's own."""
 
     use: str
     label: str | None = None
+    math: bool = False
     step: TimeStep | None = None
     rounds: Name | None = None
     estimates: Literal["plain", "pooled", "exact"] | None = None
@@ -81,10 +98,11 @@ class MethodEntry(KnownKeys):
 
 
 class FigureEntry(KnownKeys):
-    """The parameters on a plot's x axis and across its panels."""
+    """The parameters on a plot's x axis and across its panels, and its logarithmic axes."""
 
     x: str | None = None
     panels: str | None = None
+    log: Annotated[list[Literal["x", "y"]], BeforeValidator(_as_names)] | None = None
 
 
 class WeightsEntry(KnownKeys):
@@ -125,6 +143,8 @@ class StudyEntry(Shared):
 
     title: str | None = None
     caption: str = ""
+    math: bool = False
+    seed: Seed | None = None
     default: bool = True
     extends: Name | None = None
     family: str | None = None
@@ -157,6 +177,8 @@ class StudyEntry(Shared):
     release: bool = False
     rounds: Name = "lp"
     baseline: Names
+    sweep: dict[str, Values] = {}
+    compare: Annotated[list[tuple[Name, Name]], BeforeValidator(_as_pairs)] = []
     methods: Names
     statistics: Annotated[list[Literal["average", "worst", "flow"]], Field(min_length=1)] | None = (
         None
@@ -204,8 +226,9 @@ class ConfigFile(Shared):
     """The top level of the config."""
 
     title: str | None = None
-    seed: Annotated[int, Number, Field(ge=0)] = 2017
+    seed: Seed = 2017
     solver: Literal["cbc", "highs"] = "cbc"
     run: Names | None = None
     methods: dict[Name, Annotated[MethodEntry, BeforeValidator(_as_method)]] = {}
     studies: dict[Name, StudyEntry | None]
+    user: dict[Any, Any] = {}

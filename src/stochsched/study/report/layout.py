@@ -132,6 +132,12 @@ def caption(info: StudyInfo, cells: list[CellSummary]) -> str:
         sentences.append("A † marks each value that comes from a formula, not from a run.")
     if samples > 1:
         sentences.append(f"{samples:,} instances a cell.")
+    if info.swept:
+        sentences.append(
+            f"Cells that differ only in {listing(info.swept)} have the same instances."
+        )
+    if info.seed is not None:
+        sentences.append(f"The root seed is {info.seed}.")
     if labels:
         noise = max(c.ratios[k.ratio].simulation_stderr for c in cells for k in info.columns)
         sentences.append(

@@ -27,8 +27,15 @@ def lead(result: StudyResult, judgements: list[Judgement], fits: list[Fit]) -> s
 
     `judgements` are those on this study, and `fits` all that there are.
     """
+    sentences = [_summary(result, judgements, fits), *_comparisons(result)]
+    return " ".join(filter(None, sentences))
+
+
+def _summary(result: StudyResult, judgements: list[Judgement], fits: list[Fit]) -> str:
     if result.info.search:
         return _search(result)
+    if result.info.swept:
+        return _sweep(_with_longest_history(result))
     if any(method.estimates for method in result.info.methods.values()):
         return _longest_history(result)
     if own := [fit for fit in fits if fit.reading == result.info.name != fit.study]:
@@ -81,13 +88,69 @@ def _search(result: StudyResult) -> str:
     )
 
 
-def _longest_history(result: StudyResult) -> str:
-    """Describe the cells with the longest history.
+def _sweep(result: StudyResult) -> str:
+    """Say where each swept policy is cheapest, and what the other policies cost."""
+    info, parts = result.info, result.by_sweep()
+    sentences = []
+    for policy in _ranked(result):
+        if policy.name not in info.swept_methods:
+            continue
+        point, best = min(parts, key=lambda part: part[1].average(f"{policy.name}/baseline"))
+        sentences.append(
+            f"{policy.label} has its lowest average at {place(point)}, where it costs "
+            f"{_average(best, policy)} times as much as {_baseline(result)}."
+        )
+    if sentences and len(parts) > 1:
+        sentences.append(
+            "The instances that pick a setting flatter it, so score it anew under another seed."
+        )
+    others = [policy for policy in _ranked(result) if policy.name not in info.swept_methods]
+    if info.baseline[0] in info.swept_methods:
+        return " ".join(sentences) or f"The baseline is swept over {len(parts)} settings."
+    if others:
+        costs = [f"{_average(parts[0][1], policy)} for {policy.label}" for policy in others]
+        sentences.append(f"That ratio is {listing(costs)}, whatever the setting.")
+    return " ".join(sentences)
+
+
+def _comparisons(result: StudyResult) -> list[str]:
+    """Give a sentence on each pair of methods that the study compares.
+
+    It names a winner only if the 95 % interval of their ratio lies on one side of 1.
+    """
+    info, sentences = result.info, []
+    parts = _with_longest_history(result).by_sweep()
+    for pair in info.compared:
+        ours, theirs = (info.methods[name] for name in pair)
+        found = [(part.average("/".join(pair)), point) for point, part in parts]
+        ratio, point = min(found, key=lambda each: each[0].value)
+        where = "On average"
+        if set(pair) & set(info.swept_methods):
+            where = f"At {place(point)}, where this ratio is lowest"
+        verdict = "so these results do not separate them"
+        if ratio.high < 1 - 1e-7 or ratio.low > 1 + 1e-7:
+            verdict = f"which is {'less' if ratio.value < 1 else 'more'} beyond the error"
+        sentences.append(
+            f"{where}, {_called(ours)} costs {with_error(ratio)} times as much as "
+            f"{_called(theirs)}, {verdict}."
+        )
+    return sentences
+
+
+def _with_longest_history(result: StudyResult) -> StudyResult:
+    """Return the cells with the longest history, or all if the study has none.
 
     The other histories have the same instances, so an average over all has no honest error.
     """
+    if not any(method.estimates for method in result.info.methods.values()):
+        return result
     runs = max(int(cell.cell["history"]) for cell in result.cells)
-    longest = StudyResult(result.info, [c for c in result.cells if c.cell["history"] == runs])
+    return StudyResult(result.info, [c for c in result.cells if c.cell["history"] == runs])
+
+
+def _longest_history(result: StudyResult) -> str:
+    longest = _with_longest_history(result)
+    runs = longest.cells[0].cell["history"]
     sentences = [f"This is for the longest history ({runs}).", _costs(longest), _cheapest(longest)]
     return " ".join(filter(None, sentences))
 

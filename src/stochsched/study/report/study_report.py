@@ -67,8 +67,12 @@ def study_report(
     reference: Reference,
     config: dict[str, Any],
     versions: dict[str, str],
+    shared: dict[str, dict[str, int]],
 ) -> Report:
-    """Build the report. `files` and `timelines` stand in the order of `results`."""
+    """Build the report. `files` and `timelines` stand in the order of `results`.
+
+    shared[study][other] counts the instances that two of a user's studies both draw.
+    """
     in_turn = iter(timelines)
     sections = {}
     for (name, result), own in zip(results.items(), files, strict=True):
@@ -84,6 +88,10 @@ def study_report(
             config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=84
         ),
         "versions": versions,
+        "shared": shared,
+        "used": {
+            method.use for result in results.values() for method in result.info.methods.values()
+        },
     }
     if not any(part.info.published or part.info.splits for part in sections.values()):
         title = config.get("title") or _own_title(sections)

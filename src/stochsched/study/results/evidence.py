@@ -6,6 +6,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from stochsched.evaluation.ratios import Interval
+from stochsched.study.config.cells import Cell
 from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CellSummary, load_summary
 
@@ -34,8 +35,18 @@ class StudyResult:
 
     @property
     def instances(self) -> int:
-        """The number of its instances."""
-        return sum(cell.samples for cell in self.cells)
+        """The number of its instances. All settings of a sweep have the same."""
+        return sum(cell.samples for cell in self.by_sweep()[0][1].cells)
+
+    def by_sweep(self) -> list[tuple[Cell, "StudyResult"]]:
+        """Return each setting of the swept options, with its cells as a study of their own."""
+        parts: dict[tuple[int | float | str, ...], list[CellSummary]] = {}
+        for cell in self.cells:
+            parts.setdefault(tuple(cell.cell[name] for name in self.info.swept), []).append(cell)
+        return [
+            (dict(zip(self.info.swept, values, strict=True)), StudyResult(self.info, cells))
+            for values, cells in parts.items()
+        ]
 
     def largest(self, ratio: str) -> Interval:
         """Return a ratio's maximum over all instances. Only simulation makes it uncertain."""

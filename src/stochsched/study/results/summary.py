@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from stochsched.evaluation.ratios import Interval
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.columns import GUARANTEE, PRINTED_LOSS, Column
 
@@ -51,6 +52,11 @@ class CellSummary:
     guarantees: dict[str, float]
     flagged: int = 0
     route: str = ""
+
+    def average(self, ratio: str) -> Interval:
+        """Return a ratio's average over the cell's instances, with its 95 % interval."""
+        found = self.ratios[ratio]
+        return Interval.around(found.average, found.stderr, self.samples - 1 or math.inf)
 
     def value(self, column: Column) -> float:
         """Return the cell's entry in a column, or NaN where the paper prints nothing to split."""

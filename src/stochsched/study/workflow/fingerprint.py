@@ -9,9 +9,9 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 import stochsched
+from stochsched.importing import is_installed
 from stochsched.locations import LIBRARY
 from stochsched.plugins import import_path
-from stochsched.study.workflow.recipe import is_installed
 from stochsched.study.workflow.sources import imported_modules
 from stochsched.version import __version__
 

@@ -1,15 +1,18 @@
 """The link between the rules and the recipes. The Snakefile holds one `Pipeline`.
 
 A rule names its files as in any workflow, and its settings through `Pipeline.params`. Before
-Snakemake looks at any file, `Pipeline.prepare` finds all jobs and writes a recipe for each.
+Snakemake looks at any file, `Pipeline.prepare` finds all jobs and writes a recipe for each. A job
+whose record then no longer holds is rerun.
 """
 
 import gc
+import os
 import platform
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -22,13 +25,21 @@ from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.config.definition import Study
 from stochsched.study.config.info import Method
 from stochsched.study.config.loading import load_config
+from stochsched.study.config.merging import over, restore_types, shipped_config
 from stochsched.study.config.syntax import check_syntax
 from stochsched.study.workflow.fingerprint import closure, module_files, version
 from stochsched.study.workflow.folder import claim_folder, is_spawned_job
-from stochsched.study.workflow.opened import contents, revision
-from stochsched.study.workflow.recipe import Recipe, label, script
-from stochsched.study.workflow.snakemake_private import Files, inputs_of
-from stochsched.study.workflow.sources import code_digest, digest, remember_sources
+from stochsched.study.workflow.recipe import Recipe, label, paths_in, script
+from stochsched.study.workflow.record import is_current, look_at
+from stochsched.study.workflow.snakemake_private import (
+    Files,
+    command_line_config,
+    config_files,
+    inputs_of,
+    replaces_config,
+    when_planning,
+)
+from stochsched.study.workflow.sources import code_digest, remember_sources
 
 # Snakemake's objects, which come without types.
 Rules: TypeAlias = Any
@@ -68,22 +79,27 @@ class _Outputs:
 class Pipeline:
     """The checked config, and the recipe of each Snakemake job that it allows."""
 
-    def __init__(self, raw_config: Mapping[str, Any], files: Iterable[Path]) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+        """Check Snakemake's `config`, after filling it up with the shipped one."""
         # All that is loaded by now lasts to the end, so the collector need not sweep it again.
         gc.freeze()
-        for path in files:
+        for path in config_files(workflow):
             check_syntax(path)
-        self.config = load_config(raw_config)
+        restore_types(config, command_line_config(workflow))
+        merged = over({} if replaces_config(workflow) else shipped_config(), config)
+        config.clear()
+        config.update(merged)
+        self.config = load_config(config)
+        self._workflow, self._raw_config, self._as_checked = workflow, config, _ours(config)
         self._declared: dict[str, _Declared] = {}
         self._rules: dict[str, Any] = {}
         self._outputs: dict[str, _Outputs] = {}
-        # The recipes so far: by rule and wildcards, by their own path, and by each output.
+        # The recipes so far, by rule and wildcards and by their own path; and all their outputs.
         self._of_job: dict[tuple[str, ...], Recipe] = {}
         self._at_path: dict[str, Recipe] = {}
-        self._of_output: dict[str, Recipe] = {}
+        self._made: set[str] = set()
         self._writes = not is_spawned_job()
         self._source = cache(lambda path: (label(path), code_digest(path)))
-        self._contents = cache(contents)
         self._code = cache(self._code_of)
 
     def params(
@@ -99,7 +115,7 @@ class Pipeline:
         """Enter a rule's settings in its recipes, and return them as the rule's `params`.
 
         Each is a value or a function of the wildcards, and wildcards in a string are filled in.
-        One more param, `recipe`, is the recipe's digest, so that a rerun needs no timestamp.
+        One more param, `recipe`, is the recipe's digest.
 
         Four names are no settings. `title` names a job in messages. `code` lists what its script
         loads by name: modules of the library, and at most one file.py:name. `data` lists the files
@@ -124,6 +140,10 @@ class Pipeline:
         for name in self._declared:
             self._rules[name] = getattr(rules, name)
             self._outputs[name] = _Outputs(self._rules[name])
+        if not self._outputs["render_report"].patterns["report"].startswith("results/"):
+            raise InputError(
+                "the module has a prefix; remove it, and choose a folder with workdir."
+            )
         if self._writes:
             claim_folder()
         for name, declared in self._declared.items():
@@ -135,18 +155,20 @@ class Pipeline:
                     studies = list(self.config.studies.values())
                 for study in studies:
                     self._recipe(name, {"study": study.name})
-        if self._writes:
-            remember_sources()
+        when_planning(self._workflow, self._rules.values(), self._outdated)
 
     def targets(self, *paths: str) -> list[str]:
-        """List these files, and any missing one that they come from, which Snakemake would skip."""
-        needed, seen = list(paths), set(paths)
+        """List these files. Those that our rules make get their jobs, whatever their wildcards."""
         with plain_errors():
-            for path in needed:
-                new = set(_paths_in(self._maker(path, "all").inputs)) - seen
-                needed.extend(sorted(new))
-                seen |= new
-        return [path for path in needed if path in paths or not Path(path).exists()]
+            for path in paths:
+                self._find_maker(path)
+        return list(paths)
+
+    @property
+    def resources(self) -> dict[str, Callable[[Wildcards], int]]:
+        """The `resources` that all our rules share."""
+        keys = {"mem_mb": "memory_mb", "runtime": "runtime_minutes", "time_limit": "time_limit"}
+        return {resource: self.setting(key) for resource, key in keys.items()}
 
     def study(self, wildcards: Wildcards) -> Study:
         """Return the study of a job. That of a search follows from its policy and size."""
@@ -159,9 +181,9 @@ class Pipeline:
     def method(self, wildcards: Wildcards) -> Method:
         """Return the bound or policy of a job."""
         study = self.study(wildcards)
-        if wildcards.method not in study.methods:
+        if wildcards.method not in study.scored:
             raise InputError(f"the study {study.name} has no method {wildcards.method}.")
-        return study.methods[wildcards.method]
+        return study.scored[wildcards.method]
 
     def setting(self, key: str) -> Callable[[Wildcards], int]:
         """For `resources`: look up a key in the job's study, or else at the config's top level.
@@ -193,17 +215,37 @@ class Pipeline:
             raise InputError(f"the config has no job {rule} for {', '.join(key[1:])}.")
         return self._of_job[key]
 
-    def _maker(self, path: str, reader: str) -> Recipe:
-        """Return the recipe of the job that makes an input of the rule `reader`."""
-        if path in self._of_output:
-            return self._of_output[path]
+    def _outdated(self) -> set[str]:
+        """Return the results that are there, but that their records do not vouch for.
+
+        Snakemake reruns what follows from them. It also makes each missing result that they need.
+        """
+        with plain_errors():
+            if _ours(self._raw_config) != self._as_checked:
+                raise InputError(
+                    "the config changed after the studies were read; put configfile above the "
+                    "include of this workflow."
+                )
+            if not self._writes:
+                return set()
+            look, outdated = cache(look_at), set[str]()
+            for recipe in self._of_job.values():
+                outputs = recipe.outputs.values()
+                if any(map(os.path.lexists, outputs)) and not is_current(recipe, look):
+                    outdated.update(outputs)
+            remember_sources()
+            return outdated
+
+    def _find_maker(self, path: str) -> None:
+        """Find the job that makes a file, if it is one of ours. Any other is left to Snakemake."""
+        if path in self._made:
+            return
         for rule, outputs in self._outputs.items():
             if (wildcards := outputs.match(path)) is not None:
-                return self._recipe(rule, wildcards)
-        raise StochschedError(
-            f"rule {reader}: no rule makes its input {path}; a file that is only read belongs in "
-            "the `data` of its params."
-        )
+                needs_study = "study" in wildcards or {"method", "size"} == wildcards.keys()
+                if not needs_study or self._study_if_any(SimpleNamespace(**wildcards)):
+                    self._recipe(rule, wildcards)
+                    return
 
     def _recipe(self, rule: str, wildcards: dict[str, str]) -> Recipe:
         """Return a job's recipe. The first call writes it, after those of the jobs before it."""
@@ -223,7 +265,7 @@ class Pipeline:
                 "wildcards in that path."
             )
         self._of_job[key] = recipe
-        self._of_output |= dict.fromkeys(recipe.outputs.values(), recipe)
+        self._made.update(recipe.outputs.values())
         if self._writes:
             recipe.write(Path(path))
         return recipe
@@ -236,14 +278,13 @@ class Pipeline:
                 return given(job)
             return given.format(**wildcards) if isinstance(given, str) else given
 
-        before = [self._maker(path, rule).fingerprint for path in _paths_in(inputs)]
+        for path in paths_in(inputs):
+            self._find_maker(path)
         patterns = self._outputs[rule].patterns
         outputs = {name: pattern.format(**wildcards) for name, pattern in patterns.items()}
         code = tuple(value(declared.code))
         sources, versions = self._code(rule, code)
         data = dict(self._source(Path(path)) for path in value(declared.data))
-        runs_user_code = any(map(is_plugin, code))
-        first_output = next(iter(outputs.values()))
         return Recipe(
             rule=rule,
             title=value(declared.title) or " ".join([rule, *wildcards.values()]),
@@ -252,8 +293,6 @@ class Pipeline:
             settings={name: value(given) for name, given in declared.settings.items()},
             sources=dict(sorted((sources | data).items())),
             versions=versions,
-            upstream=digest(" ".join(before).encode()),
-            revision=revision(first_output, self._contents) if runs_user_code else None,
         )
 
     def _code_of(self, rule: str, code: tuple[str, ...]) -> tuple[dict[str, str], dict[str, str]]:
@@ -282,11 +321,9 @@ def plain_errors() -> Iterator[None]:
         sys.exit(2)
 
 
-def _paths_in(files: Files) -> list[str]:
-    paths: list[str] = []
-    for named in files.values():
-        paths += [named] if isinstance(named, str) else named
-    return paths
+def _ours(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy of the config, without the user's own settings."""
+    return deepcopy({key: value for key, value in config.items() if key != "user"})
 
 
 def _as_regex(pattern: str) -> re.Pattern[str]:

@@ -1,19 +1,23 @@
-"""A recipe is a Snakemake job's input that lists all else it depends on: settings, code, versions.
+"""A recipe is a Snakemake job's input that lists what it is to depend on: settings, code, versions.
 
-It is rewritten only when its content changes. Snakemake then reruns the job as for any changed
-input, even if its own records in .snakemake are lost.
+What it then really depended on stands in its record; see record.py.
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from stochsched.atomic import write_text
-from stochsched.locations import LIBRARY, WORKFLOW
+from stochsched.locations import LIBRARY, SCRIPTS, WORKFLOW
 from stochsched.study.workflow.sources import digest
 
+# The one key of an object that stands for a value which JSON would alter.
+_YAML = "as YAML"
 _ROOTS = {"library": LIBRARY, "workflow": WORKFLOW}
 
 
@@ -22,11 +26,6 @@ class Recipe:
     """All that one job reads, writes and depends on.
 
     `sources` maps the label of each file that Snakemake does not make to its digest.
-
-    `upstream` stands for the recipes of the jobs that make its inputs. Without it an old table
-    would outlast such a job's failure, as Snakemake does not rebuild a missing intermediate file.
-
-    A job that runs the user's code has a `revision`, which follows the files that it opens.
     """
 
     rule: str
@@ -36,13 +35,18 @@ class Recipe:
     settings: dict[str, Any]
     sources: dict[str, str]
     versions: dict[str, str]
-    upstream: str
-    revision: int | None
+
+    @property
+    def input_files(self) -> list[str]:
+        """Its inputs as one list."""
+        return paths_in(self.inputs)
 
     @cached_property
     def text(self) -> str:
         """Its file's content."""
-        return json.dumps(vars(self), indent=1, default=str)
+        return json.dumps(
+            with_types({f.name: getattr(self, f.name) for f in fields(self)}), indent=1
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -52,7 +56,7 @@ class Recipe:
     @classmethod
     def read(cls, path: Path | str) -> "Recipe":
         """Load a recipe from its file."""
-        return cls(**json.loads(Path(path).read_bytes()))
+        return cls(**json.loads(Path(path).read_bytes(), object_hook=_typed_again))
 
     def write(self, path: Path) -> None:
         """Write its file, unless that holds the same already."""
@@ -61,14 +65,33 @@ class Recipe:
             write_text(path, self.text)
 
 
+def with_types(value: Any) -> Any:
+    """Return a value for JSON. What that would alter, such as a number as a key, is put as YAML."""
+    if isinstance(value, dict):
+        if all(type(key) is str for key in value) and _YAML not in value:
+            return {key: with_types(inner) for key, inner in value.items()}
+    elif isinstance(value, list | tuple):
+        return [with_types(inner) for inner in value]
+    elif not isinstance(value, date | set | bytes):
+        return value if value is None or isinstance(value, str | int | float) else str(value)
+    return {_YAML: yaml.safe_dump(value, sort_keys=isinstance(value, set))}
+
+
+def _typed_again(found: dict[str, Any]) -> Any:
+    return yaml.safe_load(found[_YAML]) if _YAML in found else found
+
+
+def paths_in(files: dict[str, Any]) -> list[str]:
+    """List the paths of named files, where a name may stand for several."""
+    paths: list[str] = []
+    for named in files.values():
+        paths += [named] if isinstance(named, str) else named
+    return paths
+
+
 def script(rule: str) -> Path:
     """Return the path of a rule's script."""
-    return WORKFLOW / "scripts" / f"{rule}.py"
-
-
-def is_installed(path: Path) -> bool:
-    """Whether a file belongs to an installed package, whose version then stands for it."""
-    return bool({"site-packages", "dist-packages"} & set(path.parts))
+    return SCRIPTS / f"{rule}.py"
 
 
 def label(path: Path) -> str:

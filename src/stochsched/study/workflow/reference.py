@@ -8,18 +8,19 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-import yaml
-
 from stochsched.atomic import write_text
 from stochsched.errors import InputError
-from stochsched.locations import REFERENCE, WORKFLOW
+from stochsched.locations import REFERENCE
 from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.loading import load_config
+from stochsched.study.config.merging import shipped_config
+from stochsched.study.workflow.recipe import with_types
 from stochsched.study.workflow.sources import digest
 
 SETTINGS = REFERENCE / "settings.json"
 # These keys of a study change none of its values. Its cells stand for `grid`.
 _WITHOUT_EFFECT = {"title", "caption", "default", "layout", "decimals", "figure", "grid"}
+_WITHOUT_EFFECT |= {"compare", "math"}
 _WITHOUT_EFFECT |= {"shard_size", "time_limit", "memory_mb", "runtime_minutes"}
 
 
@@ -64,12 +65,12 @@ def _digest_of_settings(study: Study, seed: int) -> str:
         settings.append(each.entry.model_dump(exclude=_WITHOUT_EFFECT, exclude_defaults=True))
     for method in study.methods.values():
         settings.append([method.use, method.step, method.rounds, method.options, method.estimates])
-    return digest(json.dumps(settings, sort_keys=True, default=str).encode())
+    return digest(json.dumps(with_types(settings), sort_keys=True).encode())
 
 
 def rewrite() -> None:
     """Make the tables under results/ the reference. They must be those of the shipped config."""
-    config = load_config(yaml.safe_load((WORKFLOW / "config" / "config.yaml").read_bytes()))
+    config = load_config(shipped_config())
     tables = {s.name: Path(f"results/tables/{s.name}.csv").read_text() for s in config.chosen}
     REFERENCE.mkdir(exist_ok=True)
     for path in REFERENCE.glob("*.csv"):

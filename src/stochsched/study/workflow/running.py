@@ -2,7 +2,6 @@
 
 import os
 import resource
-import runpy
 import shlex
 import signal
 import sys
@@ -12,13 +11,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from ctypes import Array, c_char
 from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
 from typing import BinaryIO
 
 from stochsched.atomic import whole_file
 from stochsched.errors import StochschedError
-from stochsched.study.workflow.opened import OpenedFiles
-from stochsched.study.workflow.recipe import Recipe, labelled, script
-from stochsched.study.workflow.sources import code_digest
+from stochsched.importing import imported
+from stochsched.study.workflow.recipe import Recipe, script
+from stochsched.study.workflow.record import write_record
+from stochsched.study.workflow.watching import Watcher
 
 
 @dataclass
@@ -36,16 +38,12 @@ class ScriptRun:
     seconds: int
     log: str | None
     only: str | None
-    opened: OpenedFiles | None = None
 
     @contextmanager
     def output(self, name: str) -> Iterator[BinaryIO]:
-        """Open a named output. It appears only once it is whole, and if no source has changed."""
+        """Open a named output. It appears only once it is whole."""
         with whole_file(self.recipe.outputs[name]) as file:
             yield file
-            self._check_unchanged()
-            if self.opened:
-                self.opened.leave_note(self.recipe.outputs[name])
 
     def write(self, name: str, text: str) -> None:
         """Write text as a named output."""
@@ -77,25 +75,16 @@ class ScriptRun:
         command = shlex.join(["stochsched", "rerun", self.path, instance])
         return f"{message}\nTo run it alone: {command}"
 
-    def _check_unchanged(self) -> None:
-        """Raise if the recipe or one of its sources has changed since it was written."""
-        changed = [] if Recipe.read(self.path) == self.recipe else [self.path]
-        for name, expected in self.recipe.sources.items():
-            if not (path := labelled(name)).is_file() or code_digest(path) != expected:
-                changed.append(str(path))
-        if changed:
-            raise StochschedError(f"{changed[0]} changed during the run; start the workflow again.")
-
     def attempt(self) -> None:
         """Run the rule's script, with standard output as its log, and end the process."""
         started = time.perf_counter()
         if self.log:
             os.dup2(os.open(self.log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666), 1)
         try:
-            main = runpy.run_path(str(script(self.recipe.rule)))["main"]
-            if self.recipe.revision is not None:
-                self.opened = OpenedFiles(self.recipe.revision)
-            main(self)
+            watcher = Watcher(self.recipe)
+            _imported(script(self.recipe.rule)).main(self)
+            if self.only is None:
+                write_record(self.recipe, watcher.finish())
         except KeyboardInterrupt:
             sys.exit(130)
         except Exception as error:
@@ -114,3 +103,13 @@ class ScriptRun:
         with suppress(OSError), open(self.log or os.devnull, "a") as log:
             sys.stdout.flush()
             log.write(message)
+
+
+def _imported(path: Path) -> ModuleType:
+    """Run a script's file as a module."""
+    source = path.read_bytes()
+    imported.append((str(path), source))
+    module = sys.modules["stochsched_script"] = ModuleType("stochsched_script")
+    module.__file__ = str(path)
+    exec(compile(source, path, "exec"), vars(module))
+    return module

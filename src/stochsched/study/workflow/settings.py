@@ -1,12 +1,14 @@
 """Those of the rules' settings that take more than a line to derive from the config."""
 
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 from stochsched.plugins import is_plugin
-from stochsched.study.config.cells import instance_name
+from stochsched.study.config.cells import Cell, instance_name
 from stochsched.study.config.definition import Config, Study
 from stochsched.study.config.info import Method
+from stochsched.study.config.merging import shipped_config
 from stochsched.study.config.methods import takes
 from stochsched.study.paper.printed import ROUNDINGS, printed_values
 
@@ -40,6 +42,36 @@ def printed_roundings(study: Study, shard: int) -> dict[str, dict[str, float]]:
     return rows
 
 
+def sweep_of(study: Study) -> list[tuple[Cell, dict[str, str]]]:
+    """Return each setting of a study's sweep, with the name under which each method is scored."""
+    return [
+        (point, {name: study.variant(name, point).name for name in study.methods})
+        for point in study.sweep
+    ]
+
+
+def shared_instances(config: Config) -> dict[str, dict[str, int]]:
+    """For each chosen study of the user's, count the instances that another also draws."""
+    shipped = shipped_config()["studies"]
+    theirs = [s for s in config.studies.values() if s.name not in shipped and s.entry.family]
+
+    def names(study: Study) -> set[str]:
+        # All that an instance's seed is made of, but for its sample.
+        drawn = config.seed_of(study)
+        own = "history" if study.entry.history else ""
+        return {
+            str([drawn, sorted(p for p in cell.items() if p[0] != own)]) for cell in study.built
+        }
+
+    shared: dict[str, dict[str, int]] = {}
+    for study, other in permutations(theirs, 2):
+        alike = study in config.chosen and study.family == other.family
+        if alike and (cells := len(names(study) & names(other))):
+            count = cells * min(study.samples, other.samples)
+            shared.setdefault(study.name, {})[other.name] = count
+    return shared
+
+
 def known_of_cells(study: Study, config: Config) -> list[dict[str, Any]]:
     """Return what each cell's summary holds besides results, and whether it has flow times.
 
@@ -63,7 +95,7 @@ def used_part(config: Config) -> dict[str, Any]:
         "methods": {name for study in studies for name in study.methods},
     }
     used = config.file.model_dump(include={"seed", "solver"})
-    used |= config.file.model_dump(exclude_unset=True)
+    used |= config.file.model_dump(exclude_unset=True, exclude={"user"})
     for key in names.keys() & used.keys():
         used[key] = {name: entry for name, entry in used[key].items() if name in names[key]}
     return used

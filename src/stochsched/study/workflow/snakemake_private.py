@@ -1,13 +1,15 @@
 """All that we use of Snakemake beyond its documented interface.
 
-pyproject.toml caps Snakemake at the tested version, and tests/study/workflow/test_rules.py fails
-when one of these parts has changed.
+pyproject.toml caps Snakemake at the tested version, and tests/study/workflow/test_rules.py and
+test_extending.py fail when one of these parts has changed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
+
+from snakemake.rules import Rule
 
 Files = dict[str, str | list[str]]
 
@@ -15,6 +17,17 @@ Files = dict[str, str | list[str]]
 def config_files(workflow: Any) -> list[Path]:
     """List the files behind `config`, whose merged values hide a key that was given twice."""
     return [Path(path) for path in workflow.configfiles]
+
+
+def command_line_config(workflow: Any) -> Mapping[str, Any]:
+    """Return what `--config` gave. Within a section, Snakemake leaves each value as text."""
+    return workflow.config_settings.config
+
+
+def replaces_config(workflow: Any) -> bool:
+    """Whether `--replace-workflow-config` asks to do without the shipped config."""
+    settings = workflow.config_settings
+    return bool(settings.replace_workflow_config and settings.overwrite_config)
 
 
 def inputs_of(rule: Any, wildcards: Mapping[str, str]) -> Files:
@@ -33,8 +46,56 @@ def inputs_of(rule: Any, wildcards: Mapping[str, str]) -> Files:
     return files
 
 
-def _plain(paths: str | list[str]) -> str | list[str]:
-    return str(paths) if isinstance(paths, str) else [str(path) for path in paths]
+def _plain(paths: str | Path | list[str]) -> str | list[str]:
+    return str(paths) if isinstance(paths, str | Path) else [str(path) for path in paths]
+
+
+def has_rules(workflow: Any) -> bool:
+    """Whether a Snakefile that takes in ours has rules above that place."""
+    return bool(workflow.rules)
+
+
+def name_for_all(workflow: Any) -> str:
+    """Return the name for our rule `all`, which gives way to that of a Snakefile that takes it in.
+
+    Snakemake would refuse the second rule of that name.
+    """
+    name, add_rule = workflow.modifier.modify_rulename("all"), workflow.add_rule
+    if workflow.is_rule(name):
+        return "all_studies"
+
+    def add(rule: Any, allow_overwrite: bool = False) -> Any:
+        return add_rule(rule, allow_overwrite or rule.name == name)
+
+    workflow.add_rule = add
+    return "all"
+
+
+class _InThread(Rule):
+    """A rule that only hands its job to a warm process, and so needs no second Snakemake.
+
+    Snakemake's flag for this would apply to a user's rules too, which threads can break.
+    """
+
+    is_run = False
+
+
+def when_planning(workflow: Any, ours: Iterable[Any], outdated: Callable[[], set[str]]) -> None:
+    """Have Snakemake remake the `outdated` files wherever a target needs them.
+
+    Its flag for this would make them targets too. `ours` are the rules that run in a thread.
+    """
+    prepare_dag = workflow._prepare_dag
+
+    def prepared(*arguments: Any, **options: Any) -> None:
+        # A Snakefile that only includes ours has no first rule.
+        workflow.default_target = workflow.default_target or "all"
+        for proxy in ours:
+            proxy.rule.__class__ = _InThread
+        prepare_dag(*arguments, **options)
+        workflow.dag.forcefiles.update(outdated())
+
+    workflow._prepare_dag = prepared
 
 
 def lift_local_rate_limit(workflow: Any) -> None:

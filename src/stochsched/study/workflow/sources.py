@@ -4,6 +4,7 @@ import ast
 import hashlib
 import json
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -12,7 +13,9 @@ from typing import NamedTuple
 
 from stochsched.atomic import write_text
 
-# Parsing every file at every start would take a third of an idle run.
+# A file that changed less than so many seconds ago could change again within one tick of its clock.
+SETTLED = 2
+# Parsing every source and hashing every result would double the time of an idle run.
 _MEMO = Path("results/recipes/sources.json")
 _PARSER = sys.version.encode() + Path(__file__).read_bytes()
 
@@ -33,9 +36,21 @@ def digest(data: bytes) -> str:
 def code_digest(path: Path) -> str:
     """Hash a Python file by its syntax tree, and any other file by its bytes."""
     if path.suffix == ".py":
-        return _parsed(path).digest
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+        return source_digest(path.read_bytes())
+    # Nobody can set the time of the last change to a file's inode, as they can its date.
+    status = path.stat()
+    key = f"{status.st_dev} {status.st_ino} {status.st_size} {status.st_ctime_ns}"
+    if not (found := _remembered().get(key)):
+        with path.open("rb") as file:
+            found = _Parsed(hashlib.file_digest(file, "sha256").hexdigest()[:20], [])
+    if time.time() - status.st_ctime > SETTLED:
+        _used[key] = found
+    return found.digest
+
+
+def source_digest(source: bytes) -> str:
+    """Hash Python source by its syntax tree."""
+    return _parsed(source).digest
 
 
 def imported_modules(path: Path) -> list[tuple[str, int]]:
@@ -43,24 +58,23 @@ def imported_modules(path: Path) -> list[tuple[str, int]]:
 
     An import inside a function counts, as it may run.
     """
-    return _parsed(path).imports
+    return _parsed(path.read_bytes()).imports
 
 
 def remember_sources() -> None:
-    """Store what was parsed, for the next start of the workflow."""
+    """Store what was parsed and hashed, for the next start of the workflow."""
     if _used != _remembered():
         write_text(_MEMO, json.dumps(_used))
 
 
 @cache
 def _remembered() -> dict[str, _Parsed]:
-    with suppress(OSError, ValueError):
+    with suppress(OSError, ValueError, TypeError, AttributeError):
         return {key: _Parsed(*entry) for key, entry in json.loads(_MEMO.read_bytes()).items()}
     return {}
 
 
-def _parsed(path: Path) -> _Parsed:
-    source = path.read_bytes()
+def _parsed(source: bytes) -> _Parsed:
     if (key := digest(_PARSER + source)) not in _used:
         _used[key] = _remembered().get(key) or _parse(source) or _Parsed(key, [])
     return _used[key]

@@ -6,6 +6,7 @@ import os
 from importlib import import_module
 
 gc.disable()
+import_module("stochsched.importing").check_imports()
 # Each job has one core.
 os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")})
 for name in ("jinja2", "scipy.special", "matplotlib.figure"):

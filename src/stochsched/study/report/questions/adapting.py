@@ -103,8 +103,7 @@ def scope(results: StudyResults) -> Claim:
     study = results["variability"]
     point = where(study, distribution="lognormal", delta=1)
     return Claim(
-        f"Each point against Replan is an average over {sample(point)}. A better fixed plan may "
-        "exist.",
+        f"Each upper point averages {sample(point)}. A better fixed plan may exist.",
         [],
     )
 
@@ -168,6 +167,6 @@ QUESTION = Question(
     answer=[grows_with_variability, hedge_comes_near],
     limits=[scope, replan_is_not_optimal, averages_hide_bad_cases],
     draw=draw,
-    caption="The cost of Local search above that of Replan, and where the optimum is known, each "
-    "policy’s cost above that. Bands are 95\xa0% intervals.",
+    caption="Local search above Replan, and each policy above the optimum. Bands are 95\xa0% "
+    "intervals.",
 )
