@@ -117,7 +117,7 @@ def test_the_command_works_beside_a_module_and_a_profile_of_ones_own(installed, 
     target = "results/work/table3/instances/0.npz"
     printed = installed.shell(tmp_path, f"stochsched study {target}")
     assert "Provided cores: 3" in printed
-    assert re.search(r"Using profile .*shipped/profiles/default and workflow specific", printed)
+    assert re.search(r"Using profiles? .*shipped/profiles/default and workflow specific", printed)
     assert (tmp_path / target).exists()
 
 
@@ -198,7 +198,7 @@ def test_the_report_says_what_was_found_and_only_of_the_methods_used(tuned, visi
 
 
 def test_a_formula_and_a_greek_letter_reach_latex_and_it_compiles(tuned, tmp_path):
-    table = tuned.read("results/tables/test.tex")
+    table = tuned.read("results/tables/tune.tex")
     assert r"$\theta _i\leq 2$" in table
     assert r"$\theta$" in table
     greek = latex_text("".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3CA)])) + "µ")

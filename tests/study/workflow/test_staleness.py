@@ -53,8 +53,10 @@ def clean_table(project, tmp_path):
     """What the project gives as it stands, in an empty folder."""
     folder = tmp_path / "clean"
     shutil.rmtree(folder, ignore_errors=True)
-    shutil.copytree(project.folder, folder, ignore=shutil.ignore_patterns("results", ".snakemake"))
-    shutil.rmtree(folder / "__pycache__", ignore_errors=True)
+    built = ["results", ".snakemake", "__pycache__"]
+    shutil.copytree(
+        project.folder, folder, ignore=lambda at, _: built * (at == str(project.folder))
+    )
     Project(folder).run(TABLE)
     return (folder / TABLE).read_text()
 

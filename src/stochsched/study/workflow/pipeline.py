@@ -37,6 +37,7 @@ from stochsched.study.workflow.snakemake_private import (
     config_files,
     inputs_of,
     replaces_config,
+    run_in_threads,
     when_planning,
 )
 from stochsched.study.workflow.sources import code_digest, remember_sources
@@ -155,7 +156,8 @@ class Pipeline:
                     studies = list(self.config.studies.values())
                 for study in studies:
                     self._recipe(name, {"study": study.name})
-        when_planning(self._workflow, self._rules.values(), self._outdated)
+        run_in_threads(self._rules.values())
+        when_planning(self._workflow, self._outdated)
 
     def targets(self, *paths: str) -> list[str]:
         """List these files. Those that our rules make get their jobs, whatever their wildcards."""

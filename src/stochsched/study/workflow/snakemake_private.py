@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from snakemake.rules import Rule
+from snakemake.jobs import Job
 
 Files = dict[str, str | list[str]]
 
@@ -71,27 +71,25 @@ def name_for_all(workflow: Any) -> str:
     return "all"
 
 
-class _InThread(Rule):
-    """A rule that only hands its job to a warm process, and so needs no second Snakemake.
+def run_in_threads(proxies: Iterable[Any]) -> None:
+    """Spare these `rules.NAME` a second Snakemake, as they only hand their jobs to a warm process.
 
     Snakemake's flag for this would apply to a user's rules too, which threads can break.
     """
+    ours, is_run = {proxy.rule for proxy in proxies}, Job.is_run.fget
+    Job.is_run = property(lambda job: job.rule not in ours and is_run(job))
 
-    is_run = False
 
-
-def when_planning(workflow: Any, ours: Iterable[Any], outdated: Callable[[], set[str]]) -> None:
+def when_planning(workflow: Any, outdated: Callable[[], set[str]]) -> None:
     """Have Snakemake remake the `outdated` files wherever a target needs them.
 
-    Its flag for this would make them targets too. `ours` are the rules that run in a thread.
+    Its flag for this would make them targets too.
     """
     prepare_dag = workflow._prepare_dag
 
     def prepared(*arguments: Any, **options: Any) -> None:
         # A Snakefile that only includes ours has no first rule.
         workflow.default_target = workflow.default_target or "all"
-        for proxy in ours:
-            proxy.rule.__class__ = _InThread
         prepare_dag(*arguments, **options)
         workflow.dag.forcefiles.update(outdated())
 
