@@ -100,16 +100,16 @@ def _sweep(result: StudyResult) -> str:
             f"{policy.label} has its lowest average at {place(point)}, where it costs "
             f"{_average(best, policy)} times as much as {_baseline(result)}."
         )
-    if sentences and len(parts) > 1:
+    if not sentences:
+        return f"Only the baseline is swept, over {len(parts):,} settings."
+    others = [policy for policy in _ranked(result) if policy.name not in info.swept_methods]
+    if others and info.baseline[0] not in info.swept_methods:
+        costs = [f"{_average(parts[0][1], policy)} for {policy.label}" for policy in others]
+        sentences.append(f"That ratio is {listing(costs)}, whatever the setting.")
+    if len(parts) > 1:
         sentences.append(
             "The instances that pick a setting flatter it, so score it anew under another seed."
         )
-    others = [policy for policy in _ranked(result) if policy.name not in info.swept_methods]
-    if info.baseline[0] in info.swept_methods:
-        return " ".join(sentences) or f"The baseline is swept over {len(parts)} settings."
-    if others:
-        costs = [f"{_average(parts[0][1], policy)} for {policy.label}" for policy in others]
-        sentences.append(f"That ratio is {listing(costs)}, whatever the setting.")
     return " ".join(sentences)
 
 
@@ -129,7 +129,7 @@ def _comparisons(result: StudyResult) -> list[str]:
             where = f"At {place(point)}, where this ratio is lowest"
         verdict = "so these results do not separate them"
         if ratio.high < 1 - 1e-7 or ratio.low > 1 + 1e-7:
-            verdict = f"which is {'less' if ratio.value < 1 else 'more'} beyond the error"
+            verdict = f"so it is {'cheaper' if ratio.value < 1 else 'dearer'}"
         sentences.append(
             f"{where}, {_called(ours)} costs {with_error(ratio)} times as much as "
             f"{_called(theirs)}, {verdict}."

@@ -189,6 +189,9 @@ def _intervals(
 
 def _scale_places(axes: Axes, info: StudyInfo, places: list[float], ticks: int) -> None:
     """Make the x axis logarithmic if that is asked for, or if the places grow like 1, 4, 16."""
+    if len(places) == 1:
+        axes.set_xticks(places, [f"{places[0]:g}"])
+        return
     positive = [place for place in places if place > 0]
     wide = len(positive) > 2 and positive[-1] >= WIDE_X * positive[0]
     crowded = wide and np.median(positive) < (positive[0] + positive[-1]) / 3
