@@ -403,3 +403,11 @@
     own_policies.two_point_dated.value: 50.25
     own_policies.two_point_dated.stderr: 0.0
     own_policies.two_point_dated.kind: exact
+
+- release: v4
+  place: results/values.csv
+  why: *exact
+  now:
+    rungs.slowest_machines.stderr: 0.0
+    rungs.slowest_machines.kind: exact
+    rungs.slowest_machines.runs: 0
