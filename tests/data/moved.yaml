@@ -408,6 +408,6 @@
   place: results/values.csv
   why: *exact
   now:
-    rungs.slowest_machines.stderr: 0.0
-    rungs.slowest_machines.kind: exact
-    rungs.slowest_machines.runs: 0
+    rungs.slowest_machines.stderr.0: 0.0
+    rungs.slowest_machines.kind.0: exact
+    rungs.slowest_machines.runs.0: 0
