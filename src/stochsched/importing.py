@@ -30,6 +30,8 @@ class CheckingLoader(SourceFileLoader):
             source = super().get_data(path)
             imported.append((path, source))
             return source
+        if not path.endswith(".pyc"):  # a package's data
+            return super().get_data(path)
         try:
             cached = super().get_data(path)
         except OSError:

@@ -1,5 +1,6 @@
 """A file that the user's code opens is an input of its jobs, though nothing declares it."""
 
+import py_compile
 import shutil
 
 import pandas as pd
@@ -8,9 +9,12 @@ import pytest
 from tests.study.workflow.project import Project, only
 from tests.study.workflow.test_reruns import after, policies
 
-OWN = """import importlib
+OWN = """import glob
+import importlib.util
+import pkgutil
 import subprocess
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +42,16 @@ def optional(instance):
         return np.fromfile("plan.txt", int, sep=" ")
     except FileNotFoundError:
         return [0] * instance.jobs
+
+
+@static_policy
+def roundabout(instance):
+    spec = importlib.util.spec_from_file_location("by_path", "by_path.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    extra = int(pkgutil.get_data("package", "data.txt")) + len(glob.glob("flag.txt"))
+    with suppress(ImportError):
+        extra += importlib.import_module("may" + "be").MACHINE
+    return [module.MACHINE + extra] * instance.jobs
 
 
 @static_policy
@@ -102,3 +116,22 @@ def test_a_lost_file_fails_every_run_and_never_leaves_the_old_number_standing(ow
         assert done.returncode != 0
         assert "policy told" in done.stdout
         assert "FileNotFoundError" in done.stdout
+
+
+def test_so_is_a_file_that_it_reaches_in_a_roundabout_way(own):
+    (own.folder / "package").mkdir()
+    files = {"by_path.py": "MACHINE = 0", "package/__init__.py": "", "package/data.txt": "0"}
+    for name, text in files.items():
+        (own.folder / name).write_text(text)
+    py_compile.compile(own.folder / "by_path.py")
+    own.configure(methods={"told": "own.py:roundabout"})
+    own.run()
+    assert costs(own)[0] == FIRST
+    changes = {"by_path.py": "MACHINE = 1", "package/data.txt": "1", "flag.txt": "", "maybe.py": ""}
+    for name, text in changes.items():
+        (own.folder / name).write_text(text)
+        assert own.run("-n") == policies("own", "told") | after("own"), name
+        (own.folder / name).unlink()
+        if name in files:
+            (own.folder / name).write_text(files[name])
+    assert own.run("-n") == set()

@@ -4,7 +4,9 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
+from importlib.util import source_from_cache
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -18,7 +20,7 @@ from stochsched.study.workflow.sources import source_digest
 
 CHANGED = "changed while it ran"
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
-_REMOVING = {"os.remove", "os.rename", "os.mkdir"}
+_MAKING_OR_REMOVING = {"os.remove", "os.rename", "os.mkdir"}
 _LISTING = {"os.listdir", "os.scandir"}
 # These differ from run to run or from node to node, or the recipe covers them already.
 _NOT_DATA = (
@@ -33,12 +35,11 @@ _NOT_DATA = (
 )
 # These modules only search for code, or for its cache. `importing` notes what comes of that.
 _IMPORTERS = (
-    "importlib",
-    "_frozen_importlib",
-    "pkgutil",
-    "zipimport",
-    "numba",
-    "stochsched.numerics",
+    "_frozen_importlib.",
+    "importlib._bootstrap.",
+    "importlib.metadata.",
+    "numba.",
+    "stochsched.numerics.",
 )
 
 
@@ -59,7 +60,7 @@ class Watcher:
         importing.check_imports()
         sys.addaudithook(self._hear)
         # Python has no audit event for these, which all tests for a file come down to.
-        for name in ("stat", "access"):
+        for name in ("stat", "lstat", "access"):
             setattr(os, name, self._noting(getattr(os, name)))
 
     def finish(self) -> dict[str, dict[str, str]]:
@@ -122,7 +123,7 @@ class Watcher:
             self._note("own" if arguments[2] & _WRITING else "read", arguments[0])
         elif event in _LISTING:
             self._note("listed", "." if arguments[0] is None else arguments[0])
-        elif event in _REMOVING:
+        elif event in _MAKING_OR_REMOVING:
             self._note(event, arguments[0])
 
     def _note(self, how: str, given: Any) -> None:
@@ -131,6 +132,9 @@ class Watcher:
         self._state.busy = True
         try:
             path = self._path(given)
+            if how == "read" and path.suffix == ".pyc":  # a user's own loader took the bytecode
+                with suppress(ValueError):
+                    path = Path(source_from_cache(str(path)))
             if how not in LOOKS:
                 self._note_own(how, path)
             elif _is_for_the_job(sys._getframe(2)) and self._is_data(how, path):
@@ -184,7 +188,7 @@ class Watcher:
 def _is_for_the_job(frame: FrameType | None) -> bool:
     """Whether the job's script or a user's code made this call, and not on its way to an import."""
     while frame:
-        if frame.f_globals.get("__name__", "").startswith(_IMPORTERS):
+        if f"{frame.f_globals.get('__name__')}.".startswith(_IMPORTERS):
             return False
         file = frame.f_code.co_filename
         if file.startswith(f"{SCRIPTS}{os.sep}"):
