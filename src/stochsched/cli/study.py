@@ -15,6 +15,11 @@ def run_study(arguments: list[str]) -> None:
     for word in (word.removeprefix("--configfile=") for word in shipped):
         if word.endswith((".yaml", ".yml")) and os.path.isfile(word):
             check_syntax(Path(word))
+    theirs = os.path.isfile("Snakefile") and not os.path.samefile("Snakefile", SNAKEFILE)
+    if theirs and not any(word.startswith(("-s", "--snakefile")) for word in arguments):
+        print(
+            "This folder's Snakefile is not used; --snakefile Snakefile uses it.", file=sys.stderr
+        )
     # -P keeps the modules of the current folder from hiding those that Snakemake imports.
     snakemake = [
         sys.executable,

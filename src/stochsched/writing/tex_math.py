@@ -74,6 +74,11 @@ def marked(text: str) -> str:
 
 
 def _in_unicode(formula: str) -> str:
+    if not formula.replace("\xa0", " ").isprintable():
+        raise InputError(
+            r"a formula holds a control character, as YAML makes of \t within double quotes; use "
+            "single quotes"
+        )
     signs = re.sub(r"\\[A-Za-z]+", lambda name: _BY_NAME.get(name[0], name[0]), formula)
     signs = re.sub(r"\s*([_^{])\s*", r"\1", signs.strip().replace("-", "−"))
     signs = re.sub(r"\s+", "\xa0", signs)  # so that no line breaks within it

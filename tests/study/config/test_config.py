@@ -80,6 +80,8 @@ def test_the_studies_have_the_rows_and_columns_of_the_printed_tables(number):
         ("studies: {a: {search: greedy, grid: {machines: 2, jobs: 4}}}", "greedy-2x4.csv too"),
         ("studies: {worst_greedy: {grid: {machines: 2, jobs: 3, delta: -1}}}", "grid.delta: -1 "),
         ("my_dpi: 200", r"not a known key.* of your own, write user: \{my_dpi: 200\}"),
+        ("samples: 10", r"For a study, write studies: \{NAME: \{samples: 10\}\}"),
+        ('methods: {x: {use: lp, label: "$\\theta$", math: true}}', "use single quotes"),
         ("studies: {optimum5: {seed: 1}}", "seed: this comes from table5"),
         ("studies: {table5: {sweep: {anneal: [1]}}}", "does not go with .* a printed table"),
         ("studies: {optimum5: {sweep: {aneal: [1]}}}", 'did you mean "anneal"'),

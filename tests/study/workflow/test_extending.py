@@ -83,6 +83,16 @@ def test_another_folder_takes_in_the_workflow_with_a_config_of_its_own(tmp_path,
     assert not any("table5" in job for job in jobs)
 
 
+def test_the_command_line_leaves_the_studies_in_their_order(tmp_path):
+    (tmp_path / "Snakefile").write_text(f'configfile: "mine.yaml"\ninclude: "{OURS}"\n')
+    first = "{family: instance4, grid: {machines: 2, jobs: 3}, baseline: greedy, methods: wsept}"
+    second = "{extends: first, baseline: wsept, methods: greedy}"
+    (tmp_path / "mine.yaml").write_text(f"studies: {{first: {first}, second: {second}}}")
+    (tmp_path / "test.yaml").write_text("run: second")
+    jobs = Project(tmp_path).run("-n", "--config", "studies={second: {decimals: 3}}")
+    assert "aggregate_study second" in jobs
+
+
 def test_a_module_builds_and_is_never_stale(tmp_path):
     config = "{'run': 'table3', 'studies': {'table3': {'grid': {'machines': 3, 'jobs': 7}}}}"
     text = f"{OWN_ALL}{MODULE.replace('config: config', f'config: {config}')} as ours_*\n{COPY}"

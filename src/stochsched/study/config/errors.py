@@ -49,8 +49,11 @@ def explained(error: ValidationError, within: str = "") -> ConfigError:
         found = unknown(place, "key", path[-1], section.model_fields)
         if section is not ConfigFile:
             return found
-        example = f"user: {{{path[-1]}: {fault['input']!s:.20}}}"
-        return ConfigError(place, f"{found.problem}. For a rule of your own, write {example}")
+        setting = f"{{{path[-1]}: {fault['input']!s:.20}}}"
+        cure = f"For a rule of your own, write user: {setting}"
+        if path[-1] in StudyEntry.model_fields:
+            cure = f"For a study, write studies: {{NAME: {setting}}}"
+        return ConfigError(place, f"{found.problem}. {cure}")
     if "compare" in path and fault["type"] in ("missing", "too_long", "tuple_type", "list_type"):
         place = place[: place.index("compare") + len("compare")]
         return ConfigError(place, "it should be pairs of methods, as in [[mine, replan]]")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -29,6 +30,16 @@ def _merged(defaults: Any, given: Any) -> Any:
     if not (isinstance(defaults, Mapping) and isinstance(given, Mapping)):
         return given
     return {**defaults, **{key: _merged(defaults.get(key), given[key]) for key in given}}
+
+
+def restore_order(config: dict[str, Any], files: list[Path]) -> None:
+    """Put the methods and studies in the order of the files, as `--config` moves its own ahead."""
+    contents = [yaml.safe_load(path.read_bytes()) for path in files]
+    for section in ("methods", "studies"):
+        listed = [content.get(section) for content in contents]
+        names = [name for each in listed if isinstance(each, dict) for name in each]
+        if isinstance(given := config.get(section), dict):
+            config[section] = {name: given[name] for name in [*names, *given] if name in given}
 
 
 def restore_types(config: dict[str, Any], command_line: Mapping[str, Any]) -> None:

@@ -45,9 +45,16 @@ def latex_table(info: StudyInfo, cells: list[CellSummary]) -> str:
         info=info,
         lines=_lines,
         title=info.title.rstrip("."),
-        parts=[(part, _width(part) > FITS_SMALL) for part in parts],
+        parts=[(part, *_type_and_gap(part)) for part in parts],
         caption=" ".join([caption(info, cells), *_legend(info, cells, has_errors)]),
     )
+
+
+def _type_and_gap(table: TableLayout) -> tuple[str, float]:
+    """Return the largest type in which a table fits, and the points on each side of a column."""
+    if _width(table) <= FITS_SMALL:
+        return "small", 4
+    return "scriptsize", 3.5 if _width(table) + len(table.headers) <= FITS else 1.5
 
 
 def _legend(info: StudyInfo, cells: list[CellSummary], has_errors: bool) -> list[str]:

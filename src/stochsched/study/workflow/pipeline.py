@@ -25,7 +25,7 @@ from stochsched.plugins import is_plugin, plugin_file
 from stochsched.study.config.definition import Study
 from stochsched.study.config.info import Method
 from stochsched.study.config.loading import load_config
-from stochsched.study.config.merging import over, restore_types, shipped_config
+from stochsched.study.config.merging import over, restore_order, restore_types, shipped_config
 from stochsched.study.config.syntax import check_syntax
 from stochsched.study.workflow.fingerprint import closure, module_files, version
 from stochsched.study.workflow.folder import claim_folder, is_spawned_job
@@ -86,7 +86,9 @@ class Pipeline:
         gc.freeze()
         for path in config_files(workflow):
             check_syntax(path)
-        restore_types(config, command_line_config(workflow))
+        if command_line := command_line_config(workflow):
+            restore_types(config, command_line)
+            restore_order(config, config_files(workflow))
         merged = over({} if replaces_config(workflow) else shipped_config(), config)
         config.clear()
         config.update(merged)
