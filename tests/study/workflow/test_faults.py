@@ -20,11 +20,13 @@ import errno, os, time
 
 def strike(descriptor, fsync=os.fsync):
     log = os.readlink("/proc/self/fd/1")
-    if not log.endswith(os.environ["VICTIM"].removesuffix("/all") + ".log"):
+    compiles = "__pycache__" in os.readlink(f"/proc/self/fd/{descriptor}")
+    if compiles or not log.endswith(os.environ["VICTIM"].removesuffix("/all") + ".log"):
         return fsync(descriptor)
     if os.environ["FAULT"] == "full":
         os.ftruncate(descriptor, 10)
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    os.fsync = fsync
     open("struck", "w").close()
     while os.path.exists("struck"):
         time.sleep(0.05)
