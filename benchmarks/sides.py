@@ -154,10 +154,17 @@ def _workflow(sides: tuple[Side, Side], tables: Path, rounds: int) -> Iterator[R
     for side in sides:
         side.command(*STUDY)
     yield compare(sides, rounds, "the workflow with nothing to do", lambda s: s.command(*STUDY))
+    yield compare(sides, rounds, "the workflow after an edit to Greedy", _after_an_edit)
     with (sides[0].folder / GREEDY).open("a") as source:
         source.write("# A remark.\n")
     planned = planned_jobs(sides[0].python("-m", "stochsched", *STUDY, "-n"))
     yield Row("a comment in greedy.py", f"{planned} jobs planned", "none", not planned)
+
+
+def _after_an_edit(side: Side) -> float:
+    with (side.folder / GREEDY).open("a") as source:
+        source.write("EDITED = 1\n")
+    return side.command(*STUDY)
 
 
 def _study(sides: tuple[Side, Side], tables: Path, rounds: int) -> Iterator[Row]:
