@@ -411,3 +411,10 @@
     rungs.slowest_machines.stderr.0: 0.0
     rungs.slowest_machines.kind.0: exact
     rungs.slowest_machines.runs.0: 0
+
+- release: v4
+  place: results/tables/rungs.csv
+  why: *exact
+  now:
+    stderr_greedy.0: 0.0
+    simulation_stderr_greedy.0: 0.0

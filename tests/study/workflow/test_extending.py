@@ -223,7 +223,7 @@ def test_a_formula_and_a_greek_letter_reach_latex_and_it_compiles(tuned, tmp_pat
 def test_the_page_on_experiments_and_own_rules_works_as_written(installed, tmp_path):
     first, second = follow("study/experiments.md", installed.shell, tmp_path)[:2]
     assert "compare_policies test" in jobs_in(second) - jobs_in(first)
-    assert not any("tune" in job for job in jobs_in(second))
+    assert not any("tune" in job.split() for job in jobs_in(second))
     page = (ROOT / "docs/study/extending.md").read_text().partition("## A rule like ours")[0]
     for name, code in re.findall(r"Save this as\s`(.+?)`.*?```\w+\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(code)

@@ -14,7 +14,16 @@ for name in ("jinja2", "scipy.special", "matplotlib.figure"):
 for name in ("svg", "pdf"):
     import_module(f"matplotlib.backends.backend_{name}")
 import_module("stochsched.numerics.numba_private").preload()
-import_module("stochsched.study.workflow.launch")
+# Most jobs import these. Each still checks that they were imported as its recipe names them.
+for name in (
+    "workflow.launch",
+    "workflow.shard",
+    "results.checks",
+    "results.scoring",
+    "report.latex",
+    "report.study_figure",
+):
+    import_module(f"stochsched.study.{name}")
 gc.freeze()
 gc.enable()
 # Taking all that apart would keep the user waiting.

@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import cache, wraps
 from importlib.util import source_from_cache
 from pathlib import Path
 from types import FrameType
@@ -70,9 +70,9 @@ class Watcher:
         self._seen["wrote"] = {
             Path(out): contents(Path(out)) for out in self._recipe.outputs.values()
         }
-        declared = {os.path.realpath(labelled(k)): v for k, v in self._recipe.sources.items()}
+        declared = {_real(labelled(k)): v for k, v in self._recipe.sources.items()}
         for path, was in list(self._seen["read"].items()):
-            expected = declared.get(os.path.realpath(path))
+            expected = declared.get(_real(path))
             if expected not in (None, was):
                 raise StochschedError(f"{path} changed during the run; start the workflow again.")
             if expected:
@@ -88,7 +88,7 @@ class Watcher:
         folders: set[Path] = set()
         digests: dict[Path, str] = {}
         for k, (file, source) in enumerate(importing.imported):
-            real = Path(os.path.realpath(file))
+            real = _real(Path(file))
             # What launched the job counts only if the job's script imports it too.
             if k < self._earlier_imports and real not in declared:
                 continue
@@ -183,6 +183,14 @@ class Watcher:
         if how != "listed" and os.path.isdir(path):
             return how == "looked_for" and not self._folder.is_relative_to(path)
         return importing.is_editable(str(path))
+
+
+def _real(path: Path) -> Path:
+    """Return a path with its folder resolved, so that two spellings of it are equal."""
+    return _real_folder(path.parent) / path.name
+
+
+_real_folder = cache(Path.resolve)
 
 
 def _is_for_the_job(frame: FrameType | None) -> bool:
