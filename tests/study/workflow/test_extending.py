@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -228,5 +229,7 @@ def test_the_page_on_experiments_and_own_rules_works_as_written(installed, tmp_p
     for name, code in re.findall(r"Save this as\s`(.+?)`.*?```\w+\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(code)
     command = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]
+    # Snakemake cannot run a `script` under a Python with a space in its path, as that one has.
+    command = f"PYTHONPATH='{installed.site}' '{sys.executable}' -m {command}"
     assert jobs_in(installed.shell(tmp_path, command)) == {"plot_tuning"}
     assert (tmp_path / "results/figures/tuning.pdf").read_bytes().startswith(b"%PDF")

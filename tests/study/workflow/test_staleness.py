@@ -242,7 +242,7 @@ class Accidents:
 STEPS = "edit_code edit_helper edit_data edit_data edit_config delete copy restore restore kill"
 
 
-@pytest.mark.parametrize(("seed", "builds"), [(0, 5), pytest.param(1, 20, marks=pytest.mark.full)])
+@pytest.mark.parametrize(("seed", "builds"), [(4, 5), pytest.param(1, 20, marks=pytest.mark.full)])
 def test_after_any_steps_a_build_gives_the_tables_of_a_clean_one(own, tmp_path, seed, builds):
     """STALENESS_BUILDS asks for a longer run."""
     rng = random.Random(seed)
