@@ -16,14 +16,14 @@ for name in ("svg", "pdf"):
 import_module("stochsched.numerics.numba_private").preload()
 # Most jobs import these. Each still checks that they were imported as its recipe names them.
 for name in (
-    "workflow.launch",
-    "workflow.shard",
-    "results.checks",
-    "results.scoring",
-    "report.latex",
-    "report.study_figure",
+    "stochsched.study.workflow.launch",
+    "stochsched.study.workflow.shard",
+    "stochsched.study.results.checks",
+    "stochsched.study.results.scoring",
+    "stochsched.study.report.latex",
+    "stochsched.study.report.study_figure",
 ):
-    import_module(f"stochsched.study.{name}")
+    import_module(name)
 gc.freeze()
 gc.enable()
 # Taking all that apart would keep the user waiting.
