@@ -89,14 +89,14 @@ def _joined(pairs: list[Values | Moments], rows: int) -> Times:
     return Times(**fields)
 
 
-def _is_list(given: Any) -> bool:
+def is_list(given: Any) -> bool:
     """Return whether this holds things in an order, as a list, an array or a Series does."""
     return isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) > 0
 
 
 def _listed(given: Any, name: str, cure: str) -> list[Any]:
     """Return the entries of a list that may not be empty."""
-    if not (_is_list(given) and len(given)):
+    if not (is_list(given) and len(given)):
         shown = "one distribution" if is_scipy(given) else f"{given!r:.60}"
         raise InputError(f"{name} is {shown}; give a list with {cure}.")
     # A DataFrame would yield its headers.
@@ -112,12 +112,12 @@ def _values(given: Any) -> Values:
         total = math.fsum(chance for _, chance in entries)
         if abs(total - 1) > CHANCES_SUM:
             raise InputError(f"the chances add up to {total:.12g}; they must add up to 1.")
-    elif _is_list(given) and any(is_scipy(x) or isinstance(x, Mapping) for x in given):
+    elif is_list(given) and any(is_scipy(x) or isinstance(x, Mapping) for x in given):
         raise InputError(
             "this is a list of distributions, where one time is expected. With machines=, give one "
             "time a job; for one row a machine, leave machines= out."
         )
-    elif _is_list(given) and len(given):
+    elif is_list(given) and len(given):
         entries = [(_number(time, "measurement"), 1.0) for time in given]
         total = len(entries)
     elif isinstance(given, Real):

@@ -10,6 +10,7 @@ import numpy as np
 from stochsched.errors import InputError
 from stochsched.evaluation.plan import Schedule
 from stochsched.evaluation.sequences import SequencePlan
+from stochsched.model.given_times import is_list
 from stochsched.model.instance import Instance
 from stochsched.policies.kinds.planned import PlannedPolicy
 from stochsched.wording import count
@@ -17,10 +18,6 @@ from stochsched.wording import count
 
 def is_schedule(given: Any) -> bool:
     """Return whether this is a list of jobs for each machine, in a list or in a dict."""
-
-    def is_list(entries: Any) -> bool:
-        return isinstance(entries, list | tuple | range) or getattr(entries, "ndim", 0) > 0
-
     queues = list(given.values()) if isinstance(given, Mapping) else given
     if not (is_list(queues) and len(queues)):
         return False
