@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.certificates import drawn, written
 from benchmarks.measure import STOCHSCHED, Row, duration, process, timed, within
 from stochsched.bounds.optimum import optimum
-from stochsched.dispatching.dispatcher import Dispatcher
+from stochsched.jobs.dispatching.dispatcher import Dispatcher
 from stochsched.model.instance import Instance
 from stochsched.policies.greedy_time import greedy_time
 

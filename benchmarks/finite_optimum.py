@@ -133,7 +133,7 @@ def giving_up() -> Iterator[Row]:
                     times = rng.lognormal(1, 1, (machines, jobs, values)).tolist()
                     release = rng.uniform(0, 10, jobs) if dated else None
                     draw = partial(Instance.from_distributions, times, release=release)
-                    if not TRAITS.suits(draw(), []):
+                    if not TRAITS.runs_by_default(draw(), []):
                         continue
                     effort = TRAITS.effort(draw())
                     took = [timed(partial(_value, draw(), **effort)) for _ in range(3)]

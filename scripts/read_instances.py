@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from stochsched.reading.job_table import read_table
-from stochsched.reading.options import Options
+from stochsched.jobs.reading.job_table import read_table
+from stochsched.jobs.reading.options import Options
 from stochsched.study.config.cells import instance_name
 from stochsched.study.results.batch import Drawn
 from stochsched.study.results.seeds import seed_for

@@ -13,32 +13,32 @@ if TYPE_CHECKING:
     from stochsched.api.read import read as read
     from stochsched.api.simulate import simulate as simulate
     from stochsched.bounds.custom import custom_bound as custom_bound
-    from stochsched.dispatching.dispatcher import Dispatcher as Dispatcher
     from stochsched.errors import InputError as InputError
     from stochsched.errors import PolicyError as PolicyError
     from stochsched.errors import StochschedError as StochschedError
     from stochsched.evaluation.closed_form import expected_cost as expected_cost
+    from stochsched.jobs.dispatching.dispatcher import Dispatcher as Dispatcher
+    from stochsched.jobs.solving.api import solve as solve
+    from stochsched.jobs.solving.backtest import backtest as backtest
+    from stochsched.jobs.solving.result import Result as Result
     from stochsched.locations import SNAKEFILE as SNAKEFILE
     from stochsched.model.instance import Instance as Instance
     from stochsched.policies.kinds.adaptive import adaptive_policy as adaptive_policy
     from stochsched.policies.kinds.online import online_policy as online_policy
     from stochsched.policies.kinds.static import static_policy as static_policy
-    from stochsched.solving.api import solve as solve
-    from stochsched.solving.backtest import backtest as backtest
-    from stochsched.solving.result import Result as Result
 
 # Loaded on first use, so that a workflow job neither loads nor depends on what it does not use.
 _PUBLIC = {
-    "Dispatcher": "stochsched.dispatching.dispatcher",
+    "Dispatcher": "stochsched.jobs.dispatching.dispatcher",
     "InputError": "stochsched.errors",
     "Instance": "stochsched.model.instance",
     "PolicyError": "stochsched.errors",
-    "Result": "stochsched.solving.result",
+    "Result": "stochsched.jobs.solving.result",
     "SNAKEFILE": "stochsched.locations",
     "StochschedError": "stochsched.errors",
     "__version__": "stochsched.version",
     "adaptive_policy": "stochsched.policies.kinds.adaptive",
-    "backtest": "stochsched.solving.backtest",
+    "backtest": "stochsched.jobs.solving.backtest",
     "compare": "stochsched.api.compare",
     "custom_bound": "stochsched.bounds.custom",
     "evaluate": "stochsched.api.evaluate",
@@ -50,7 +50,7 @@ _PUBLIC = {
     "policy": "stochsched.api.evaluate",
     "read": "stochsched.api.read",
     "simulate": "stochsched.api.simulate",
-    "solve": "stochsched.solving.api",
+    "solve": "stochsched.jobs.solving.api",
     "static_policy": "stochsched.policies.kinds.static",
 }
 __all__ = list(_PUBLIC)

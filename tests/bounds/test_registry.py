@@ -29,12 +29,12 @@ from stochsched.model.estimate import Estimate
 TRAITS = BoundTraits(
     label="Single",
     title="single-machine bound",
-    place=15,
+    sort_order=15,
     gives_shares=True,
     handles_dates=False,
     handles=lambda instance: instance.machines == 1,
     needs="one machine",
-    suits=lambda instance, found: instance.machines == 1 and not instance.dated,
+    runs_by_default=lambda instance, found: instance.machines == 1 and not instance.dated,
     affordable=lambda instance: instance.jobs <= 3,
 )
 

@@ -24,10 +24,10 @@ from stochsched.policies.kinds.traits import Traits, without_dates
 
 TRAITS = Traits(
     label="One move",
-    place=15,
+    sort_order=15,
     dates="none",
     instead="replan",
-    suits=without_dates,
+    runs_by_default=without_dates,
     affordable=lambda instance: instance.jobs <= 3,
     improves_on="greedy",
 )

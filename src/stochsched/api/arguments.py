@@ -4,7 +4,7 @@ from typing import Any
 
 from stochsched.errors import InputError, check_whole
 from stochsched.model.instance import Instance
-from stochsched.solving.effort import FEWEST_RUNS
+from stochsched.policies.effort import FEWEST_RUNS
 
 
 def check_instance(function: str, instance: Any) -> None:

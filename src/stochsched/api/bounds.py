@@ -10,8 +10,8 @@ from stochsched.bounds.traits import BoundMethod
 from stochsched.errors import InputError
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
-from stochsched.solving import effort
-from stochsched.solving.bounding import AUTO, BestBound, find_bounds, reported
+from stochsched.planning.bounding import AUTO, BestBound, find_bounds, reported
+from stochsched.policies import effort
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,11 +19,11 @@ from stochsched.evaluation.sampling import Sampling
 from stochsched.model.estimate import Estimate
 from stochsched.model.instance import Instance
 from stochsched.numerics.arrays import Floats
+from stochsched.planning.bounding import BestBound, check_bound, reported
 from stochsched.plugins import is_plugin
+from stochsched.policies import effort
 from stochsched.policies.naming import named
 from stochsched.policies.registry import as_policy, built_in
-from stochsched.solving import effort
-from stochsched.solving.bounding import BestBound, check_bound, reported
 from stochsched.study.results.seeds import seed_for
 from stochsched.wording import count, quoted
 from stochsched.writing.progress import progress_line

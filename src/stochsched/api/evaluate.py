@@ -7,9 +7,9 @@ from stochsched.api.arguments import check_instance, check_sampling
 from stochsched.api.planning import Planning, blamed_on
 from stochsched.errors import InputError
 from stochsched.model.instance import Instance
+from stochsched.policies.effort import sampling_for
 from stochsched.policies.kinds import Policy
 from stochsched.policies.registry import as_policy
-from stochsched.solving.effort import sampling_for
 
 
 @dataclass(frozen=True, repr=False)

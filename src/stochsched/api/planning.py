@@ -12,10 +12,10 @@ from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance, have_same_jobs
 from stochsched.numerics.arrays import Floats
+from stochsched.planning.bounding import find_relaxation
 from stochsched.policies.applying import apply_policy
+from stochsched.policies.effort import needs_starts
 from stochsched.policies.kinds import Policy
-from stochsched.solving.bounding import find_relaxation
-from stochsched.solving.effort import needs_starts
 
 Relaxation = tuple[Floats | None, Floats | None]
 

@@ -5,10 +5,10 @@ from dataclasses import fields, replace
 from typing import Any
 
 from stochsched.errors import InputError
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.solving.inputs import as_job_table
 from stochsched.model.about import About
 from stochsched.model.instance import Instance
-from stochsched.reading.options import Options
-from stochsched.solving.inputs import as_job_table
 
 
 def read(path: Any, **flags: Any) -> Instance:

@@ -25,12 +25,12 @@ TRAITS = BoundTraits(
     label="Fluid",
     title="fluid bound",
     origin="the fluid relaxation",
-    look=("#999999", "+"),
-    place=50,
+    plot_style=("#999999", "+"),
+    sort_order=50,
     gives_shares=True,
     handles_dates=False,
     instead="price or lp",
-    suits=lambda instance, found: instance.dates is None,
+    runs_by_default=lambda instance, found: instance.dates is None,
 )
 
 

@@ -32,11 +32,13 @@ TRAITS = BoundTraits(
     label="LP",
     title="LP bound",
     origin="the LP",
-    look=("#555555", "x"),
-    place=20,
+    plot_style=("#555555", "x"),
+    sort_order=20,
     gives_shares=True,
     gives_starts=True,
-    suits=lambda instance, found: instance.jobs <= QUICK_JOBS and bool(exact_step(instance)),
+    runs_by_default=lambda instance, found: (
+        instance.jobs <= QUICK_JOBS and bool(exact_step(instance))
+    ),
     effort=lambda instance: {"max_work": QUICK_WORK},
 )
 

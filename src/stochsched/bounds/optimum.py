@@ -18,7 +18,7 @@ QUICK_FINITE_STATES, QUICK_WORK = 100_000, 6_000_000
 QUICK_JOBS, QUICK_VALUES = 20, 5000
 
 
-def _suits(instance: Instance, found: Sequence[Bound]) -> bool:
+def _runs_by_default(instance: Instance, found: Sequence[Bound]) -> bool:
     if not instance.finite:
         return instance.exponential
     small = instance.jobs <= QUICK_JOBS and instance.times.mean.size <= QUICK_VALUES
@@ -36,13 +36,13 @@ TRAITS = BoundTraits(
     label="optimum",
     title="exact optimum",
     inexact_origin="the optimum, good to 1e-4",
-    look=("#000000", "*"),
-    place=10,
+    plot_style=("#000000", "*"),
+    sort_order=10,
     exact=True,
     handles=lambda instance: instance.exponential or instance.finite,
     needs="exponential times, or times with finitely many values",
     instead="the lp or price bound",
-    suits=_suits,
+    runs_by_default=_runs_by_default,
     effort=lambda instance: {"max_states": _quick_states(instance)},
     exceeds=lambda instance: f"{_quick_states(instance):,} states",
 )

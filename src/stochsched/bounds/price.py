@@ -39,10 +39,10 @@ TRAITS = BoundTraits(
     label="price bound",
     title="price bound",
     origin="prices on machine time",
-    look=("#777777", "1"),
-    place=30,
+    plot_style=("#777777", "1"),
+    sort_order=30,
     gives_shares=True,
-    suits=_is_needed,
+    runs_by_default=_is_needed,
     affordable=_is_quick,
 )
 

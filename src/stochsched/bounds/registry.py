@@ -62,6 +62,6 @@ def load_bound(name: str) -> BoundMethod[...]:
 
 @cache
 def all_bounds() -> dict[str, BoundMethod[...]]:
-    """Import all bounds, and return them by name, sorted by `traits.place`."""
-    bounds = sorted(map(load_bound, bound_names()), key=lambda bound: bound.traits.place)
+    """Import all bounds, and return them by name, sorted by `traits.sort_order`."""
+    bounds = sorted(map(load_bound, bound_names()), key=lambda bound: bound.traits.sort_order)
     return {bound.name: bound for bound in bounds}

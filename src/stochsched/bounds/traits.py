@@ -23,9 +23,9 @@ class BoundTraits:
     # By default it is "the" and the title.
     origin: str = ""
     inexact_origin: str = ""
-    # Its colour and marker in figures. Bounds are listed and run in the order of their places.
-    look: tuple[str, str] = ("#AAAAAA", "3")
-    place: int = 100
+    # Its colour and marker in figures. Bounds are listed and run by their sort order.
+    plot_style: tuple[str, str] = ("#AAAAAA", "3")
+    sort_order: int = 100
 
     # Whether its result has a `share`, and with release dates `starts`, for a policy to round.
     gives_shares: bool = False
@@ -44,8 +44,8 @@ class BoundTraits:
     needs: str = "other times"
     instead: str = "another bound"
 
-    # `solve` runs it unasked where it suits, given the bounds found before it, and is affordable.
-    suits: Callable[[Instance, Sequence[Bound]], bool] = lambda instance, found: False
+    # Where `solve` runs it unasked, given the bounds found before it, if it is affordable.
+    runs_by_default: Callable[[Instance, Sequence[Bound]], bool] = lambda instance, found: False
     affordable: Callable[[Instance], bool] = lambda instance: True
     # It then gets the arguments of its `effort`. If it gives up under those, the output shows its
     # error, or else says what it `exceeds`.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stochsched.errors import InputError
-from stochsched.reading.options import Options
+from stochsched.jobs.reading.options import Options
 
 
 def reading_flags(options: Namespace) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from stochsched.atomic import whole_file
 from stochsched.cli.arguments import check_outputs, reading_flags
 from stochsched.cli.output.backtest_text import backtest_text
 from stochsched.cli.progress import progress_while_compiling
-from stochsched.solving.backtest import backtest
+from stochsched.jobs.solving.backtest import backtest
 
 
 def run_backtest(options: Namespace) -> None:

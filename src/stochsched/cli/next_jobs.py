@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 
 from stochsched.cli.arguments import input_files, reading_flags
-from stochsched.dispatching.dispatcher import Dispatcher
+from stochsched.jobs.dispatching.dispatcher import Dispatcher
 from stochsched.wording import count, printable, some
 
 

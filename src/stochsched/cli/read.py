@@ -6,8 +6,8 @@ from pathlib import Path
 from stochsched.atomic import write_text
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.read_text import pair_rows, read_text
-from stochsched.reading.job_table import read_table
-from stochsched.reading.options import Options
+from stochsched.jobs.reading.job_table import read_table
+from stochsched.jobs.reading.options import Options
 from stochsched.writing.csv_text import csv_text
 
 
@@ -16,7 +16,7 @@ def run_read(options: Namespace) -> None:
     check_outputs(input_files(options), {"--output": options.output})
     flags = Options.of(**reading_flags(options))
     if options.history:
-        from stochsched.solving.inputs import from_history
+        from stochsched.jobs.solving.inputs import from_history
 
         table = from_history(options.file, options.history, flags, command="read")
     else:

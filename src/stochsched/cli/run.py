@@ -17,20 +17,20 @@ from pathlib import Path
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.run_text import RunMonitor, resume_lines
 from stochsched.cli.signals import signals_handled
-from stochsched.dispatching.dispatcher import Dispatcher
-from stochsched.dispatching.planning_aside import THREAD, PlanningAside
-from stochsched.dispatching.script import Command
-from stochsched.dispatching.shell import Shells, open_files_for, output_name
-from stochsched.dispatching.workload import extra_log_columns, workload_at_once
 from stochsched.errors import InputError, check_whole
+from stochsched.jobs.dispatching.background_planner import THREAD, BackgroundPlanner
+from stochsched.jobs.dispatching.dispatcher import Dispatcher
+from stochsched.jobs.dispatching.script import Command
+from stochsched.jobs.dispatching.shell import Shells, open_files_for, output_name
+from stochsched.jobs.dispatching.workload import extra_log_columns, workload_at_once
+from stochsched.jobs.reading.commands import read_commands
+from stochsched.jobs.reading.errors import NoRunsError, Offer
+from stochsched.jobs.reading.history import History, no_history, read_history
+from stochsched.jobs.reading.options import Options, in_unit
+from stochsched.jobs.run_log import RunLog
 from stochsched.model.instance import SMALLEST
 from stochsched.model.machine_names import kind_of_copy
-from stochsched.reading.commands import read_commands
-from stochsched.reading.errors import NoRunsError, Offer
-from stochsched.reading.history import History, no_history, read_history
-from stochsched.reading.options import Options, in_unit
-from stochsched.run_log import RunLog
-from stochsched.solving.effort import cores
+from stochsched.policies.effort import cores
 from stochsched.units import per_second
 from stochsched.wording import count, quoted, some
 
@@ -67,7 +67,7 @@ def run_commands(flags: Namespace, environment: Mapping[str, str]) -> int:
         workload = workload_at_once(left, past, options, may_reorder=max_wait > 0)
         planning = None
         if workload.is_worth_planning:
-            planning = stack.enter_context(PlanningAside(workload))
+            planning = stack.enter_context(BackgroundPlanner(workload))
             workload = workload._replace(planned=planning.planned)
         dispatcher = Dispatcher(workload, max_wait=max_wait * per_second(workload.unit))
         monitor = RunMonitor(dispatcher, workload, folder)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from stochsched.dispatching.shell import Shells
+from stochsched.jobs.dispatching.shell import Shells
 
 
 @contextmanager

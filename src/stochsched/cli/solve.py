@@ -9,9 +9,9 @@ from stochsched.atomic import whole_file
 from stochsched.cli.arguments import check_outputs, input_files, reading_flags
 from stochsched.cli.output.solve_text import solve_text
 from stochsched.cli.progress import progress_while_compiling
+from stochsched.jobs.solving.api import solve
+from stochsched.jobs.solving.result import best_timetable
 from stochsched.plugins import is_plugin, plugin_file
-from stochsched.solving.api import solve
-from stochsched.solving.result import best_timetable
 from stochsched.streams import stdout_to
 from stochsched.writing.csv_text import csv_text
 

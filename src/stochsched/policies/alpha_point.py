@@ -77,11 +77,11 @@ def _guarantee(delta: float) -> float:
 
 TRAITS = Traits(
     label="α-point",
-    look=("#009E73", "^"),
-    place=22,
+    plot_style=("#009E73", "^"),
+    sort_order=22,
     dates="by_job",
     instead="greedy_time",
-    suits=with_dates,
+    runs_by_default=with_dates,
     guarantee=_guarantee,
     dated_guarantee=_guarantee,
 )

@@ -9,11 +9,11 @@ from stochsched.policies.kinds.traits import Traits, with_dates
 
 TRAITS = Traits(
     label="α-point (no waiting)",
-    look=("#009E73", "d"),
-    place=23,
+    plot_style=("#009E73", "d"),
+    sort_order=23,
     dates="by_job",
     instead="greedy_time_nowait",
-    suits=with_dates,
+    runs_by_default=with_dates,
 )
 
 

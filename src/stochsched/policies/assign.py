@@ -9,10 +9,10 @@ from stochsched.policies.kinds.traits import Traits, always
 
 TRAITS = Traits(
     label="ASSIGN(X)",
-    look=("#0072B2", "s"),
-    place=30,
+    plot_style=("#0072B2", "s"),
+    sort_order=30,
     knows_dates_ahead=True,
-    suits=always,
+    runs_by_default=always,
     randomised=True,
     simulated_in_paper=True,
     guarantee=lambda delta: 1.5 + delta / 2,

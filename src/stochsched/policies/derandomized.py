@@ -13,11 +13,11 @@ SOLVER_TIE = 1e-9
 
 TRAITS = Traits(
     label="Derandomized",
-    look=("#009E73", "^"),
-    place=40,
+    plot_style=("#009E73", "^"),
+    sort_order=40,
     dates="none",
     instead="assign or local_search",
-    suits=without_dates,
+    runs_by_default=without_dates,
     improves_on="assign",
 )
 

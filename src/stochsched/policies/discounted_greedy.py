@@ -20,8 +20,8 @@ def guarantee(delta: float) -> float:
 
 TRAITS = Traits(
     label="Discounted Greedy",
-    look=("#882255", "8"),
-    place=11,
+    plot_style=("#882255", "8"),
+    sort_order=11,
     dates="none",
     instead="greedy_time",
     guarantee=guarantee,

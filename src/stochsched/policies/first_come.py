@@ -8,7 +8,13 @@ from stochsched.policies.kinds import declares
 from stochsched.policies.kinds.priority import priority_policy
 from stochsched.policies.kinds.traits import Traits, always
 
-TRAITS = Traits(label="First come", look=("#777777", "x"), place=90, suits=always, adapts=True)
+TRAITS = Traits(
+    label="First come",
+    plot_style=("#777777", "x"),
+    sort_order=90,
+    runs_by_default=always,
+    adapts=True,
+)
 
 
 @declares(TRAITS)

@@ -22,11 +22,11 @@ def guarantee(delta: float) -> float:
 
 TRAITS = Traits(
     label="Greedy",
-    look=("#D55E00", "o"),
-    place=10,
+    plot_style=("#D55E00", "o"),
+    sort_order=10,
     dates="none",
     instead="greedy_time",
-    suits=without_dates,
+    runs_by_default=without_dates,
     guarantee=guarantee,
 )
 

@@ -89,9 +89,9 @@ def _guarantee(delta: float) -> float:
 
 TRAITS = Traits(
     label="Online Greedy",
-    look=("#D55E00", "o"),
-    place=20,
-    suits=with_dates,
+    plot_style=("#D55E00", "o"),
+    sort_order=20,
+    runs_by_default=with_dates,
     guarantee=_guarantee,
     dated_guarantee=_guarantee,
 )

@@ -8,7 +8,10 @@ from stochsched.policies.kinds.static import static_policy
 from stochsched.policies.kinds.traits import Traits, with_dates
 
 TRAITS = Traits(
-    label="Online Greedy (no waiting)", look=("#D55E00", "X"), place=21, suits=with_dates
+    label="Online Greedy (no waiting)",
+    plot_style=("#D55E00", "X"),
+    sort_order=21,
+    runs_by_default=with_dates,
 )
 
 

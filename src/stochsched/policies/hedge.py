@@ -35,10 +35,10 @@ def _pays(instance: Instance) -> bool:
 TRAITS = replace(
     replan.traits,
     label="Hedge",
-    look=("#882255", "X"),
-    place=72,
+    plot_style=("#882255", "X"),
+    sort_order=72,
     yields_name=True,
-    suits=_pays,
+    runs_by_default=_pays,
     affordable=lambda instance: seconds_a_hedged_run(instance) <= 0.02,
     improves_on=None,
 )

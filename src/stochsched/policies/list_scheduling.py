@@ -14,7 +14,7 @@ from stochsched.policies.kinds.traits import Traits
 Order = Literal["arrival", "shortest_first", "longest_first"]
 
 
-TRAITS = Traits(label="List", look=("#661100", "<"), adapts=True, simulated_in_paper=True)
+TRAITS = Traits(label="List", plot_style=("#661100", "<"), adapts=True, simulated_in_paper=True)
 
 
 @declares(TRAITS)

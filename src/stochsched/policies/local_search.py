@@ -31,10 +31,10 @@ def _effort(instance: Instance) -> dict[str, int]:
 
 TRAITS = Traits(
     label="Local search",
-    look=("#E69F00", "v"),
-    place=50,
+    plot_style=("#E69F00", "v"),
+    sort_order=50,
     knows_dates_ahead=True,
-    suits=always,
+    runs_by_default=always,
     affordable=lambda instance: instance.jobs <= MOST_JOBS,
     effort=_effort,
     improves_on="derandomized",

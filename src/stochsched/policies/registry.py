@@ -22,10 +22,10 @@ def _in_file(name: str) -> Policy | None:
 
 @cache
 def built_in() -> dict[str, Policy]:
-    """Return all built-in policies by name, in the order of their trait `place`."""
+    """Return all built-in policies by name, by their `sort_order`."""
     files = pkgutil.iter_modules(import_module(__package__).__path__)
     policies = filter(None, (_in_file(file.name) for file in files))
-    in_order = sorted(policies, key=lambda policy: policy.traits.place)
+    in_order = sorted(policies, key=lambda policy: policy.traits.sort_order)
     return {policy.name: policy for policy in in_order}
 
 

@@ -17,9 +17,9 @@ def _affordable(instance: Instance) -> bool:
 
 TRAITS = Traits(
     label="Replan",
-    look=("#56B4E9", "P"),
-    place=70,
-    suits=always,
+    plot_style=("#56B4E9", "P"),
+    sort_order=70,
+    runs_by_default=always,
     affordable=_affordable,
     or_cheaper=("greedy",),
     adapts=True,

@@ -20,9 +20,9 @@ def _may_charge(instance: Instance) -> bool:
 TRAITS = replace(
     replan.traits,
     label="Toll",
-    look=("#332288", "*"),
-    place=75,
-    suits=_may_charge,
+    plot_style=("#332288", "*"),
+    sort_order=75,
+    runs_by_default=_may_charge,
     improves_on=None,
 )
 

@@ -21,8 +21,8 @@ def guarantee(delta: float) -> float:
 
 TRAITS = Traits(
     label="Water filling",
-    look=("#117733", "h"),
-    place=12,
+    plot_style=("#117733", "h"),
+    sort_order=12,
     yields_name=True,
     dates="none",
     instead="greedy_time",

@@ -8,9 +8,9 @@ from stochsched.policies.kinds.traits import Traits
 
 TRAITS = Traits(
     label="WSEPT",
-    look=("#CC79A7", "D"),
-    place=60,
-    suits=lambda instance: instance.identical or instance.dated,
+    plot_style=("#CC79A7", "D"),
+    sort_order=60,
+    runs_by_default=lambda instance: instance.identical or instance.dated,
     adapts=True,
     simulated_in_paper=True,
 )

@@ -33,7 +33,7 @@ class LineStyle(TypedDict, total=False):
     linewidth: float
 
 
-def look(own: tuple[str, str] | int) -> LineStyle:
+def line_style(own: tuple[str, str] | int) -> LineStyle:
     """Return the style of a line, from a colour and a marker or from the number of a spare pair."""
     colour, marker = _SPARE[own % len(_SPARE)] if isinstance(own, int) else own
     return {"color": colour, "marker": marker}

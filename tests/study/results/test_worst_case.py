@@ -3,11 +3,11 @@ import pytest
 
 from stochsched.bounds.optimum import optimum
 from stochsched.evaluation.sampling import Sampling
+from stochsched.jobs.reading.job_table import read_table
+from stochsched.jobs.reading.options import Options
 from stochsched.policies.greedy import greedy, guarantee
 from stochsched.policies.replan import replan
 from stochsched.policies.wsept import wsept
-from stochsched.reading.job_table import read_table
-from stochsched.reading.options import Options
 from stochsched.study.results import worst_case
 from stochsched.writing.csv_text import csv_text
 from tests.support import value

@@ -48,7 +48,7 @@ SOURCE = "src/stochsched/"
         (SOURCE + "bounds/backends/cbc.py", LP),
         (SOURCE + "bounds/backends/highs.py", set()),
         (SOURCE + "bounds/price.py", set()),
-        (SOURCE + "solving/bounding.py", set()),
+        (SOURCE + "planning/bounding.py", set()),
         (SOURCE + "model/distributions.py", TABLE3 | TABLE5 | after("table3")),
         (SOURCE + "cli/solve.py", set()),
         ("scripts/solve_lp.py", LP),

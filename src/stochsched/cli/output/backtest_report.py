@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from stochsched.cli.output import backtest_text
+from stochsched.jobs.solving.backtest_result import Backtest
 from stochsched.numerics.arrays import Ints
-from stochsched.solving.backtest_result import Backtest
 from stochsched.version import __version__
 from stochsched.writing.style import styled, svg
 from stochsched.writing.templates import data_uri, render_html

@@ -4,7 +4,7 @@ import textwrap
 
 from stochsched.cli.output.solve_text import amount
 from stochsched.cli.output.terminal import aligned, remark
-from stochsched.solving.backtest_result import Backtest, Replay
+from stochsched.jobs.solving.backtest_result import Backtest, Replay
 from stochsched.wording import count, printable
 
 

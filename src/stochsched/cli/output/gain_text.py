@@ -2,9 +2,9 @@
 
 import math
 
+from stochsched.jobs.forecasting import trust
+from stochsched.jobs.solving.result import BASELINE, SIGMAS, PolicyResult, Result
 from stochsched.model.estimate import Estimate
-from stochsched.solving import trust
-from stochsched.solving.result import BASELINE, SIGMAS, PolicyResult, Result
 from stochsched.units import NANOSECONDS
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from matplotlib.ticker import MaxNLocator
 
-from stochsched.solving.result import Result
-from stochsched.solving.timetable import Row
+from stochsched.jobs.solving.result import Result
+from stochsched.jobs.solving.timetable import Row
 
 MAX_MACHINES = 200
 # Neighbours below this per cent of the width are drawn as one bar, to bound the page's size.

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from stochsched.cli.output.terminal import aligned, headline, remark, remarks_on
+from stochsched.jobs.reading.job_table import JobTable
+from stochsched.jobs.reading.outcomes import Outcome
+from stochsched.jobs.reading.runs import Runs
 from stochsched.model.distributions import CODE, LAWS
 from stochsched.model.instance import SMALLEST, Instance
 from stochsched.numerics.arrays import Bools, Floats
-from stochsched.reading.job_table import JobTable
-from stochsched.reading.outcomes import Outcome
-from stochsched.reading.runs import Runs
 from stochsched.wording import count, printable
 from stochsched.writing.csv_text import PAIR_COLUMNS
 

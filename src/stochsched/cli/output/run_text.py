@@ -12,16 +12,16 @@ from pathlib import Path
 import numpy as np
 
 from stochsched.cli.output.gain_text import durations
-from stochsched.dispatching.dispatcher import Dispatcher
-from stochsched.dispatching.machines import FAILURES
-from stochsched.dispatching.planning_aside import Forecast
-from stochsched.dispatching.runner import Batch
-from stochsched.dispatching.shell import output_name
-from stochsched.dispatching.workload import TOO_SHORT_TO_PLAN, Workload
 from stochsched.errors import StochschedError
+from stochsched.jobs.dispatching.background_planner import Forecast
+from stochsched.jobs.dispatching.dispatcher import Dispatcher
+from stochsched.jobs.dispatching.machines import FAILURES
+from stochsched.jobs.dispatching.runner import Batch
+from stochsched.jobs.dispatching.shell import output_name
+from stochsched.jobs.dispatching.workload import TOO_SHORT_TO_PLAN, Workload
+from stochsched.jobs.reading.job_list import JobList
+from stochsched.jobs.run_log import DIGEST, FAILED, INTERRUPTED, OK, TIMEOUT, Run, RunLog
 from stochsched.model.machine_names import kind_of_copy
-from stochsched.reading.job_list import JobList
-from stochsched.run_log import DIGEST, FAILED, INTERRUPTED, OK, TIMEOUT, Run, RunLog
 from stochsched.units import per_second
 from stochsched.wording import count, printable, quoted, some
 from stochsched.writing.progress import progress_line

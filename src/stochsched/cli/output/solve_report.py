@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from stochsched.cli.output import gain_text, solve_text
 from stochsched.cli.output.gantt import gantt
+from stochsched.jobs.solving.result import Result, best_timetable
 from stochsched.numerics.arrays import Floats
 from stochsched.policies.registry import built_in
-from stochsched.solving.result import Result, best_timetable
 from stochsched.version import __version__
-from stochsched.writing.style import legend, look, styled, svg
+from stochsched.writing.style import legend, line_style, styled, svg
 from stochsched.writing.templates import data_uri, render_html
 
 LISTED_JOBS = 1000
@@ -47,8 +47,8 @@ def solve_report(result: Result) -> str:
 
 
 def _colour(result: Result, name: str) -> str:
-    own = built_in()[name].traits.look if name in built_in() else None
-    return look(own or list(result.policies).index(name))["color"]
+    own = built_in()[name].traits.plot_style if name in built_in() else None
+    return line_style(own or list(result.policies).index(name))["color"]
 
 
 def _comparison(result: Result) -> bytes:

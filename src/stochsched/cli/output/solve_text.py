@@ -6,9 +6,9 @@ import textwrap
 from stochsched.bounds.registry import load_bound
 from stochsched.cli.output import gain_text
 from stochsched.cli.output.terminal import aligned, headline, remark, remarks_on
+from stochsched.jobs.solving.result import LowerBound, PolicyResult, Result
+from stochsched.planning.bounding import FALLBACKS
 from stochsched.policies.registry import built_in
-from stochsched.solving.bounding import FALLBACKS
-from stochsched.solving.result import LowerBound, PolicyResult, Result
 from stochsched.wording import count as count
 from stochsched.wording import printable
 from stochsched.writing.numbers import listing

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from stochsched.reading.job_table import JobTable
+from stochsched.jobs.reading.job_table import JobTable
 from stochsched.wording import count, printable
 
 

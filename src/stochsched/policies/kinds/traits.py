@@ -38,8 +38,8 @@ class Traits:
 
     # How it is shown: a colour and a marker, and its place in lists, lowest first.
     label: str = ""
-    look: tuple[str, str] | None = None
-    place: int = 100
+    plot_style: tuple[str, str] | None = None
+    sort_order: int = 100
     # Whether a config's own method may have its name, as released configs were free to use that.
     yields_name: bool = False
 
@@ -48,8 +48,8 @@ class Traits:
     instead: str = "another policy"
     knows_dates_ahead: bool = False
 
-    # `solve` runs it unasked where it suits and is affordable, with the options of its effort.
-    suits: Callable[[Instance], bool] = never
+    # Where `solve` runs it unasked, if it is affordable, with the options of its effort.
+    runs_by_default: Callable[[Instance], bool] = never
     affordable: Callable[[Instance], bool] = always
     effort: Callable[[Instance], Mapping[str, int]] = no_options
     # If given, `solve` starts it from any cheaper fixed plan instead: of these, or of all it runs.

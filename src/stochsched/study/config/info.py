@@ -15,7 +15,7 @@ class Method:
     """A bound or policy as a study uses it.
 
     `use` names the built-in method or the user's function, and `rounds` the relaxation whose
-    solution it gets. `look` is a colour and a marker, or else the number of a spare pair.
+    solution it gets. `plot_style` is a colour and a marker, or the number of a spare pair.
 
     A policy with `estimates` plans from the study's history, and not from the true laws.
     """
@@ -26,7 +26,7 @@ class Method:
     step: float | str | None = None
     rounds: str | None = None
     options: dict[str, object] = field(default_factory=dict)
-    look: tuple[str, str] | int = 0
+    plot_style: tuple[str, str] | int = 0
     adapts: bool = False
     estimates: str | None = None
     is_bound: bool = False

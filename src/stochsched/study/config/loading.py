@@ -8,9 +8,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from stochsched.errors import InputError
+from stochsched.jobs.reading.options import Options
 from stochsched.model.families import FAMILIES, search
 from stochsched.plugins import is_plugin
-from stochsched.reading.options import Options
 from stochsched.study.config.cells import Cell
 from stochsched.study.config.coherence import (
     check_closed_form,

@@ -19,7 +19,7 @@ RESERVED = ("baseline", "instances", "samples")
 # These stand for the relaxation that a study names; the second only if it is solved anyway.
 OF_STUDY, IF_THERE = "*", "?"
 # One policy is compared with itself on other estimates, so these decide its colour and marker.
-_LOOK_OF_ESTIMATES = {"plain": ("#CC6677", "s"), "pooled": ("#117733", "D")}
+_STYLE_OF_ESTIMATES = {"plain": ("#CC6677", "s"), "pooled": ("#117733", "D")}
 
 
 def define_methods(entries: dict[str, MethodEntry]) -> dict[str, Method]:
@@ -64,21 +64,21 @@ def _method(name: str, entry: MethodEntry, own: list[str]) -> Method:
             f"{label} (own bound)" if bound.traits.own else label,
             step=entry.step,
             options=entry.options,
-            look=own.index(name) if name in own else bound.traits.look,
+            plot_style=own.index(name) if name in own else bound.traits.plot_style,
             is_bound=True,
             is_optimum=bound.traits.exact,
         )
     traits, rounds = traits_of(entry), entry.rounds
     if not rounds and _rounds(entry):
         rounds = OF_STUDY if traits.needs_relaxation else IF_THERE
-    look = own.index(name) if name in own else traits.look or 0
+    style = own.index(name) if name in own else traits.plot_style or 0
     return Method(
         name,
         entry.use,
         label,
         rounds=rounds,
         options=entry.options,
-        look=_LOOK_OF_ESTIMATES.get(str(entry.estimates), look),
+        plot_style=_STYLE_OF_ESTIMATES.get(str(entry.estimates), style),
         adapts=traits.adapts,
         estimates=entry.estimates,
     )

@@ -15,7 +15,7 @@ from stochsched.study.config.columns import GUARANTEE, Column
 from stochsched.study.config.info import StudyInfo
 from stochsched.study.paper.printed import printed_values
 from stochsched.study.results.summary import CellSummary
-from stochsched.writing.style import Drawing, LineStyle, drawing, legend, look, styled
+from stochsched.writing.style import Drawing, LineStyle, drawing, legend, line_style, styled
 
 AXIS_NAMES = {"delta": "Δ", "history": "runs a pair"}
 MAX_PANELS = 24
@@ -111,7 +111,7 @@ def _styles(
     styles: dict[Column, LineStyle] = {}
     markers: list[str] = []
     for column in columns:
-        style = look(info.methods[column.method].look)
+        style = line_style(info.methods[column.method].plot_style)
         if column.statistic == GUARANTEE:
             dots = (0, (1, 1.5 * (1 + len(styles) - len(markers))))
             style |= {"linestyle": dots, "marker": ""}

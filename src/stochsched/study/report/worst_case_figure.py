@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from stochsched.study.config.info import StudyInfo
 from stochsched.study.results.summary import CellSummary
-from stochsched.writing.style import Drawing, drawing, look, styled
+from stochsched.writing.style import Drawing, drawing, line_style, styled
 
 # A job, its machine, its start and its end.
 Placement = tuple[int, int, float, float]
@@ -33,7 +33,7 @@ def worst_case_figure(info: StudyInfo, timelines: Timelines) -> Drawing:
     machines = [name for name in header[2:] if name != "release"]
     span = max(end for *_, end in timelines["policy"] + timelines["optimum"])
     panels = [
-        (method.label, timelines["policy"], look(method.look)["color"]),
+        (method.label, timelines["policy"], line_style(method.plot_style)["color"]),
         ("first moves of the optimum", timelines["optimum"], "#777777"),
     ]
     with styled():

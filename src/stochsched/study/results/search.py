@@ -82,6 +82,7 @@ def _anneal(
 
 
 def _neighbour(path: list[Floats], rows: int, rng: Random) -> Floats:
+    """Return a random neighbour of the last table of the path, within the allowed range."""
     table, moved = path[-1], path[-1]
     while True:
         if rng.random() < ALONG:
@@ -91,7 +92,7 @@ def _neighbour(path: list[Floats], rows: int, rng: Random) -> Floats:
             step = np.divide(table, earlier, np.ones(table.shape), where=both)
             moved = table * step ** rng.gauss(0.2, 0.5)
         else:
-            moved = _move(table.copy(), rows, rng)
+            moved = _changed(table.copy(), rows, rng)
         finite = moved < np.inf
         values = moved[finite].tolist()
         if (
@@ -104,8 +105,11 @@ def _neighbour(path: list[Floats], rows: int, rng: Random) -> Floats:
             return moved
 
 
-def _move(table: Floats, machines: int, rng: Random) -> Floats:
-    """Bad instances sit on ties, so most moves scale a whole block and keep the ties in it."""
+def _changed(table: Floats, machines: int, rng: Random) -> Floats:
+    """Return the table after one random change.
+
+    Bad instances sit on ties, so most moves scale a whole block and keep the ties in it.
+    """
     rows, jobs = table.shape
     factor = math.exp(rng.gauss(0, 1) * 10 ** rng.uniform(-2.5, 0.3))
     i, j, k = rng.randrange(1, rows), rng.randrange(jobs), rng.randrange(jobs)

@@ -17,7 +17,7 @@ from stochsched.study.report.questions.parts import (
 )
 from stochsched.study.report.questions.question import Claim, Question, Source
 from stochsched.study.results.evidence import StudyResult, StudyResults
-from stochsched.writing.style import legend, look
+from stochsched.writing.style import legend, line_style
 
 FIXED = ("local_search", "greedy", "assign")
 SHOWN = ("replan", "wsept", *FIXED)
@@ -78,8 +78,10 @@ def draw(results: StudyResults) -> Figure:
         gaps, lows, highs = 100 * (np.transpose(ratios) - 1)
         # Each policy has its own height within a row, so that equal gaps hide no mark.
         heights = [row + 0.17 * (place - (len(methods) - 1) / 2) for row in rows]
-        axes.hlines(heights, lows, highs, look(method.look)["color"], linewidth=0.8)
-        axes.plot(gaps, heights, **look(method.look) | {"linestyle": "none", "markersize": 5})
+        axes.hlines(heights, lows, highs, line_style(method.plot_style)["color"], linewidth=0.8)
+        axes.plot(
+            gaps, heights, **line_style(method.plot_style) | {"linestyle": "none", "markersize": 5}
+        )
     axes.set_yticks(rows, [size(cell.cell) for cell in study.cells])
     axes.set(xlabel="average cost above the best bound (%)", ylabel="machines × jobs")
     axes.set(xlim=(-1, None), ylim=(len(rows) - 0.5, -0.5))

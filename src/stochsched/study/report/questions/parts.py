@@ -12,7 +12,7 @@ from stochsched.study.config.info import Method
 from stochsched.study.paper.observations import Test
 from stochsched.study.report.formats import size
 from stochsched.study.results.evidence import StudyResult
-from stochsched.writing.style import look
+from stochsched.writing.style import line_style
 
 # What the words of an answer claim, as ranges of a ratio. The whole 95 % interval must lie inside.
 LESS = (0.0, 0.999)
@@ -136,7 +136,7 @@ def excess_line(
     dashed: bool = False,
 ) -> None:
     """Plot ratios as per cent above 1, in the method's colour, with their 95 % intervals."""
-    style = look(method.look)
+    style = line_style(method.plot_style)
     value, low, high = ([100 * (end - 1) for end in ends] for ends in zip(*ratios, strict=True))
     axes.fill_between(places, low, high, color=style["color"], alpha=0.12, linewidth=0)
     axes.plot(places, value, label=label, **style | {"linestyle": "--" if dashed else "-"})

@@ -19,7 +19,7 @@ from stochsched.study.report.questions.parts import (
 )
 from stochsched.study.report.questions.question import Claim, Question, Source
 from stochsched.study.results.evidence import StudyResult, StudyResults
-from stochsched.writing.style import look
+from stochsched.writing.style import line_style
 
 PROVEN = {"greedy_time": "Online Greedy", "alpha_point": "α-point"}
 
@@ -87,7 +87,7 @@ def _losses(axes: Axes, study: StudyResult) -> None:
     rows |= {"wsept": "WSEPT", "replan": "Replan"}
     for row, name in enumerate(rows):
         loss = study.average(f"{name}/optimum")
-        colour = look(study.info.methods[name].look)["color"]
+        colour = line_style(study.info.methods[name].plot_style)["color"]
         shade = 0.45 if name.endswith("_nowait") else 1
         bar = axes.barh(row, 100 * (loss.value - 1), 0.7, color=colour, alpha=shade)
         axes.bar_label(bar, [excess(loss)], padding=3)

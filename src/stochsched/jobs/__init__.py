@@ -1,0 +1,1 @@
+"""The tools for people's own jobs: reading their files, forecasting, solving and running them."""

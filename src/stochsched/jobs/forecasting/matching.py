@@ -1,0 +1,172 @@
+"""A history and today's list, by name, as the arrays that the model takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochsched.errors import InputError
+from stochsched.jobs.forecasting.names import related
+from stochsched.jobs.reading.history import History
+from stochsched.jobs.reading.job_list import JobList
+from stochsched.jobs.reading.outcomes import Outcome
+from stochsched.jobs.reading.runs import Runs
+from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages
+from stochsched.learning.recency import as_of_now
+from stochsched.model.instance import LARGEST
+from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.elementary import log
+from stochsched.wording import count, quoted, some
+
+
+class Matched(NamedTuple):
+    """The model's input, with notes on what was `assumed` in making it.
+
+    `failed` marks today's pairs, by machine and job, that have a failed run.
+    """
+
+    runs: Evidence
+    catalogue: Catalogue
+    wanted: Wanted
+    failed: Bools
+    assumed: list[str]
+
+
+def matched(history: History, today: JobList, machines: int) -> Matched:
+    """Match today's jobs to those of the history by name, and build the model's input."""
+    history, today, assumed = related(history, today)
+    names = list(dict.fromkeys([*history.runs.job.names, *today.jobs]))
+    number = {name: code for code, name in enumerate(names)}
+    asked = np.array([number[name] for name in today.jobs])
+    job = history.runs.job.codes
+    every = history.runs
+    machine = every.machine.codes if every.machine else np.zeros(len(job), int)
+    failed = np.zeros((machines, len(names)), bool)
+    is_failure = every.outcome == Outcome.FAILED
+    failed[machine[is_failure], job[is_failure]] = True
+
+    time, cut_off, limit = _times(history, assumed)
+    timed = ~np.isnan(time)
+    kind, kind_names = _kinds(every, today, asked, len(names))
+    catalogue = Catalogue(len(names), machines, kind, limit)
+    past, now, size = _sizes(catalogue, job[timed], every.size[timed], asked, today.sizes, assumed)
+    catalogue = catalogue._replace(kind_size=size)
+    when = every.when[timed]
+    when = np.nan_to_num(when, nan=when.min(where=~np.isnan(when), initial=LARGEST))
+    runs = Evidence(
+        job[timed], machine[timed], log(time[timed]), cut_off[timed], past, np.ones(len(past)), when
+    ).where(when.argsort(kind="stable"))
+    wanted = Wanted.of(asked, now, runs, catalogue)
+    assumed += _on_extrapolation(now, wanted)
+    if runs.dated:
+        assumed.append("Recent runs count more, up to four times as much as the oldest.")
+        _, by_job, by_kind = as_of_now(runs, catalogue)
+        assumed += _on_changes(by_job, "job", names) + _on_changes(by_kind, "kind", kind_names)
+    return Matched(runs, catalogue, wanted, failed[:, asked], assumed)
+
+
+def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
+    """Each run's time or NaN, whether it was cut off, and the time limit."""
+    runs = history.runs
+    limit = history.limit
+    cut_off = runs.outcome == Outcome.CUT_OFF
+    finished = (runs.outcome == Outcome.FINISHED) & np.isfinite(runs.time)
+    if not history.has_times:
+        raise InputError(
+            f"{history.name}: no run finished with a time above 0, so nothing says how long a job "
+            "takes; add a log with a run that did."
+        )
+    time = np.where(finished | cut_off, runs.time, np.nan)
+    longest = runs.time[finished].max()
+    if (zero := time == 0).any():
+        time[zero] = time[time > 0].min() / 2
+        assumed.append(f"A time of 0 counts as half the shortest other ({zero.sum():,} here).")
+    reached = time[cut_off & ~np.isnan(time)].max(initial=0)
+    if limit == np.inf and reached >= longest and not history.is_settled:
+        limit = float(reached)
+    if (unknown := cut_off & np.isnan(time)).any():
+        time[unknown] = longest if limit == np.inf else limit
+        assumed.append(
+            f"A run cut off at an unknown time took at least {time[unknown][0]:g} "
+            f"({unknown.sum():,} here); --timeout gives the limit."
+        )
+    if cut_off.any():
+        assumed.append(f"A run that was cut off would have taken longer ({cut_off.sum():,} here).")
+    if limit < np.inf:
+        flag = "" if limit == history.limit else "; --timeout sets another limit"
+        unit = f" {runs.unit}" if runs.unit else ""
+        assumed.append(f"Today's jobs, too, end after {limit:g}{unit} at the latest{flag}.")
+    return time, cut_off, limit
+
+
+def _kinds(runs: Runs, today: JobList, asked: Ints, jobs: int) -> tuple[Ints | None, list[str]]:
+    """Return each job's kind as a code, and the names of the kinds.
+
+    Today's list has the last word on a job's kind. Jobs without one form a kind together.
+    """
+    if runs.kind is None:
+        return None, []
+    names = np.full(jobs, "", object)
+    names[runs.job.codes] = np.array(runs.kind.names, object)[runs.kind.codes]
+    listed = np.array(today.kinds, object)
+    names[asked[listed != ""]] = listed[listed != ""]
+    kinds, codes = np.unique(names, return_inverse=True)
+    return codes, kinds.tolist()
+
+
+def _sizes(
+    catalogue: Catalogue, job: Ints, sizes: Floats, asked: Ints, today: Floats, assumed: list[str]
+) -> tuple[Floats, Floats, Floats | None]:
+    """Return the log sizes of the runs and of today's jobs, and each kind's average log size.
+
+    The first two are relative to the third. A size that is not given is the job's usual one, or the
+    kind's. A new kind has the average of today's jobs.
+    """
+    sized = sizes >= 0
+    if not (sizes > 0).any():
+        if (today > 0).any():
+            assumed.append("The history has no sizes, so today's are not used.")
+        return np.zeros(len(job)), np.zeros(len(asked)), None
+    least = sizes[sizes > 0].min() / 2
+    past, now = (log(np.maximum(each, least)) for each in (sizes[sized], today))
+    kind = catalogue.kind_of(job[sized])
+    kind_now = catalogue.kind_of(asked)
+    new = ~np.isin(kind_now, catalogue.kind_of(job)) & ~np.isnan(now)
+    sized_kinds = np.append(kind, kind_now[new])
+    centre = averages(sized_kinds, np.append(past, now[new]), catalogue.kinds)
+    centre[np.bincount(sized_kinds, minlength=catalogue.kinds) == 0] = np.nan
+    past = past - centre[kind]
+    now = now - centre[kind_now]
+    usual = averages(job[sized], past, catalogue.jobs)
+    if unsized := np.count_nonzero(np.isnan(today)):
+        assumed.append(f"A job without a size is of its usual size ({unsized:,} here).")
+    now = np.where(np.isnan(now), usual[asked], now)
+    of_runs = usual[job]
+    of_runs[sized] = past
+    return of_runs, now, centre
+
+
+def _on_extrapolation(size: Floats, wanted: Wanted) -> list[str]:
+    """Return a note on the log sizes that lie beyond those of their kind's runs."""
+    if not (outside := wanted.beyond != 0).any():
+        return []
+    ignored = abs(size - wanted.size)[outside]
+    farthest = np.exp((abs(wanted.beyond[outside]) + ignored).max())
+    how = "extrapolated"
+    if ignored.max() > 1e-9:
+        how += f", though to no more than a factor of {np.exp(abs(wanted.beyond).max()):.3g}"
+    return [
+        f"The sizes of {count(np.count_nonzero(outside), 'job')} lie beyond the history's, by a "
+        f"factor of up to {farthest:.3g}. Their times are {how}, and the range may not hold."
+    ]
+
+
+def _on_changes(factor: Floats, noun: str, names: list[str]) -> list[str]:
+    """Return a note on the jobs or kinds whose times have changed by a factor."""
+    if not (changed := np.flatnonzero(factor != 1).tolist()):
+        return []
+    most = max(changed, key=lambda code: abs(np.log(factor[code])))
+    return [
+        f"Planned by their recent runs, as their times have changed: "
+        f"{count(len(changed), noun)} ({some([names[code] for code in changed], 5)}); "
+        f"{quoted(names[most])} takes {factor[most]:.2g} times as long."
+    ]

@@ -1,0 +1,30 @@
+"""The refusals of a file that carry more than a message."""
+
+from collections.abc import Callable, Iterable
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading.options import Options
+
+
+class BadRowsError(InputError):
+    """A refusal of the rows on these `lines` of a `table`, which can be read without them."""
+
+    def __init__(self, message: str, table: str = "", lines: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.table, self.lines = table, frozenset(lines)
+
+
+class NoRunsError(InputError):
+    """A refusal of a runner's log in which no run has ended."""
+
+
+class Offer(InputError):
+    """A refusal that leaves nothing to choose, so its message ends in a call with `options`."""
+
+    causes: str
+    options: Options
+
+    def worded(self, call: Callable[[Options], str]) -> "Offer":
+        """Set the message for the command or function that the user has called."""
+        self.args = (f"{self.causes} This reads it: {call(self.options)}",)
+        return self

@@ -1,0 +1,362 @@
+"""The way in for today's list of jobs, whose times are to be estimated from a history."""
+
+import os
+import re
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading import steps
+from stochsched.jobs.reading.durations import BARE
+from stochsched.jobs.reading.history import History
+from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, how_it_was_read, what_was_assumed
+from stochsched.jobs.reading.options import NO_HEADER, Options
+from stochsched.jobs.reading.outcomes import Outcome
+from stochsched.jobs.reading.purposes import TODAYS_LIST
+from stochsched.jobs.reading.roles.account import account
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.tables.choosing import header_if_any
+from stochsched.jobs.reading.tables.delimited import SPACES, unquoted
+from stochsched.jobs.reading.tables.file_bytes import Text
+from stochsched.jobs.reading.tables.frame import opened_frame
+from stochsched.jobs.reading.tables.header import Header, heads_jobs
+from stochsched.jobs.reading.tables.opening import Content, opened, tables_in
+from stochsched.jobs.reading.tables.table import Table
+from stochsched.jobs.reading.values.body import Body, read_body
+from stochsched.jobs.reading.values.releases import releases_of
+from stochsched.jobs.reading.values.shapes import check_times, pairs_of, refuse_repeats
+from stochsched.jobs.reading.values.weights import NO_WEIGHTS, weights_of
+from stochsched.jobs.reading.vocabulary import folded
+from stochsched.model.instance import SMALLEST
+from stochsched.model.limits import MAX_JOBS, check_size
+from stochsched.numerics.arrays import Floats
+from stochsched.units import NANOSECONDS
+from stochsched.wording import clean, quoted, some
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Also a code fence, and the line by which a spreadsheet declares its delimiter.
+_COMMENT = re.compile(r'#(?!\d)|```\w*$|"?sep=."?$')
+# A command such as [ -f x ] && make begins like JSON.
+_SHELL_TEST = re.compile(r"\s*\[\[? .* \]\]? *(&&|\|\||;)")
+_AS_TABLE = (
+    'begin a table with a header such as "job,size", give --header none, or give one name a line'
+)
+
+
+@dataclass(frozen=True)
+class JobList:
+    """Today's jobs. A kind that is not given is "", and such a size NaN.
+
+    `given` has a row for each of the history's kinds of machine. It holds the mean time that the
+    list gives, inf where the job must not run, and NaN where the time is to be estimated. `dates`
+    are in the history's unit.
+    """
+
+    name: str
+    jobs: list[str]
+    kinds: list[str]
+    sizes: Floats
+    weights: Floats
+    dates: Floats | None
+    given: Floats
+    notes: Notes
+    origin: float | None
+
+    @classmethod
+    def of_names(
+        cls, name: str, jobs: list[str], machines: int, notes: Notes | None = None
+    ) -> "JobList":
+        """Make a list of jobs of which only the names are known."""
+        check_size(name, machines, len(jobs))
+        return cls(
+            name=name,
+            jobs=jobs,
+            kinds=[""] * len(jobs),
+            sizes=np.full(len(jobs), np.nan),
+            weights=np.ones(len(jobs)),
+            dates=None,
+            given=np.full((machines, len(jobs)), np.nan),
+            notes=[*(notes or []), NO_WEIGHTS],
+            origin=None,
+        )
+
+    @property
+    def read(self) -> list[str]:
+        """Sentences on what came from where."""
+        return how_it_was_read(self.notes)
+
+    @property
+    def assumed(self) -> list[str]:
+        """Sentences on what the list leaves open."""
+        return what_was_assumed(self.notes)
+
+    def without(self, jobs: Container[str]) -> "JobList":
+        """Return the list without these jobs."""
+        return self.only([j for j, job in enumerate(self.jobs) if job not in jobs])
+
+    def only(self, kept: list[int]) -> "JobList":
+        """Return the list of the jobs with these numbers, in this order."""
+        return replace(
+            self,
+            jobs=[self.jobs[j] for j in kept],
+            kinds=[self.kinds[j] for j in kept],
+            sizes=self.sizes[kept],
+            weights=self.weights[kept],
+            dates=None if self.dates is None else self.dates[:, kept],
+            given=self.given[:, kept],
+        )
+
+
+def read_job_list(
+    jobs: "Path | pd.DataFrame | list[str] | None", history: History, options: Options
+) -> JobList:
+    """Read a file, a DataFrame or names. Without `jobs`, each job of the history is listed once."""
+    machines = len(history.machine_kinds(options))
+    if jobs is None:
+        note = Remark("Each job of the history is planned once.")
+        today = JobList.of_names(history.name, list(history.runs.job.names), machines, [note])
+    elif isinstance(jobs, str | os.PathLike):
+        today = _from_file(opened(Path(jobs), options.encoding), history, options)
+    elif hasattr(jobs, "itertuples"):
+        frame, options = opened_frame(jobs, options)
+        today = _from_table(Header(frame.tables[0]), history, options)
+    else:
+        names = distinct("list", "entry", enumerate(_names(jobs), 1))
+        today = JobList.of_names("list", names, machines)
+    for role, is_missing in (
+        ("weight", NO_WEIGHTS in today.notes),
+        ("release", today.dates is None),
+    ):
+        if options.columns.get(role) and is_missing:
+            raise InputError(
+                f"--column {role} is for a table of today's jobs, and {today.name} gives no "
+                f"{role}s for today; add that column to today's list, or leave the flag out."
+            )
+    check_size(today.name, len(history.machine_copies(options)[0]), len(today.jobs))
+    return today
+
+
+def _names(jobs: object) -> list[str]:
+    names = list(jobs) if isinstance(jobs, Iterable) else [jobs]
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError("with a history, give the jobs as a path, a DataFrame or a list of names.")
+    return list(map(str, names))
+
+
+def distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[str]:
+    """Return the jobs of a numbered list, or refuse it if it is empty or has one twice."""
+    first: dict[str, int] = {}
+    for number, job in names:
+        if first.setdefault(job, number) != number:
+            raise InputError(
+                f"{name}, {place} {number}: job {quoted(job)} is a duplicate of {place} "
+                f"{first[job]}; remove or rename one."
+            )
+    if not first:
+        raise InputError(f"{name}: it lists no job; give at least one.")
+    return list(first)
+
+
+def _from_file(content: Content, history: History, options: Options) -> JobList:
+    """Read a table if the file has a header, and else one name a line."""
+    known, machines = frozenset(history.runs.job.names), history.machine_kinds(options)
+    first = content.top[:1] if isinstance(content, Text) else [""]
+    if first and clean(first[0]) not in known and not _SHELL_TEST.match(first[0]):
+        may_have_header = replace(options, header=None) if options.header == NO_HEADER else options
+        header = header_if_any(content, TODAYS_LIST, may_have_header, machines, known)
+        if not header and (row := _row_without_header(content, known, options)):
+            if options.header != NO_HEADER:
+                raise row
+            header = header_if_any(content, TODAYS_LIST._replace(shares_flags=False), options)
+        if header:
+            return _from_table(header, history, options)
+    if isinstance(content, Text):
+        if content.has_more_than(MAX_JOBS + 1):
+            check_size(content.name, 1, MAX_JOBS + 1)
+        lines = [(k, clean(line)) for k, line in enumerate(content.lines(), 1)]
+        jobs, notes = _one_a_line(content.name, lines, known, options)
+        notes += content.notes
+    else:
+        jobs, notes = _one_a_line(content.name, _only_column(content.tables), known, options)
+    return JobList.of_names(content.name, jobs, len(machines), notes)
+
+
+def _row_without_header(
+    content: Content, known: frozenset[str], options: Options
+) -> InputError | None:
+    """Return the refusal of a row of a table, which as a whole line would be a new job; or None."""
+    is_text = isinstance(content, Text)
+    if isinstance(content, Text) and not known.isdisjoint(map(clean, content.lines())):
+        return None
+    for table in tables_in(content, replace(options, header=None, table=None)):
+        for line, cells in table.top:
+            is_job = clean(cells[0]) in known and table.delimiter != SPACES if cells else False
+            is_split = len(cells) > 1 if is_text else sum(map(bool, map(clean, cells))) > 1
+            if is_split and (is_job or not is_text):
+                problem = f"job {quoted(cells[0])} has more cells beside it, but no header"
+                return table.error(line, None, f"{problem}; {_AS_TABLE}.")
+    return None
+
+
+def _only_column(sheets: list[Table]) -> list[tuple[int, str]]:
+    """Return the cells of a workbook that has one in each row."""
+    filled = [sheet for sheet in sheets if sheet.top]
+    rows = [(k, list(filter(None, map(clean, row)))) for s in filled for k, row in s.filled_rows()]
+    if len(filled) > 1 or any(len(cells) > 1 for _, cells in rows):
+        raise InputError(f"{sheets[0].file}: no header names a column of jobs; {_AS_TABLE}.")
+    return [(line, "".join(cells)) for line, cells in rows]
+
+
+def _one_a_line(
+    name: str, lines: list[tuple[int, str]], known: Container[str], options: Options
+) -> tuple[list[str], Notes]:
+    """Return the names on these lines, without comments and a header."""
+    filled = [(k, line) for k, line in lines if line]
+    lines = [(k, line) for k, line in filled if line in known or not _COMMENT.match(line)]
+    comments = LeftOut(len(filled) - len(lines), "comment")
+    first = clean(unquoted(lines[0][1])) if lines else ""
+    is_asked = first and first.casefold() == options.columns.get("job", "").casefold()
+    headed = first not in known and bool(is_asked or heads_jobs(first))
+    how = f"One job a line, below the header {quoted(first)}." if headed else "One job a line."
+    lines = lines[headed:]
+    _refuse_stray_lines(name, lines, known, headed)
+    # A column of CSV has its names in quotation marks, but in a shell command they must stay.
+    names = []
+    for number, line in lines:
+        bare = clean(unquoted(line))
+        names.append((number, bare if line not in known and (headed or bare in known) else line))
+    return distinct(name, "line", [(k, job) for k, job in names if job]), [Remark(how), comments]
+
+
+def _refuse_stray_lines(
+    name: str, lines: list[tuple[int, str]], known: Container[str], headed: bool
+) -> None:
+    for number, line in lines:
+        if line in known:
+            continue
+        if unquoted(line).casefold() == "job":
+            raise InputError(
+                f"{name}, line {number}: {quoted(line)} looks like a header; "
+                "remove the lines above it, or this one."
+            )
+        if headed and line.startswith('"') and line.count('"') % 2:
+            raise InputError(
+                f"{name}, line {number}: a quotation mark stays open; keep each name on one line."
+            )
+
+
+def _from_table(header: Header, history: History, options: Options) -> JobList:
+    roles = steps.roles_in_list(header, TODAYS_LIST, options, history.machine_kinds(options))
+    return steps.read_rows(roles, options, partial(listed_jobs, history=history))
+
+
+def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:
+    """Read the rows of a table that lists jobs."""
+    name, machines = roles.table.file, history.machine_kinds(options)
+    body, on_rows = read_body(roles, options.for_cells, needs_machine=False)
+    jobs = body.labels["job"]
+    check_size(name, len(machines), len(jobs.names))
+    refuse_repeats(body, pairs_of(body)[0], "remove or rename one")
+    times, on_units = _in_unit_of(history, body)
+    given = _given(body, times, machines)
+    in_use = np.array(history.machine_copies(options)[1]) > 0
+    if len(nowhere := np.flatnonzero(np.isinf(given[in_use]).all(axis=0))):
+        job = quoted(jobs.names[nowhere[0]])
+        problem = f"no machine may run job {job}; allow one, or remove it."
+        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
+    weights = weights_of(body)
+    releases, on_dates = releases_of(replace(body, labels={"job": jobs}, unit=history.runs.unit))
+    kinds, on_kinds = _kinds(body, history)
+    notes = [*account(roles, learns_sizes=True), *on_rows, *on_units, *on_kinds]
+    return JobList(
+        name=name,
+        jobs=jobs.names,
+        kinds=kinds,
+        sizes=_sizes(body),
+        weights=np.ones(len(jobs.names)) if weights is None else weights,
+        dates=releases.dates,
+        given=given,
+        notes=[*notes, *[NO_WEIGHTS] * (weights is None), *on_dates],
+        origin=releases.origin,
+    )
+
+
+def _in_unit_of(history: History, body: Body) -> tuple[Floats, Notes]:
+    """Return the times that the list gives, in the history's unit."""
+    problem = "today's jobs have not run yet; give a time, - to forbid the pair, or nothing."
+    body.numbers.refuse(body.outcome != Outcome.FINISHED, body.times, 0, problem)
+    check_times(body, body.times, 0, "time")
+    times, unit = body.times, history.runs.unit
+    notes: Notes = []
+    if body.unit and unit:
+        times = times * NANOSECONDS[body.unit] / NANOSECONDS[unit]
+    elif np.isfinite(times).any():
+        if body.unit:
+            raise InputError(
+                f"{history.name}: its times have no unit, but today's are in {body.unit}; "
+                f"name one in their header, as in time ({body.unit})."
+            )
+        if unit:
+            notes.append(Remark(f"Times are in {unit}, like those of the history."))
+    return np.maximum(times, SMALLEST), notes
+
+
+def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
+    """Return times by machine and job. One without a machine holds on each that has none."""
+    jobs, named = body.labels["job"], body.labels.get("machine")
+    row_of = {machine.casefold(): i for i, machine in enumerate(machines)}
+    given = np.full((len(machines), len(jobs.names)), np.nan)
+    if body.roles.machines:
+        given[[row_of[machine.casefold()] for machine in body.roles.machines]] = times.T
+    elif named is None and times.size:
+        given[:] = times[:, 0]
+    elif named is not None:
+        for code, machine in sorted(enumerate(named.names), key=lambda entry: bool(entry[1])):
+            rows = np.flatnonzero(named.codes == code)
+            if not machine:
+                given[:, jobs.codes[rows]] = times[rows, 0]
+            elif machine.casefold() in row_of:
+                given[row_of[machine.casefold()], jobs.codes[rows]] = times[rows, 0]
+            else:
+                raise body.bad_rows(rows, "machine", _no_such_machine(machine, machines))
+    return given
+
+
+def _no_such_machine(machine: str, machines: list[str]) -> str:
+    if machines == [""]:
+        return f"the machines are identical, so none is {quoted(machine)}; leave the cell empty."
+    return f"{quoted(machine)} is no machine; choose from {some(machines)}, or give --machines."
+
+
+def _kinds(body: Body, history: History) -> tuple[list[str], Notes]:
+    """Return each job's kind, spelt as in the history if it differs only in case or spaces."""
+    if (kinds := body.labels.get("kind")) is None:
+        return [""] * len(body.labels["job"].names), []
+    past = history.runs.kind.names if history.runs.kind else []
+    spelling = {folded(name): name for name in reversed(past)} | {name: name for name in past}
+    names = [spelling.get(name) or spelling.get(folded(name), name) for name in kinds.names]
+    notes: Notes = [
+        Remark(f"The kind {quoted(typed)} is the history's {quoted(name)}.")
+        for typed, name in zip(kinds.names, names, strict=True)
+        if typed != name
+    ]
+    is_given = np.array([bool(name) for name in names])[kinds.codes]
+    codes = body.one_a_job("kind", np.where(is_given, kinds.codes, np.nan))
+    return ["" if np.isnan(code) else names[int(code)] for code in codes], notes[:5]
+
+
+def _sizes(body: Body) -> Floats:
+    if (numbers := body.unread.get("size")) is None:
+        return np.full(len(body.labels["job"].names), np.nan)
+    cells = numbers.read()
+    sizes = np.where(np.isinf(cells.values), np.nan, cells.values)[:, 0]
+    problem = "this is no size; give a plain number from 0, in the history's unit, or nothing."
+    numbers.refuse((sizes < 0) | (cells.given[:, 0] != BARE), sizes, 0, problem)
+    return body.one_a_job("size", sizes)

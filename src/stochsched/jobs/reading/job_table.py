@@ -1,0 +1,145 @@
+"""The way in for a table of jobs with their times."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stochsched.jobs.reading import steps
+from stochsched.jobs.reading.notes import Notes, how_it_was_read, what_was_assumed
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.purposes import JOBS_WITH_TIMES, WEIGHTS
+from stochsched.jobs.reading.roles.account import account
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.runs import Runs, finished, runs_of
+from stochsched.jobs.reading.tables.file_bytes import Text
+from stochsched.jobs.reading.tables.frame import opened_frame
+from stochsched.jobs.reading.tables.opening import opened
+from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
+from stochsched.jobs.reading.values.endings import suspected_limit
+from stochsched.jobs.reading.values.machines import machines_of
+from stochsched.jobs.reading.values.releases import releases_of
+from stochsched.jobs.reading.values.shapes import times_of
+from stochsched.jobs.reading.values.summaries import check_summaries
+from stochsched.jobs.reading.values.weights import NO_WEIGHTS, weights_from_sheet, weights_of
+from stochsched.model.held_out import HeldOutPart
+from stochsched.model.instance import SMALLEST, DateError, Instance
+from stochsched.model.limits import check_size
+from stochsched.numerics.arrays import Floats
+from stochsched.wording import quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class JobTable:
+    """An instance, with the names of its jobs and machines and an account of its reading.
+
+    `read` says what came from where, and `assumed` what the table leaves open. `origin` is the Unix
+    time that counts as 0, if the table has timestamps. If its times are estimates, `scenarios[k]`
+    has the shape of the means, and is one way in which they may turn out. `held_out` then shows
+    how such estimates did on the later parts of the history, if that is long enough. No run
+    lasts beyond the `limit`.
+    """
+
+    name: str
+    instance: Instance
+    jobs: list[str]
+    machines: list[str]
+    assumed: list[str]
+    read: tuple[str, ...] = ()
+    unit: str | None = None
+    origin: float | None = None
+    scenarios: Floats | None = None
+    held_out: tuple[HeldOutPart, ...] = ()
+    limit: float = np.inf
+    # All runs in a log, finished or not. Only `stochsched read` keeps them.
+    runs: Runs | None = None
+
+    @classmethod
+    def of(cls, name: str, instance: Instance, assumed: Sequence[str] = ()) -> "JobTable":
+        """Return the table of an instance that is whole already."""
+        # Only identical machines can be many and take no memory so far.
+        check_size(name, instance.machines * instance.identical, instance.jobs * instance.identical)
+        names = instance.job_names, instance.machine_names
+        return cls(name, instance, *names, [*assumed, *instance.assumed], unit=instance.unit)
+
+
+def read_table(given: "Path | pd.DataFrame", options: Options, command: str = "solve") -> JobTable:
+    """Read a file or a DataFrame. A refusal may offer the `command` with the flags that read it.
+
+    `next` also reads a log, so that some of its flags may be meant for that.
+    """
+    purpose = JOBS_WITH_TIMES._replace(shares_flags=command == "next")
+    values = partial(_job_table, keeps_runs=command == "read")
+    if isinstance(given, Path):
+        file = opened(given, options.encoding)
+        if isinstance(file, Text) and _is_saved_instance(file.data):
+            from stochsched.model.saved import from_json
+
+            if not purpose.shares_flags:
+                options.refuse_for_instance(f"{file.name}: a saved instance")
+            return JobTable.of(file.name, from_json(file.name, file.data, Instance))
+        call = partial(Options.command_line, command=command, path=given)
+        return steps.read(file, purpose, options, values, call)
+    content, options = opened_frame(given, options)
+    return steps.read(content, purpose, options, values, lambda o: f"solve(frame, {o.arguments()})")
+
+
+def _is_saved_instance(data: bytes) -> bool:
+    is_object = re.match(rb"(\xef\xbb\xbf)?\s*\{", data)
+    return bool(is_object and re.search(rb'"format"\s*:\s*"stochsched-instance"', data))
+
+
+def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
+    whole, on_rows = read_body(roles, options)
+    body, on_runs = finished(whole)
+    refuse_look_alikes(body)
+    on_rows += check_summaries(body, options)
+    times, on_times = times_of(body, options)
+    jobs = body.labels["job"]
+    if len(nowhere := np.flatnonzero(np.isinf(times.mean).all(axis=0))):
+        job = quoted(jobs.names[nowhere[0]])
+        problem = f"no machine can run job {job}; give it a time, or remove it."
+        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
+    if times.mean.min(axis=0).max() <= SMALLEST:
+        raise body.error("time", "every job has a time of 0; check the column of times.")
+    if options.timeout is None and (roles.measured or roles.machines):
+        on_times += suspected_limit(body.times)
+    machines, copies, on_machines = machines_of(body, times, options)
+    (dates, origin), on_dates = releases_of(body)
+    if max(copies) > 1:
+        times = times.repeated(copies)
+        dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)
+    weights, on_weights = _weights(body, options)
+    try:
+        instance = Instance(times, weights, len(machines), dates)
+    except DateError as error:
+        raise body.bad_rows(jobs.rows_of(error.job), "release", error.problem) from None
+    notes = [*account(roles), *on_rows, *on_runs, *on_times, *on_machines, *on_dates, *on_weights]
+    return JobTable(
+        name=roles.table.file,
+        instance=instance,
+        jobs=jobs.names,
+        machines=machines,
+        assumed=what_was_assumed(notes),
+        read=tuple(how_it_was_read(notes)),
+        unit=body.unit,
+        origin=origin,
+        runs=runs_of(whole)[0] if keeps_runs and roles.measured else None,
+    )
+
+
+def _weights(body: Body, options: Options) -> tuple[Floats, Notes]:
+    """Return the jobs' weights: from their rows, or else from a sheet of weights, or else 1."""
+    jobs, sheet = body.labels["job"].names, body.roles.header.weights
+    if sheet and "weight" not in body.roles.of:
+        roles = steps.roles_in_list(sheet, WEIGHTS, Options(), ())
+        return steps.read_rows(roles, options, partial(weights_from_sheet, jobs=jobs))
+    weights = weights_of(body)
+    return (np.ones(len(jobs)), [NO_WEIGHTS]) if weights is None else (weights, [])

@@ -1,0 +1,145 @@
+"""Columns of names, and the typos that hide in names typed by hand."""
+
+import itertools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsched.jobs.reading.durations import unit_named
+from stochsched.jobs.reading.tables.table import NEVER_COMPUTED
+from stochsched.jobs.reading.vocabulary import UNCOMPUTED, folded
+from stochsched.numerics.arrays import Ints
+from stochsched.wording import clean, quoted
+
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE
+)
+# How every typo begins, among names that stand between NULs. One search spares a million tests.
+_SUSPECT = re.compile(r"\0(\0|=|#|grand|sub|total|sum|average|mean)", re.IGNORECASE)
+# In a command or a path, the case of a letter is no typo.
+_EXACT = re.compile(r"[/\\=]|::| -+\w|\w\.[a-z]\w{0,3}$")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of names. Row r says `names[codes[r]]`; names stand in order of appearance."""
+
+    names: list[str]
+    codes: Ints
+
+    def rows_of(self, codes: ArrayLike) -> Ints:
+        """Return the rows that have one of these names."""
+        return np.flatnonzero(np.isin(self.codes, codes))
+
+    def of_rows(self, rows: Ints) -> "Labels":
+        """Return the names of these rows alone."""
+        if len(rows) == len(self.codes) and (np.diff(rows) > 0).all():
+            return self
+        used, codes = _by_appearance(self.codes[rows], len(self.names))
+        return Labels(list(map(self.names.__getitem__, used.tolist())), codes)
+
+    def within(self, outer: "Labels") -> "Labels":
+        """Return each name after its outer one, as outer.inner."""
+        pairs, pair_of = np.unique(outer.codes * len(self.names) + self.codes, return_inverse=True)
+        used, codes = _by_appearance(pair_of, len(pairs))
+        parts = (divmod(pair, len(self.names)) for pair in pairs[used].tolist())
+        both = [(outer.names[first], self.names[second]) for first, second in parts]
+        names = [f"{first}.{second}" if second else "" for first, second in both]
+        # a.b within c is not a within b.c.
+        if all(names) and len(set(names)) < len(names):
+            names = [f"{name} ({k + 1})" for k, name in enumerate(names)]
+        return Labels(names, codes)
+
+
+def joined(parts: list[Labels], key: Callable[[str], str] = str) -> Labels:
+    """Join the rows of all parts. Names with the same `key` are one, spelt as it first was."""
+    names: list[str] = []
+    code_of: dict[str, int] = {}
+    codes = []
+    for part in parts:
+        for name in part.names:
+            if code_of.setdefault(key(name), len(names)) == len(names):
+                names.append(name)
+        codes.append(np.array([code_of[key(name)] for name in part.names], int)[part.codes])
+    return Labels(names, np.concatenate(codes))
+
+
+def _by_appearance(codes: Ints, count: int) -> tuple[Ints, Ints]:
+    """Return the codes that are used, in order of appearance, and all codes renumbered so."""
+    first = np.full(count, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    used = codes[np.sort(first[first < len(codes)])]
+    first[used] = np.arange(len(used))
+    return used, first[codes]
+
+
+class Collected:
+    """A column of names, gathered chunk by chunk."""
+
+    def __init__(self) -> None:
+        self._code_of_cell: dict[str, int] = defaultdict(itertools.count().__next__)
+        self._chunks: list[Ints] = []
+
+    def __len__(self) -> int:
+        return len(self._code_of_cell)
+
+    def add(self, cells: list[str]) -> None:
+        codes = map(self._code_of_cell.__getitem__, cells)
+        self._chunks.append(np.fromiter(codes, np.int64, len(cells)))
+
+    def labels(self) -> Labels:
+        """Return the column. Cells that differ only in their padding are one name."""
+        cells, codes = list(self._code_of_cell), np.concatenate(self._chunks)
+        names = list(map(str.strip if "".join(cells).isascii() else clean, cells))
+        if names == cells:
+            return Labels(names, codes)
+        number = {name: code for code, name in enumerate(dict.fromkeys(names))}
+        return Labels(list(number), np.array([number[name] for name in names])[codes])
+
+
+def first_typo(role: str, names: list[str], by_hand: bool) -> tuple[int, str] | None:
+    """Return the code of the first name that cannot be meant, and why; or None."""
+    if role != "unit" and not _SUSPECT.search("\0".join(["", *names, ""])):
+        return None
+    for code, name in enumerate(names):
+        if problem := _typo(role, name, by_hand):
+            return code, problem
+    return None
+
+
+def _typo(role: str, name: str, by_hand: bool) -> str | None:
+    if name == NEVER_COMPUTED:
+        return UNCOMPUTED
+    if not name and role in ("job", "machine"):
+        return f"the {role} has no name; give one in every row."
+    if role == "unit" and name and not unit_named(name):
+        return f"{quoted(name)} is no unit of time; write s, min or h."
+    # A tool's job may well be called sum.
+    if role == "job" and (by_hand or name.istitle()) and _TOTAL.fullmatch(name):
+        return f"{quoted(name)} looks like a row of totals; remove it, or rename the job."
+    if role == "job" and by_hand and name.startswith("# "):
+        return f"{quoted(name)} looks commented out; remove the row, or the #."
+    return None
+
+
+def first_look_alike(names: list[str]) -> tuple[int, str] | None:
+    """Return the code of a name that is almost an earlier one, and that one; or None.
+
+    Where a name is typed in many rows, a typo would quietly add a job or a machine.
+    """
+    # Few tables have any, and all names at once show that soonest.
+    text = unicodedata.normalize("NFKC", "\0".join(names)).casefold()
+    bare = "".join(text.split()).translate(str.maketrans("", "", ".,;"))
+    if len(set(bare.split("\0"))) == len(names):
+        return None
+    spelling: dict[str, str] = {}
+    for code, name in enumerate(names):
+        other = spelling.setdefault(folded(name), name)
+        if other != name and not (_EXACT.search(name) and _EXACT.search(other)):
+            return code, other
+    return None

@@ -1,0 +1,286 @@
+"""What the user says about a table, as flags, arguments or keys of a study."""
+
+import csv
+import math
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading.durations import BARE, SECONDS, duration
+from stochsched.jobs.reading.vocabulary import ROLES
+from stochsched.model.distributions import FIXED_CV, NAMED_LAWS, cv_problem, default_cv
+from stochsched.model.instance import LARGEST, SMALLEST
+from stochsched.units import per_second
+from stochsched.wording import quoted
+
+Columns = Mapping[str, str] | Iterable[str] | str
+NO_HEADER = "none"
+Machines = int | str | Mapping[str, int] | Iterable[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user states about a file. `columns` maps a role to a header, or to "" for none.
+
+    `machines` is a number of identical ones, or the copies of each that is to be used. A run of
+    `timeout` or more was cut off. `finished` lists the statuses of a success, between commas.
+    `header` is a line, or NO_HEADER. The others are as docs/jobs/tables.md describes their flags.
+    """
+
+    distribution: str | None = None
+    cv: float | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    machines: int | dict[str, int] | None = None
+    transpose: bool = False
+    timeout: float | str | None = None
+    finished: str | None = None
+    header: int | str | None = None
+    delimiter: str | None = None
+    table: int | str | None = None
+    date_format: str | None = None
+    skip_bad_rows: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        columns: Columns | None = None,
+        column: Columns | None = None,
+        machines: Machines | None = None,
+        header: int | str | None = None,
+        delimiter: str | None = None,
+        **others: Any,
+    ) -> "Options":
+        """Make options from any form that users give. `column` is the flag's name for `columns`."""
+        if columns and column:
+            raise InputError("column and columns are the same; give one of them.")
+        return cls(
+            columns=_columns(columns or column or {}),
+            machines=_machines(machines),
+            header=_header(header),
+            delimiter=_delimiter(delimiter),
+            **others,
+        )
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'the decimal mark is {self.decimal!r}; it must be "." or ",".')
+        if self.distribution is not None and self.distribution not in NAMED_LAWS:
+            names = ", ".join(NAMED_LAWS)
+            raise InputError(
+                f"{quoted(self.distribution)} is no distribution; choose from {names}."
+            )
+        if self.finished is not None and not isinstance(self.finished, str):
+            raise InputError('finished must be text, such as "ok,done".')
+        if self.date_format is not None:
+            _check_date_format(self.date_format)
+        if self.timeout is not None:
+            self.time_limit()
+        if self.cv is not None:
+            if not isinstance(self.cv, Real):
+                raise InputError("cv must be one number; for one a pair, use a table of pairs.")
+            if self.distribution == "empirical":
+                raise InputError("measured times have their own cv; leave it out.")
+            if problem := cv_problem(self.distribution or "gamma", self.cv):
+                raise InputError(f"{problem}.")
+
+    def time_limit(self) -> tuple[float, bool]:
+        """Return the timeout, and whether it is in seconds rather than in the table's unit."""
+        return _span("the timeout", self.timeout, SMALLEST, LARGEST)
+
+    @property
+    def structure(self) -> list[str]:
+        """Those flags that are given, of the ones that say where a file's table is."""
+        names = "header", "delimiter", "table"
+        return [f"--{name}" for name in names if getattr(self, name) is not None]
+
+    @property
+    def for_cells(self) -> "Options":
+        """Only the options that say how cells are read."""
+        names = "decimal", "date_format", "skip_bad_rows"
+        return Options(**{name: getattr(self, name) for name in names})
+
+    @property
+    def named_machines(self) -> dict[str, int]:
+        """The copies of each machine that is named; empty for identical machines."""
+        return self.machines if isinstance(self.machines, dict) else {}
+
+    def refuse_for_instance(self, name: str) -> None:
+        """Raise an InputError if an option would have to change a whole instance."""
+        if given := replace(self, encoding=None, decimal=None).arguments():
+            raise InputError(
+                f"{name} has its machines and distributions already; leave out {given}."
+            )
+
+    def with_columns(self, **columns: str) -> "Options":
+        """Return these options with further roles given."""
+        return replace(self, columns=self.columns | columns)
+
+    def flags(self) -> str:
+        """Return the options as they are typed in a command."""
+        words = ["--transpose"] * self.transpose + ["--skip-bad-rows"] * self.skip_bad_rows
+        for role, header in self.columns.items():
+            words += ["--column", f"{role}={header}"]
+        simple = ("distribution", "cv", "encoding", "decimal", "timeout", "finished", "header")
+        given = {name: getattr(self, name) for name in (*simple, "table")}
+        given["date-format"] = self.date_format
+        given["delimiter"] = {"\t": "tab", " ": "space"}.get(self.delimiter or "", self.delimiter)
+        listed = ",".join(map(_entry, self.named_machines.items()))
+        for name, value in ({"machines": listed or self.machines} | given).items():
+            if value is not None:
+                words += (
+                    [f"--{name}={value}"] if str(value)[:1] == "-" else [f"--{name}", str(value)]
+                )
+        return shlex.join(words)
+
+    def command_line(self, command: str, path: Path) -> str:
+        """Return the whole command that reads a file with these options."""
+        file = str(path)
+        if file.startswith("-") and file != "-":
+            file = f"./{file}"  # or it would be taken for a flag
+        return f"stochsched {command} {shlex.quote(file)} {self.flags()}"
+
+    def distribution_of_mean(
+        self, name: str | None = None, cv: float | None = None
+    ) -> tuple[str, float, str | None]:
+        """Return a mean's distribution and cv: its own, or else the user's, or else assumed.
+
+        The third part is a sentence on what was assumed, if anything was.
+        """
+        name = name or self.distribution
+        if name == "empirical":
+            raise InputError('empirical needs measurements, in a table "job,machine,time".')
+        if cv is None and name not in FIXED_CV:
+            cv = self.cv
+        if name is None and cv is None:
+            return "exponential", 1, "Times given by their mean alone are taken as exponential."
+        if name is None:
+            assert cv is not None
+            sentence = "Times with a spread but no distribution are taken as gamma."
+            return "exponential" if cv == 1 else "gamma", cv, sentence
+        if cv is None:
+            cv = default_cv(name)
+            sentence = f"Without a cv, {name} times are given cv {cv:.3g}; --cv sets another."
+            return name, cv, None if name in FIXED_CV else sentence
+        return name, cv, None
+
+    def arguments(self) -> str:
+        """Return the options as they are typed in Python."""
+        given = {k: v for k, v in vars(self).items() if v != getattr(Options(), k)}
+        return ", ".join(f"{name}={value!r}" for name, value in given.items())
+
+
+def _span(what: str, given: object, least: float, most: float) -> tuple[float, bool]:
+    """Read a length of time, and say whether it is in seconds rather than a bare number."""
+    text = str(given).strip()
+    try:
+        value, form = duration(text, float) or (float(text), BARE)
+    except ValueError:
+        value, form = math.nan, BARE
+    if not (least <= value <= most and form in (BARE, SECONDS)):
+        raise InputError(
+            f"{what} is {quoted(text)}; give a positive number, or a duration such as "
+            "90s, 1h or 1:00:00."
+        )
+    return value, form == SECONDS
+
+
+def in_unit(what: str, given: object, unit: str | None, least: float = 0) -> float:
+    """Read a length of time that a flag gives, in this unit. A bare number is in it already."""
+    value, in_seconds = _span(what, given, least, math.inf)
+    if in_seconds and unit is None:
+        raise InputError(f"the table's times have no unit; give {what} as a bare number.")
+    return value * per_second(unit) if in_seconds else value
+
+
+def _entry(machine: tuple[str, int]) -> str:
+    name, copies = machine
+    text = f"{name}={copies}" if copies > 1 or name.isdigit() or "=" in name else name
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def _columns(given: Columns) -> dict[str, str]:
+    if isinstance(given, Mapping):
+        given = [f"{role}={'' if header is None else header}" for role, header in given.items()]
+    columns: dict[str, str] = {}
+    for entry in given if isinstance(given, list | tuple) else [given]:
+        role, equals, header = (part.strip() for part in str(entry).partition("="))
+        if not equals or role not in ROLES:
+            raise InputError(
+                f"column {quoted(str(entry))}: write ROLE=HEADER, with a role from "
+                f"{', '.join(ROLES)}."
+            )
+        if columns.setdefault(role, header) != header:
+            raise InputError(f"two columns are given the role {role}; give it to one.")
+    return columns
+
+
+def _machines(given: Machines | None) -> int | dict[str, int] | None:
+    if given is None:
+        return None
+    if isinstance(given, str) and given.strip(" +-.0123456789"):
+        given = next(csv.reader([given.replace("\n", " ").replace("\r", " ")]))
+    if isinstance(given, list | tuple):
+        parts = [str(entry).rpartition("=") for entry in given]
+        pairs = [(name, last) if equals else (last, 1) for name, equals, last in parts]
+    elif isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        return _count(given)
+    copies = {str(name).strip(): _count(count) for name, count in pairs}
+    if not copies or "" in copies or len(copies) < len(pairs):
+        raise InputError("machines: name each once, as in cpu=4,gpu.")
+    return copies
+
+
+def _header(given: object) -> int | str | None:
+    if given is None:
+        return None
+    text = str(given).strip().casefold()
+    if text == NO_HEADER:
+        return NO_HEADER
+    if not (text.isdecimal() and len(text) < 20 and int(text) > 0):
+        raise InputError(f"header: {given!r:.60} is no line; give a whole number from 1, or none.")
+    return int(text)
+
+
+def _delimiter(given: object) -> str | None:
+    if given is None:
+        return None
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(given).casefold(), str(given))
+    if len(mark) != 1 or mark in '"\r\n\0':
+        raise InputError(
+            f"delimiter: {given!r:.60} cannot split cells; give one character, tab or space."
+        )
+    return mark
+
+
+def _check_date_format(given: object) -> None:
+    """Refuse a format under which a date does not read back."""
+    moment, text = datetime(2026, 3, 4, tzinfo=UTC), str(given)
+    try:
+        datetime.strptime(moment.strftime(text), text)
+    except (ValueError, re.error):
+        text = ""
+    if "%" not in text:
+        raise InputError(
+            f"date format: {given!r:.60} is none that strptime takes; "
+            "write it as in '%d/%m/%Y %H:%M'."
+        )
+
+
+def _count(given: object) -> int:
+    text = str(given).strip() if isinstance(given, str | Integral) else ""
+    if not (text.isdecimal() and len(text) < 100 and int(text) > 0):
+        raise InputError(
+            f"machines: {given!r:.60} is no count; give a whole number from 1, "
+            "or names as in cpu=4,gpu."
+        )
+    return int(text)

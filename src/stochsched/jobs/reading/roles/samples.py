@@ -1,0 +1,102 @@
+"""What the first values of a column show, which may speak against its header."""
+
+import re
+
+import numpy as np
+
+from stochsched.jobs.reading.cells import is_blank, is_date
+from stochsched.jobs.reading.durations import unix_unit
+from stochsched.jobs.reading.outcomes import NO, STATUS, YES, Outcome, in_place_of_time
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.tables.header import Header
+from stochsched.jobs.reading.tables.table import DECIMAL
+from stochsched.jobs.reading.vocabulary import folded, unit_of
+from stochsched.numerics.arrays import Floats
+
+# The readings in one log lie within a few years, which is this share of the time since 1970.
+_CLOSE = 0.05
+
+
+def _filled(header: Header, column: int) -> list[str]:
+    return [cell for cell in header.sample(column) if not is_blank(cell)]
+
+
+def _numbers(cells: list[str]) -> Floats:
+    """Return plain numbers, or none if any cell is something else."""
+    try:
+        return np.array([float(cell.strip(DECIMAL).replace(",", ".")) for cell in cells])
+    except ValueError:
+        return np.zeros(0)
+
+
+def is_clock(header: Header, column: int) -> bool:
+    """Say whether a column holds dates, or Unix times that its header does not call durations."""
+    cells = _filled(header, column)
+    if cells and all(map(is_date, cells)):
+        return True
+    values = _numbers(cells).tolist()
+    unit, named = unix_unit(min(values, default=0)), unit_of(header.names[column])[0]
+    return unit is not None and named in (None, unit) and max(values) < min(values) * (1 + _CLOSE)
+
+
+def is_words(header: Header, column: int) -> bool:
+    """Say whether a column holds text, other than dates and the words that stand for a time."""
+    if not header.is_text(column) or is_clock(header, column):
+        return False
+    return not all(map(in_place_of_time, _filled(header, column)))
+
+
+def is_yes_or_no(header: Header, column: int) -> bool:
+    """Say whether a column such as "finished" holds only answers such as true, n or 0."""
+    words = {folded(cell) for cell in _filled(header, column)}
+    return header.words[column].endswith("ed") and all(
+        re.fullmatch(f"{YES}|{NO}", w) for w in words
+    )
+
+
+def is_flag(header: Header, column: int) -> bool:
+    """Say whether a column holds only whole words such as true and no."""
+    words = {folded(cell) for cell in _filled(header, column)}
+    return bool(words) and all(re.fullmatch(f"{YES}|{NO}", w) and len(w) > 1 for w in words)
+
+
+def is_status(roles: Roles, column: int) -> bool:
+    """Say whether the rows with a time have words for success and failure here, and no others."""
+    rows = [row for row in roles.header.below if column < len(row) and not is_blank(row[column])]
+    time = roles.of.get("time", column)
+    timed = [row for row in rows if time < len(row) and not is_blank(row[time])]
+    for some_rows in (rows, timed):
+        outcomes = {STATUS.outcome(row[column]) for row in some_rows}
+        if Outcome.UNKNOWN not in outcomes and Outcome.FINISHED in outcomes and len(outcomes) > 1:
+            return not is_flag(roles.header, column)
+    return False
+
+
+def total_among(header: Header, columns: list[int]) -> int | None:
+    """Return the one of these columns that is the sum of the others in each row, or None."""
+    samples = [_numbers(header.sample(column)) for column in columns[:50]]
+    if len(samples) < 3 or {len(sample) for sample in samples} != {len(header.below)}:
+        return None
+    table = np.array(samples)
+    if len(header.below) < 3 or not np.isfinite(table).all() or not table.any(axis=0).all():
+        return None
+    # Machines whose speeds are as 6, 3 and 2 show such a sum too, but in fixed shares.
+    shares = table / abs(table).sum(axis=0)
+    is_total = (abs(shares - 0.5) < 0.002).all(axis=1) & (np.ptp(shares, axis=1).max() > 0.01)
+    return columns[is_total.argmax()] if is_total.any() else None
+
+
+def repeats(header: Header, column: int) -> bool:
+    """Say whether a value comes twice in a column."""
+    return len(set(header.sample(column))) < len(header.sample(column))
+
+
+def distinct(header: Header, *columns: int) -> int:
+    """Count the rows that differ in these columns."""
+    rows = (row for row in header.below if len(row) > max(columns))
+    return len({tuple(row[k] for k in columns) for row in rows})
+
+
+def splits(header: Header, column: int, by: int) -> bool:
+    """Say whether rows that agree in one column differ in the other."""
+    return distinct(header, column, by) > distinct(header, column)

@@ -1,0 +1,86 @@
+"""The three steps by which every file is read, and what happens if one of them refuses."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading.errors import BadRowsError, Offer
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.purposes import Purpose
+from stochsched.jobs.reading.roles.asking import causes, question, settled_options
+from stochsched.jobs.reading.roles.choice import assign_roles
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.tables.choosing import choose_header
+from stochsched.jobs.reading.tables.header import Header
+from stochsched.jobs.reading.tables.opening import Content
+
+Result = TypeVar("Result")
+
+
+def read(
+    content: Content,
+    purpose: Purpose,
+    options: Options,
+    values: Callable[[Roles, Options], Result],
+    call: Callable[[Options], str] = Options.flags,
+) -> Result:
+    """Find the header, give the columns their roles, and return what `values` makes of the rows.
+
+    `values` is the function that builds the result, such as a table of jobs. If a role is in doubt,
+    this refuses, and names the flags that choose. If only one choice is left, it tries that, and
+    suggests the whole command, as `call` formats it.
+    """
+    header = choose_header(content, purpose, options)
+    roles = assign_roles(header, purpose, options)
+    if not roles.doubts:
+        return read_rows(roles, options, values)
+    instead = settled_options(roles)
+    if instead is None or instead == options:
+        raise question(roles)
+    offer = Offer()
+    offer.causes, offer.options = causes(roles), instead
+    try:
+        read(content, purpose, instead, values, call)
+    except Offer as further:
+        offer.causes += f" Also {further.causes.removeprefix(f'{header.table.file}, ')}"
+        offer.options = further.options
+    except InputError as error:
+        raise InputError(f"{offer.causes} With {instead.flags()}, next comes {error}") from None
+    raise offer.worded(call)
+
+
+def roles_in_list(
+    header: Header, purpose: Purpose, options: Options, machines: Sequence[str]
+) -> Roles:
+    """Give roles to the columns of a list of jobs, in which `machines` may head a column each."""
+    roles = assign_roles(header, purpose, options, machines)
+    if roles.doubts:
+        raise question(roles)
+    return roles
+
+
+def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options], Result]) -> Result:
+    """Return what `values` makes of the rows.
+
+    Under --skip-bad-rows, it starts again without the rows that are refused, until none is.
+    """
+    first = None
+    while True:
+        table = roles.table
+        try:
+            return values(roles, options)
+        except BadRowsError as error:
+            if error.table != table.name or error.lines <= table.skipped:
+                raise
+            if not options.skip_bad_rows:
+                raise InputError(f"{error} --skip-bad-rows leaves out such rows.") from None
+            rest = replace(table, skipped=table.skipped | error.lines)
+            first = first or str(error)
+        except InputError as error:
+            if first is None:
+                raise
+            skipped = f"The first row that was skipped: {first}"
+            cure = "If such rows are sound, check --header, --delimiter and --date-format."
+            raise InputError(f"{error} {skipped} {cure}") from None
+        roles = replace(roles, header=replace(roles.header, table=rest))

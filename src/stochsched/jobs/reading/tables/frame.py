@@ -1,0 +1,69 @@
+"""A pandas DataFrame as a table. Its header is row 0."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading.cells import starts_again
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.tables.opening import Split
+from stochsched.jobs.reading.tables.table import Row, Table, stored_text
+from stochsched.jobs.reading.tools import tool_of
+from stochsched.jobs.reading.vocabulary import COMMAND_WORDS, LOOSE_JOB_WORDS, role_of, words_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def opened_frame(
+    frame: "pd.DataFrame", options: Options, name: str = "DataFrame", is_log: bool = False
+) -> tuple[Split, Options]:
+    """Return a frame's table. Where no column names the jobs, its index does, as the options say.
+
+    The whole numbers of an unnamed index name no job in a log, as row 3 is not job 3 of today.
+    """
+    if frame.columns.nlevels > 1:
+        raise InputError(
+            f"{name}: its columns have several levels; keep the one that names the machines."
+        )
+    has_named_index = any(level is not None for level in frame.index.names)
+    if has_named_index:
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [str(column) for column in frame.columns]
+    roles = [role_of(words_of(heading)) for heading in header]
+    named = "job" in roles or "job" in options.columns or bool(tool_of(header))
+    if options.transpose:
+        named = has_named_index
+    elif has_named_index and not named and not roles[0]:
+        named, options = True, options.with_columns(job=header[0])
+    counts_rows = frame.index.dtype.kind in "iu"
+    by_index = not (named or (counts_rows and _has_better_names(frame, header)))
+    if by_index and counts_rows:
+        if is_log and not has_named_index:
+            options = options.with_columns(job="")
+        elif starts_again(list(map(str, frame.index))):
+            frame = frame.reset_index(drop=True)
+
+    def rows() -> Iterator[Row]:
+        yield 0, ["job", *header] if by_index else header
+        cells = frame.astype(object).where(frame.notna(), "")
+        for number, row in enumerate(cells.itertuples(index=by_index, name=None), 1):
+            yield number, list(map(stored_text, row))
+
+    def has_more_than(count: int) -> bool:
+        return len(frame) > count
+
+    table = Table(name, rows, has_more_than, typed=True, headed=True, place="row {}".format)
+    return Split(name, [table]), options
+
+
+def _has_better_names(frame: "pd.DataFrame", header: list[str]) -> bool:
+    """Say whether a column names the jobs better than an index of whole numbers does."""
+    if any(words_of(name) in (*COMMAND_WORDS, *LOOSE_JOB_WORDS) for name in header):
+        return True
+    if not header:
+        return False
+    counts_from_0 = list(frame.index[:3]) == [0, 1, 2][: len(frame)]
+    first = frame.iloc[:, 0]
+    worded = any(isinstance(cell, str) and cell[:1].isalpha() and cell != "inf" for cell in first)
+    return worded and (counts_from_0 or role_of(words_of(header[0])) is None)

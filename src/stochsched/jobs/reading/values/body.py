@@ -1,0 +1,251 @@
+"""The rows below a table's header: names as text, and all else as numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsched.errors import InputError
+from stochsched.jobs.reading.durations import BARE, LOCAL_STAMP, unit_named
+from stochsched.jobs.reading.labels import Collected, Labels, first_look_alike, first_typo
+from stochsched.jobs.reading.notes import Notes, how_it_was_read
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.outcomes import Outcome
+from stochsched.jobs.reading.roles.account import skipped_rows
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.values import endings, spans
+from stochsched.jobs.reading.values.numbers import Cells, Numbers
+from stochsched.jobs.reading.values.rows import Rows
+from stochsched.jobs.reading.values.units import to_one_unit
+from stochsched.jobs.reading.vocabulary import COMMAND_WORDS, TIMES
+from stochsched.model import limits
+from stochsched.model.limits import check_size
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.units import NANOSECONDS
+from stochsched.wording import quoted
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows of a table, read. The first columns of `values` are times, each with its `outcome`.
+
+    `extras` gives the column of `values` for each other role, and `given` how each value is
+    written. `unread` are the columns that only a history needs. `marks` are the statuses of the
+    runs that did not finish, `lost` the jobs of rows that hold no run, and `short` the lines of
+    rows that stop early.
+    """
+
+    roles: Roles
+    labels: dict[str, Labels]
+    numbers: Numbers
+    values: Floats
+    given: Ints
+    outcome: Ints
+    extras: dict[str, int]
+    unit: str | None = None
+    unread: dict[str, Numbers] = field(default_factory=dict)
+    marks: Sequence[str] = ()
+    lost: Sequence[str] = ()
+    short: Sequence[int] = ()
+
+    @property
+    def times(self) -> Floats:
+        """The columns of times."""
+        return self.values[:, : self.outcome.shape[1]]
+
+    def column(self, role: str) -> Floats:
+        """Return the values in this role, or NaN if no column has it."""
+        if role not in self.extras:
+            return np.full(len(self.values), np.nan)
+        return self.values[:, self.extras[role]]
+
+    def bad_rows(self, rows: ArrayLike, role: str, problem: str) -> InputError:
+        """Return the refusal of these rows, for a problem that the first has in this role."""
+        lines = np.frombuffer(self.numbers.lines, np.int64)[np.atleast_1d(rows)]
+        return self.roles.table.bad_rows(lines.tolist(), self.roles.name(role), problem)
+
+    def error(self, role: str, problem: str) -> InputError:
+        """Return the refusal of the whole table, placed at its first row."""
+        return self.roles.table.error(self.numbers.lines[0], self.roles.name(role), problem)
+
+    def one_a_job(self, role: str, values: Floats, keys: Ints | None = None) -> Floats:
+        """Return each job's value in a role, or NaN. It may stand in any of its rows, or in all.
+
+        With `keys`, each of these has a value of its own, in place of each job.
+        """
+        jobs, rows = self.labels["job"], np.flatnonzero(~np.isnan(values))
+        keys = jobs.codes if keys is None else keys
+        found = np.full(keys.max() + 1, np.nan)
+        found[keys[rows[::-1]]] = values[rows[::-1]]
+        if len(odd := rows[found[keys[rows]] != values[rows]]):
+            job = quoted(jobs.names[jobs.codes[odd[0]]])
+            first = self.roles.table.place(self.numbers.lines[rows[keys[rows] == keys[odd[0]]][0]])
+            problem = f"the {role} of job {job} conflicts with that in {first}"
+            cure = "give it one, or name each run by itself with --column job=HEADER"
+            raise self.bad_rows(odd, role, f"{problem}; {cure}.")
+        return found
+
+    def of_rows(self, rows: Ints) -> "Body":
+        """Return these rows alone."""
+        if len(rows) == len(self.values):
+            return self
+        return replace(
+            self,
+            labels={role: labels.of_rows(rows) for role, labels in self.labels.items()},
+            numbers=self.numbers.of_rows(rows),
+            values=self.values[rows],
+            given=self.given[rows],
+            outcome=self.outcome[rows],
+        )
+
+
+def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tuple[Body, Notes]:
+    """Read all rows that hold a run or a job, whether it finished or not."""
+    header, of = roles.header, roles.of
+    side_by_side = [*roles.machines.values(), *roles.repeats]
+    timed = ["end", "start"] if roles.spanned else [role for role in TIMES if role in of]
+    width = len(side_by_side) + (1 if roles.spanned else len(timed))
+    extras = timed + [role for role in ("sd", "weight", "cv", "release") if role in of]
+    columns = side_by_side + [of[role] for role in extras]
+    places = {role: k for k, role in enumerate(extras, len(side_by_side))}
+    moments = [place for role, place in places.items() if role in ("end", "start", "release")]
+    numbers = Numbers(roles.table, [header.names[k] for k in columns], options, moments)
+    unread: dict[str, Numbers] = {
+        role: Numbers(roles.table, [header.names[of[role]]], options, [0] * (role != "size"))
+        for role in ("size", "start" if "start" in of else "end")
+        if role in of and role not in timed
+    }
+    rows = Rows(roles, options)
+    numeric = {numbers: columns} | {own: [of[role]] for role, own in unread.items()}
+    names = _gather(roles, options, rows, numeric)
+
+    told = {column: names[column] for column in roles.signs}
+    of_row, marks, on_statuses = endings.told_outcomes(roles, told, numbers.lines)
+    labels = _labels(roles, options, names, len(of_row))
+    numbers.lenient = of_row != Outcome.FINISHED
+    checked = {role: own for role, own in labels.items() if needs_machine or role != "machine"}
+    _refuse_typos(roles, checked, numbers)
+    single_runs = (roles.measured and not roles.spanned) or roles.machines
+    cells = numbers.read(worded=width if single_runs else 0)
+    outcome = np.maximum(cells.outcome[:, :width], of_row[:, None])
+    body = Body(roles, labels, numbers, cells.values, cells.given, outcome, places, None, unread)
+    unit, on_units = _in_one_unit(body, cells, columns)
+    numbers.lenient = None
+
+    limit = endings.time_limit(roles, options, unit)
+    if limit < np.inf:
+        outcome[(body.times >= limit) & (body.times < np.inf)] = Outcome.CUT_OFF
+        cut_off = outcome == Outcome.CUT_OFF
+        body.times[cut_off] = np.fmin(body.times[cut_off], limit)
+    body = replace(body, unit=unit, marks=marks, lost=list(rows.lost), short=rows.short)
+    return body, [*rows.notes(), *on_statuses, *cells.notes, *on_units]
+
+
+def _gather(
+    roles: Roles, options: Options, rows: Rows, numeric: dict[Numbers, list[int]]
+) -> dict[int, Labels]:
+    """Pass once over the file: fill in the numbers, and return the columns of names."""
+    table, of, width = roles.table, roles.of, len(roles.machines)
+    # Far past the limit, the count of lines settles it before any is read.
+    most = min(limits.MAX_PAIRS // max(width, 1), limits.MAX_JOBS)
+    if width and table.has_more_than(most * 101 // 100 + 99):
+        check_size(table.name, width, most + 1)
+    named = [of[role] for role in _named_roles(roles, options)]
+    names = {column: Collected() for column in (*named, *roles.within, *roles.signs)}
+    jobs, machines = (names.get(of.get(role, -1), ()) for role in ("job", "machine"))
+    for chunk in rows:
+        for numbers, columns in numeric.items():
+            if len(columns) <= 1:
+                numbers.add(chunk.lines, chunk.column(columns[0]) if columns else [])
+            else:
+                picked = map(itemgetter(*columns), chunk.rows)
+                numbers.add(chunk.lines, list(chain.from_iterable(picked)))
+        for column, collected in names.items():
+            collected.add(chunk.column(column))
+        check_size(table.name, len(machines) or width, len(jobs))
+    if not next(iter(numeric)).lines:
+        problem = "the table is empty; add a row for each job below the header."
+        if account := " ".join(how_it_was_read([*skipped_rows(table), *rows.notes()])):
+            problem = f"no row is left; give a table with runs that count. {account}"
+        raise table.error(roles.header.line + 1, roles.name("job"), problem)
+    return {column: collected.labels() for column, collected in names.items()}
+
+
+def _named_roles(roles: Roles, options: Options) -> list[str]:
+    named = [r for r in ("job", "machine", "distribution", "unit", "kind") if r in roles.of]
+    pooled = isinstance(options.machines, int)
+    return [role for role in named if not (pooled and role == "machine")]
+
+
+def _labels(
+    roles: Roles, options: Options, names: dict[int, Labels], rows: int
+) -> dict[str, Labels]:
+    labels = {role: names[roles.of[role]] for role in _named_roles(roles, options)}
+    if "job" not in labels:
+        check_size(roles.table.name, len(roles.machines), rows)
+        return labels | {"job": Labels([f"J{j + 1}" for j in range(rows)], np.arange(rows))}
+    for column in reversed(roles.within):
+        jobs = labels["job"].within(names[column])
+        # A tool's names stay short where that leaves no two alike.
+        if "job" in options.columns or len(jobs.names) > len(labels["job"].names):
+            labels["job"] = jobs
+    return labels
+
+
+def _refuse_typos(roles: Roles, labels: dict[str, Labels], numbers: Numbers) -> None:
+    assert numbers.lenient is not None
+    rows = np.flatnonzero(~numbers.lenient)
+    for role in ("job", "machine", "distribution", "unit"):
+        if role in roles.of and role in labels:
+            kept = labels[role].of_rows(rows) if numbers.lenient.any() else labels[role]
+            if typo := first_typo(role, kept.names, by_hand=not roles.by_tool):
+                code, problem = typo
+                lines = [numbers.lines[row] for row in rows[kept.rows_of(code)]]
+                raise roles.table.bad_rows(lines, roles.name(role), problem)
+
+
+def refuse_look_alikes(body: Body) -> None:
+    """Refuse a name that differs from an earlier one only in case, spaces or a final stop."""
+    roles = body.roles
+    if not roles.timed or roles.by_tool:
+        return
+    for role in ("job", "machine"):
+        if role not in body.labels or role not in roles.of:
+            continue
+        labels, is_command = body.labels[role], roles.header.words[roles.of[role]] in COMMAND_WORDS
+        if not is_command and (found := first_look_alike(labels.names)):
+            code, other = found
+            problem = (
+                f"{quoted(labels.names[code])} is almost {quoted(other)}; spell them alike, "
+                f"or rename one if they are two {role}s."
+            )
+            raise body.bad_rows(labels.rows_of(code), role, problem)
+
+
+def _in_one_unit(body: Body, cells: Cells, columns: list[int]) -> tuple[str | None, Notes]:
+    """Convert the times in place, and return their unit."""
+    roles, numbers, values, given = body.roles, body.numbers, body.values, body.given
+    for role in ("weight", "cv"):
+        if (k := body.extras.get(role)) is not None:
+            problem = (
+                "this is a duration, where a plain number belongs; check the role of the column."
+            )
+            numbers.refuse(given[:, k] > BARE, values[:, k], k, problem)
+    units = body.labels.pop("unit", None)
+    if roles.spanned:
+        has_no_end = ~np.isfinite(values[:, 0]) & (body.outcome[:, 0] == Outcome.FINISHED)
+        body.outcome[has_no_end] = Outcome.FAILED
+        return spans.to_durations(cells, numbers, roles)
+    times = body.outcome.shape[1] + ("sd" in body.extras)
+    problem = "this is a date, where a time belongs; check the role of the column."
+    numbers.refuse(given[:, :times] >= LOCAL_STAMP, values[:, :times], 0, problem)
+    of_rows = None
+    if units:
+        sizes = [NANOSECONDS.get(unit_named(name) or "", 0) for name in units.names]
+        of_rows = np.array(sizes, float)[units.codes]
+    return to_one_unit(
+        values[:, :times], given[:, :times], numbers, roles, columns[:times], of_rows
+    )

@@ -1,0 +1,73 @@
+"""Moments in a table, as numbers in its unit of time."""
+
+import re
+
+import numpy as np
+
+from stochsched.jobs.reading.durations import BARE, LOCAL_STAMP, TWO_PARTS, unix_unit
+from stochsched.jobs.reading.values.numbers import Numbers
+from stochsched.model.instance import LARGEST
+from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.units import NANOSECONDS
+
+# Year, month, day, hour, minute and perhaps second. Unix times have other numbers of digits.
+_PACKED_DATE = re.compile(r"(19|20)\d\d(0\d|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2}")
+
+
+def moments(
+    values: Floats,
+    given: Ints,
+    numbers: Numbers,
+    first: int,
+    units: tuple[str | None, str | None],
+    origin: float | None,
+) -> tuple[Floats, float | None]:
+    """Return these columns as numbers, and the Unix time that counts as 0 if they are dates.
+
+    `units` are that of their bare numbers and that of the times. `origin` is 0 if it is settled.
+    """
+    own, unit = units
+    numbers.refuse(
+        (values < 0) & (given == BARE) | (values > LARGEST),
+        values,
+        first,
+        "{} is no moment; give a number from 0, or a timestamp.",
+    )
+    known, stamps = ~np.isnan(values), given >= LOCAL_STAMP
+    if not (own or given.any()) and _are_packed_dates(values[known]):
+        problem = "these numbers look like dates; give their --date-format, as in '%Y%m%d%H%M'."
+        _refuse_table(known, numbers, first, problem)
+    unix = unix_unit(float(values.min(initial=np.inf, where=known)))
+    # A header that names another unit overrules the size of the numbers.
+    if unix and own in (None, unix) and not given.any():
+        values, stamps = values / (NANOSECONDS["s"] // NANOSECONDS[unix]), known
+    if stamps.any():
+        odd = known & (given != given[stamps][0])
+        problem = "it is not written like the other timestamps; give all with a time zone, or none."
+        numbers.refuse(odd, values, first, problem)
+    if unit is None:
+        problem = (
+            "the times have no unit to set this moment against; "
+            "name it in their header, as in time (min)."
+        )
+        _refuse_table((given > BARE) | stamps | (known & bool(own)), numbers, first, problem)
+        return values, None
+    if stamps.any():
+        origin = float(np.nanmin(values)) if origin is None else origin
+        return (values - origin) * NANOSECONDS["s"] / NANOSECONDS[unit], origin
+    # As a moment, 8:30 is a time of day.
+    size = np.where(given == BARE, NANOSECONDS[own or unit], NANOSECONDS["s"])
+    size = np.where(given == TWO_PARTS, NANOSECONDS["min"], size)
+    return values * (size / NANOSECONDS[unit]), None
+
+
+def _are_packed_dates(values: Floats) -> bool:
+    """Say whether the first of these numbers are all like 202603040800."""
+    return len(values) > 0 and all(_PACKED_DATE.fullmatch(f"{v:.15g}") for v in values[:100])
+
+
+def _refuse_table(bad: Bools, numbers: Numbers, first: int, problem: str) -> None:
+    """Refuse the whole table at its first bad cell, if any: leaving out rows would not mend it."""
+    if bad.any():
+        row, column = divmod(int(bad.argmax()), bad.size // len(bad))
+        raise numbers.error(row, first + column, problem)

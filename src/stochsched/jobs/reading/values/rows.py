@@ -1,0 +1,214 @@
+"""The rows below a header, in chunks, and an account of those that hold no run."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import compress, dropwhile, islice
+from operator import itemgetter
+from typing import NamedTuple
+
+from stochsched.jobs.reading.cells import is_number
+from stochsched.jobs.reading.notes import LeftOut, Notes, Remark
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.tables.delimited import SPACES
+from stochsched.jobs.reading.tools import STEP, STEPS, SUMMARY, Skip
+from stochsched.jobs.reading.vocabulary import heads
+from stochsched.wording import clean, count, quoted
+
+# Few enough to stay in the processor's cache, which halves the time.
+CELLS_A_CHUNK = 4000
+
+
+class Chunk(NamedTuple):
+    """Rows of the header's width. Work is done by column, and once for each distinct cell."""
+
+    lines: list[int]
+    rows: list[list[str]]
+
+    def column(self, k: int) -> list[str]:
+        return list(map(itemgetter(k), self.rows))
+
+    def where(self, kept: list[bool]) -> "Chunk":
+        return Chunk(list(compress(self.lines, kept)), list(compress(self.rows, kept)))
+
+
+class RowTest(NamedTuple):
+    """Finds the rows whose cell in one column `matches`. `what` words them for the user."""
+
+    column: int
+    matches: Callable[[str], object]
+    what: str
+
+    def hits(self, chunk: Chunk) -> list[bool] | None:
+        """Say of each row whether it matches; or return None if none does."""
+        cells = chunk.column(self.column)
+        matching = {cell for cell in set(cells) if self.matches(cell.strip())}
+        return [cell in matching for cell in cells] if matching else None
+
+
+class Rows:
+    """The rows of a table that hold a run or a job.
+
+    After a pass, `lost` are the jobs of the rows that were left out, and `short` the lines of the
+    rows that stop before the header does.
+    """
+
+    def __init__(self, roles: Roles, options: Options) -> None:
+        self.roles, self.table = roles, roles.table
+        tool, pooled = roles.tool, isinstance(options.machines, int)
+        skips = [s for s in tool.skips if not (pooled and s.role == "machine")] if tool else []
+        self._skips = self._tests(skips or ([STEPS] if roles.timed else []))
+        if options.named_machines and "machine" in roles.of:
+            chosen = {name.casefold() for name in options.named_machines}
+            column, what = roles.of["machine"], "row{} of another machine"
+            self._skips.append(RowTest(column, lambda m: clean(m).casefold() not in chosen, what))
+        self._remarks = self._tests(tool.remarks if tool else ())
+        self._refusals = self._tests(tool.refusals if tool else ())
+        names = [name.casefold() for name in roles.header.names]
+        self._ids = [names.index(name) for name in (tool.step_ids if tool else ()) if name in names]
+        self._last_id = ""
+        self._stops_at_a_fault = not options.skip_bad_rows
+        self._faults: dict[int, str] = {}
+        self._left_out: Counter[str] = Counter()
+        self._remarked: Counter[str] = Counter()
+        self.lost: dict[str, None] = {}
+        self.short: list[int] = []
+
+    def _tests(self, skips: Iterable[Skip]) -> list[RowTest]:
+        return [
+            RowTest(
+                column, re.compile(skip.pattern, re.DOTALL | re.IGNORECASE).fullmatch, skip.what
+            )
+            for skip in skips
+            for column, name in enumerate(self.roles.header.names)
+            if heads(skip.headers, name)
+            and (not skip.role or self.roles.of.get(skip.role) == column)
+        ]
+
+    def __iter__(self) -> Iterator[Chunk]:
+        header = self.roles.header
+        last_of_header = header.units[0] if header.units else header.line
+        below = dropwhile(lambda row: row[0] <= last_of_header, self.table.filled_rows())
+        while some_rows := list(islice(below, max(CELLS_A_CHUNK // len(header.names), 1))):
+            chunk = Chunk(list(map(itemgetter(0), some_rows)), list(map(itemgetter(1), some_rows)))
+            if not self._is_regular(chunk):
+                chunk = chunk.where([self._fits(*row) for row in some_rows])
+            if self._faults and self._stops_at_a_fault:
+                break
+            if self._ids:
+                chunk = self._without_cut_steps(chunk)
+            for test in self._skips:
+                chunk = self._without(chunk, test)
+            self._remark_on(chunk)
+            if chunk.rows:
+                yield chunk
+        if self._faults:
+            raise self.table.bad_rows(self._faults, None, next(iter(self._faults.values())))
+
+    @cached_property
+    def _unnamed(self) -> list[int]:
+        job = self.roles.of.get("job")
+        return [k for k, name in enumerate(self.roles.header.names) if not name and k != job]
+
+    def _is_regular(self, chunk: Chunk) -> bool:
+        """Say whether `_fits` would find nothing in any row."""
+        names = self.roles.header.names
+        if len(names) == 1 or set(map(len, chunk.rows)) != {len(names)}:
+            return False
+        if names[self.roles.header.width - 1] in "\n".join(
+            chunk.column(self.roles.header.width - 1)
+        ):
+            return False
+        return all(_is_empty("".join(chunk.column(k)), k) for k in self._unnamed)
+
+    def _fits(self, line: int, cells: list[str]) -> bool:
+        """Bring a row to the header's width, and say whether it is a row of the table."""
+        roles, names, spaced = self.roles, self.roles.header.names, self.table.delimiter == SPACES
+        if len(cells) == 1 and re.fullmatch(r"\(\d+ rows?\)", cells[0].strip()):
+            self._left_out["count{} of rows"] += 1
+            return False
+        if len(cells) == 1 < len(names) and self.table.is_aligned:
+            self._faults[line] = "it does not fit the columns that the dashes mark; align it."
+            return False
+        if len(cells) < len(names) and roles.tool and not spaced:
+            # A tool writes whole rows, so a short one is cut off, or is other text.
+            read = [*roles.of.values(), *roles.signs, *(test.column for test in self._skips)]
+            if len(cells) <= max(read):
+                self._left_out["incomplete line{}"] += 1
+                return False
+        if spaced and len(cells) != len(names):
+            problem = (
+                f"it has {count(len(cells), 'cell')} between spaces, and the header {len(names)}; "
+                "put - in an empty cell, and quotation marks around a name with a space."
+            )
+            self._faults[line] = problem
+            return False
+        if len(cells) < roles.header.width:
+            self.short.append(line)
+        cells += [""] * (len(names) - len(cells))
+        for column in (*self._unnamed, *range(len(names), len(cells))):
+            if not _is_empty(cells[column], column):
+                problem = (
+                    f"{quoted(cells[column].strip())} in column {column + 1} has no header; name "
+                    "the column. With commas between cells, decimals need a point."
+                )
+                if self.table.delimiter == "|" and column >= len(names):
+                    sizes = f"it has {len(cells)} cells, and the header {len(names)}"
+                    problem = f"{sizes}; in Markdown, write a bar inside a cell as \\|."
+                self._faults[line] = problem
+                return False
+        last = self.roles.header.width - 1
+        is_like_header = names[last] in cells[last] and not is_number(names[0])
+        if is_like_header and list(map(clean, cells[: len(names)])) == names:
+            self._left_out["repeated header{}"] += 1
+            return False
+        return True
+
+    def _without(self, chunk: Chunk, test: RowTest) -> Chunk:
+        if (hits := test.hits(chunk)) is None:
+            return chunk
+        self._left_out[test.what] += sum(hits)
+        if test.what not in (STEP, SUMMARY) and "job" in self.roles.of:
+            self.lost |= dict.fromkeys(map(clean, chunk.where(hits).column(self.roles.of["job"])))
+        return chunk.where([not hit for hit in hits])
+
+    def _remark_on(self, chunk: Chunk) -> None:
+        for test in self._refusals:
+            if hits := test.hits(chunk):
+                column = self.roles.header.names[test.column]
+                raise self.table.error(chunk.lines[hits.index(True)], column, test.what)
+        lines: dict[str, set[int]] = {}
+        for test in self._remarks:
+            lines.setdefault(test.what, set()).update(compress(chunk.lines, test.hits(chunk) or ()))
+        self._remarked += Counter({what: len(found) for what, found in lines.items()})
+
+    def _without_cut_steps(self, chunk: Chunk) -> Chunk:
+        """Leave out each row whose id is cut short, and begins like that of the job above."""
+        if self._ids[0] == self.roles.of.get("job"):
+            return chunk
+        kept = []
+        for cell in map(str.strip, chunk.column(self._ids[0])):
+            is_cut = cell.endswith("+")
+            kept.append(
+                not (is_cut and f"{self._last_id}.".startswith(cell.partition(".")[0][:-1]))
+            )
+            if kept[-1]:
+                self._last_id = "" if is_cut else cell.partition(".")[0]
+        self._left_out[STEP] += kept.count(False)
+        return chunk.where(kept)
+
+    def notes(self) -> Notes:
+        """Return the notes on the rows that were left out or are odd, after a pass."""
+        notes: Notes = [LeftOut(number, what) for what, number in self._left_out.items()]
+        notes += [Remark(what.format(count(n, "row"))) for what, n in self._remarked.items()]
+        if self.short and self.table.delimiter:
+            rows = f"{count(len(self.short), 'row')}, from {self.table.place(self.short[0])}"
+            notes.append(Remark(f"Shorter than the header: {rows}; missing cells are empty."))
+        return notes
+
+
+def _is_empty(text: str, column: int) -> bool:
+    """Say whether a cell without a header may stay unread. pandas and R put row numbers first."""
+    return not text.strip() or (column == 0 and text.strip().isdigit())

@@ -1,0 +1,184 @@
+"""The three shapes of table, each to the times of an instance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stochsched.jobs.reading.notes import Assumption, LeftOut, Notes, TooLow
+from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.values.body import Body
+from stochsched.jobs.reading.values.distributions import distributions_of_rows
+from stochsched.jobs.reading.vocabulary import THREE_POINT
+from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
+from stochsched.model.instance import LARGEST, SMALLEST
+from stochsched.model.times import Times
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.wording import quoted
+
+# A log is taken at its word without a warning if its median pair has so many runs.
+FEW_RUNS = 5
+
+
+def times_of(body: Body, options: Options) -> tuple[Times, Notes]:
+    """Return the times of a table, whichever its shape."""
+    if body.roles.machines:
+        return _means_by_machine(body, options)
+    return (_measurements if body.roles.measured else _means_by_pair)(body, options)
+
+
+def check_times(body: Body, times: Floats, column: int, what: str) -> None:
+    """Refuse the rows with a negative or an extreme time, in these columns from `column` on."""
+    cure = "or empty if the job cannot run there."
+    problem = f"the {what} is {{}}; it must be positive, {cure}"
+    body.numbers.refuse(times < 0, times, column, problem)
+    extreme = (times > 0) & (times < SMALLEST) | (times > LARGEST) & (times < np.inf)
+    problem = f"the {what} is {{}}; it must lie between {SMALLEST:g} and {LARGEST:g}, {cure}"
+    body.numbers.refuse(extreme, times, column, problem)
+
+
+def _as_means(means: Floats) -> tuple[Floats, Notes]:
+    """Return means as the model has them: infinite for none, and the shortest time for 0."""
+    notes: Notes = []
+    if zeros := np.count_nonzero(means == 0):
+        zero = f"A time of 0 means that the job takes no time ({zeros:,} here)"
+        notes.append(Assumption(f"{zero}; leave it empty where a job cannot run."))
+    return np.where(np.isnan(means), np.inf, np.maximum(means, SMALLEST)), notes
+
+
+def refuse_repeats(body: Body, keys: Ints, cure: str) -> None:
+    """Refuse each row whose key an earlier row has."""
+    _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
+    if (again := first[kind] != np.arange(len(keys))).any():
+        row = int(again.argmax())
+        what = " on ".join(
+            f"{role} {quoted(labels.names[labels.codes[row]])}"
+            for role, labels in body.labels.items()
+            if role in ("job", "machine")
+        )
+        earlier = body.numbers.table.place(body.numbers.lines[first[kind[row]]])
+        raise body.bad_rows(
+            np.flatnonzero(again), "job", f"{what} is a duplicate of {earlier}; {cure}."
+        )
+
+
+def pairs_of(body: Body) -> tuple[Ints, tuple[int, int]]:
+    """Return each row's place in a table of machines by jobs, and the shape of that."""
+    machine, job = body.labels.get("machine"), body.labels["job"]
+    if machine is None:
+        return job.codes, (1, len(job.names))
+    return machine.codes * len(job.names) + job.codes, (len(machine.names), len(job.names))
+
+
+def _means_by_machine(body: Body, options: Options) -> tuple[Times, Notes]:
+    """Read a table with one row a job, and one column a machine."""
+    means = body.values[:, : len(body.roles.machines)]
+    check_times(body, means, 0, "mean time")
+    cure = "remove or rename one. To choose: if rows are runs, --column time=HEADER names the times"
+    refuse_repeats(body, body.labels["job"].codes, cure)
+    law, cv, assumed = options.distribution_of_mean()
+    means, notes = _as_means(means)
+    if assumed:
+        notes.insert(0, Assumption(assumed))
+    code, cv2 = np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)
+    return Times(np.ascontiguousarray(means.T), code, cv2), notes
+
+
+def _mean_and_sd(body: Body) -> tuple[Floats, Floats]:
+    if "likely" not in body.extras:
+        check_times(body, body.values[:, 0], 0, "mean time")
+        return body.values[:, 0], body.column("sd")
+    check_times(body, points := body.values[:, : len(THREE_POINT)], 0, "time")
+    given = np.isfinite(points)
+    problem = "this time is {}, but the row has the other estimates; give all three."
+    body.numbers.refuse(~given & given.any(axis=1, keepdims=True), points, 0, problem)
+    low, likely, high = np.where(given, points, np.nan).T
+    problem = "the most likely time is {}; it must lie between the optimistic and the pessimistic."
+    body.numbers.refuse((likely < low) | (likely > high), likely, 1, problem)
+    return (low + 4 * likely + high) / 6, (high - low) / 6
+
+
+def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
+    """Read a table with one row a pair of job and machine, each with its own distribution."""
+    (means, sds), (pair, shape) = _mean_and_sd(body), pairs_of(body)
+    cure = "remove one, or give measurements as times without a spread"
+    if "machine" in body.roles.of and "machine" not in body.labels:
+        cure = "only measurements are pooled, so name the machines, as in --machines cpu=4,gpu"
+    refuse_repeats(body, pair, cure)
+    problem = "the sd is {}; it must be 0 or more, and 0 for a time of 0."
+    body.numbers.refuse(
+        (sds < 0) | ((means == 0) & (sds > 0)), sds, body.extras.get("sd", 0), problem
+    )
+    means, notes = _as_means(means)
+    if "likely" in body.extras:
+        rule = "A three-point estimate has the mean (a + 4m + b)/6 and the sd (b − a)/6."
+        notes.insert(0, Assumption(rule))
+    cvs = body.column("cv")
+    if np.isfinite(sds).any() and options.distribution in FIXED_CV:
+        unused = f"The spread in the table is not used for {options.distribution} times."
+        notes.append(Assumption(unused))
+    else:
+        cvs = np.divide(sds, means, out=cvs.copy(), where=np.isfinite(sds))
+    law, cv2, assumed = distributions_of_rows(body, options, means, cvs)
+    tables: list[np.ndarray] = [np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)]
+    for table, values in zip(tables, (means, law, cv2), strict=True):
+        table.put(pair, values)
+    return Times(tables[0], tables[1], tables[2]), [*notes, *assumed]
+
+
+def _by_pair_and_time(pair: Ints, times: Floats) -> tuple[Ints, Floats]:
+    """Sort runs by pair and then by time, in a fifth of the time of `np.lexsort`."""
+    rising, count = times.argsort(), max(len(times), 1)
+    owner, rank = np.divmod(np.sort(pair[rising] * count + np.arange(len(times))), count)
+    return owner, times[rising[rank]]
+
+
+def _few_runs(runs: Ints, as_measured: bool) -> Notes:
+    """Return a note if pairs have few `runs`. A plan then favours the pairs that were lucky."""
+    single = np.count_nonzero(runs == 1) if as_measured else 0
+    if len(runs) and np.median(runs) < FEW_RUNS:
+        reason = f"a typical time rests on fewer than {FEW_RUNS} runs"
+        if single:
+            reason += f" ({single:,} measured once, with no spread unless --cv adds one)"
+        return [TooLow(reason)]
+    once = f"A time measured once never varies ({single:,} here); --cv adds a spread."
+    return [Assumption(once)] if single else []
+
+
+def _measurements(body: Body, options: Options) -> tuple[Times, Notes]:
+    """Read a table with any number of rows a pair, each with one or several measured times."""
+    check_times(body, body.times, 0, "time")
+    pair, shape = pairs_of(body)
+    repeats = body.times.shape[1]
+    times, pair = body.times.ravel(), np.repeat(pair, repeats)
+    measured = np.isfinite(times)
+    counts = np.bincount(pair[measured], minlength=shape[0] * shape[1])
+    owner, observed = _by_pair_and_time(pair[measured], times[measured])
+    each = np.maximum(counts, 1)
+    averages = np.bincount(owner, observed, len(counts)) / each
+    mean, notes = _as_means(np.where(counts, averages, np.inf))
+    empty = int(np.count_nonzero(~measured & (counts[pair] > 0)))
+    notes.append(LeftOut(empty, f"{'row' if repeats == 1 else 'cell'}{{}} without a time"))
+    observed = np.where(mean[owner] > SMALLEST, observed, SMALLEST)
+    cv2 = np.bincount(owner, (observed / mean[owner] - 1) ** 2, len(counts)) / each
+    cv2[counts == 0] = 1
+    law = options.distribution
+    as_measured = law == "empirical" or (law is None and options.cv is None)
+    notes += _few_runs(counts[counts > 0], as_measured)
+    if as_measured:
+        there = " on that machine" if "machine" in body.labels else ""
+        assumed = f"A time is drawn from the job's measurements{there} ({len(observed):,} in all)."
+        law = "empirical"
+    elif law is None or law in FIXED_CV or options.cv is not None:
+        law, cv, _ = options.distribution_of_mean()
+        cv2[:] = cv**2
+        assumed = f"Times are {law} with cv {cv:g}, and the means of the measurements."
+    else:
+        widest = int(np.where(measured, cv2[pair], 0).argmax())
+        if reason := cv_problem(law, float(np.sqrt(cv2[pair[widest]]))):
+            row, column = divmod(widest, repeats)
+            raise body.numbers.error(row, column, f"for this job and machine {reason}.")
+        assumed = f"Times are {law}, with the means and variances of the measurements."
+    found = Times(mean.reshape(shape), np.full((1, 1), CODE[law]), cv2.reshape(shape))
+    if as_measured:
+        found = replace(found, offsets=np.append(0, counts.cumsum()), observed=observed)
+    return found, [*notes, Assumption(assumed)]
