@@ -20,6 +20,7 @@ from benchmarks import (
     reruns,
     research,
     running,
+    untidy,
     workflow,
 )
 from benchmarks.growth import growth
@@ -37,6 +38,7 @@ PARTS = {
     "gaps": [certificates.gaps],
     "hindsight": [hindsight_gaps],
     "reading": [long_logs],
+    "untidy": [untidy.tenfold, untidy.oversized],
     "history": [history.long_history],
     "speeds": [certificates.speeds],
     "arrivals": [arrivals.online_time],

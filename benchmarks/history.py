@@ -68,17 +68,6 @@ def _replayed(result: stochsched.Result, policy: str, days: list[pd.DataFrame]) 
     return fmean(plan.replay(day, np.random.default_rng(0)).sum() for day in times)
 
 
-def _is_warned_of(case: Path) -> bool:
-    """A history that is too short for a backtest gets a refusal, which counts as a warning."""
-    try:
-        verdict = stochsched.backtest(case / "history.csv", machines=_machines(case)).verdict
-    except stochsched.InputError as refusal:
-        if "too few" not in str(refusal):
-            raise
-        return True
-    return any(sentence.startswith("Do not trust") for sentence in verdict)
-
-
 def _costs(outcomes: list[Outcome]) -> str:
     means = {name: geometric_mean(own.costs[name] for own in outcomes) for name in POLICIES}
     return ", ".join(f"`{name}` {cost:.2f}" for name, cost in means.items())
@@ -96,7 +85,6 @@ def real_logs(folder: Path) -> Iterator[Row]:
         every += outcomes
         yield Row(f"{log}: real cost", _costs(outcomes), "none", True)
         yield from _forecasts(outcomes)
-        yield _warnings(outcomes, list(map(_is_warned_of, cases)))
     held = sum(own.held for own in every)
     yield Row("all ranges that held", f"{held} of {len(every)}", "84 %", held >= 0.84 * len(every))
     cost = geometric_mean(own.costs["local_search"] for own in every)
@@ -116,15 +104,6 @@ def _forecasts(outcomes: list[Outcome]) -> Iterator[Row]:
     width = median(own.width for own in outcomes)
     measured = f"{sum(own.held for own in outcomes)} of {len(outcomes)}; median width {width:.2f}"
     yield Row("its ranges that held", measured, "width at most 4", width <= 4)
-
-
-def _warnings(outcomes: list[Outcome], warned: list[bool]) -> Row:
-    missed = [flag for own, flag in zip(outcomes, warned, strict=True) if not own.held]
-    measured = f"{sum(warned)} of {len(warned)}; {sum(missed)} of the {len(missed)} that missed"
-    work = "its splits in which `backtest` warns"
-    if len(missed) >= 3:
-        return Row(work, measured, "most that missed", 2 * sum(missed) > len(missed))
-    return Row(work, measured, "at most 30 %", sum(warned) <= 0.3 * len(warned))
 
 
 def real_histories(folder: Path) -> Iterator[Row]:

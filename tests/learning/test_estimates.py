@@ -5,14 +5,14 @@ from scipy import stats
 from stochsched.learning.effects import Effects
 from stochsched.learning.estimates import estimate, pooled_times
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
+from stochsched.learning.like_runs import age_weights
 from stochsched.learning.prediction import capped_moment
-from stochsched.learning.recency import age_weights, brought_up_to_date
 
 
 def evidence(job, machine, time, limit=np.inf):
     none = np.zeros(len(job))
     log_time = np.log(np.minimum(time, limit))
-    return Evidence(job, machine, log_time, time >= limit, none, none + 1, when=none)
+    return Evidence(job, machine, log_time, time >= limit, size=none, when=none)
 
 
 def every(jobs):
@@ -78,13 +78,3 @@ def test_the_scenarios_have_the_means_of_the_laws():
 
 def test_the_latest_run_counts_four_times_as_much_as_the_first():
     assert age_weights(np.array([7e9, 1, 2, 2])) == pytest.approx([1, 0.25, 0.5, 0.5])
-
-
-def test_a_change_is_found_where_it_is_and_seldom_elsewhere():
-    rng, job = np.random.default_rng(5), np.tile(np.arange(300), 20)
-    when, machine = np.arange(6000.0), rng.integers(0, 2, 6000)
-    time = (1 + machine) * rng.lognormal(0, 0.3, 6000)
-    time[(job == 7) & (when > 4800)] *= 10
-    _, factor = brought_up_to_date(evidence(job, machine, time)._replace(when=when), job)
-    assert factor[7] == pytest.approx(10, rel=0.35)
-    assert np.count_nonzero(factor != 1) <= 3

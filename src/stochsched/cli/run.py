@@ -87,6 +87,8 @@ def run_commands(flags: Namespace, environment: Mapping[str, str]) -> int:
                 )
         except KeyboardInterrupt:
             print("Stopped. The same command goes on from here, and repeats what was interrupted.")
+            if jobs := sorted(job for own in shells.values() for job in own.not_ended()):
+                print(f"No word came that these have ended, so they may run on: {some(jobs)}.")
             raise
         print("\n".join(monitor.summary(batch, planning.forecast if planning else None)))
     return 1 if batch.errors or dispatcher.waiting else 0

@@ -16,7 +16,6 @@ import numpy as np
 
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
 from stochsched.learning.prediction import predict, steps_for
-from stochsched.learning.recency import as_of_now
 from stochsched.model.held_out import HeldOutPart, queue_costs
 from stochsched.numerics.arrays import Floats
 from stochsched.numerics.elementary import exp, log
@@ -29,7 +28,7 @@ STEPS_A_PART = 40
 BIAS_PRIOR, DAY_PRIOR = 0.15, 0.1
 DAY_SPREADS = np.arange(0.005, 4, 0.01)
 # Up to this share of a part's runs are astray if they pass all their scenarios. One such run can
-# raise a cost by any factor, so no more than this one counts. Beyond it, the range is not trusted.
+# raise a cost by any factor, so no more than this one counts.
 STRAY_SHARE, STRAY_FACTOR = 0.05, 2
 RANGE_DRAWS = 2000
 
@@ -78,7 +77,7 @@ def _tested(
     earlier: Evidence, part: Evidence, catalogue: Catalogue, rng: np.random.Generator
 ) -> Tested:
     wanted = Wanted.of(part.job, part.size, earlier, catalogue)
-    found = predict(as_of_now(earlier, catalogue).runs, catalogue, wanted, STEPS_A_PART, rng)
+    found = predict(earlier, catalogue, wanted, STEPS_A_PART, rng)
     run = np.arange(len(part.job))
     mean, scenarios = found.mean[run, part.machine], found.scenarios[:, run, part.machine]
     real = np.minimum(exp(part.log_time), catalogue.limit)

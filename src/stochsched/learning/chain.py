@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from stochsched.learning.effects import Conditional, Effects, drawn_variance
-from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages, unexplained
+from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.linear import dot
 from stochsched.numerics.special import normal_log_cdf, normal_quantile_of_log
@@ -51,7 +51,7 @@ class Chain:
         self.log_time = runs.log_time.copy()
         machines = catalogue.machines
         centre = float(runs.log_time.mean())
-        deviations = unexplained(runs, self.kind, self.kind)
+        deviations = _unexplained(runs, self.kind)
         left_open = _variance(deviations)
         squares = np.bincount(runs.machine, deviations**2, machines) / left_open
         number = np.bincount(runs.machine, minlength=machines)
@@ -62,10 +62,10 @@ class Chain:
         self.cell, self.kinds = self.pair, None
         if catalogue.kind is not None:
             self.cell = self.kind * machines + runs.machine
-            seen = self._by(self.cell, runs.weight, (catalogue.kinds, machines)) > 0
+            seen = self._by(self.cell, None, (catalogue.kinds, machines)) > 0
             priors = _variance(self.residual), KIND_BY_MACHINE_VARIANCE
             self.kinds = Effects(seen, np.ones(machines), *priors, centre)
-        seen = self._by(self.pair, runs.weight, (catalogue.jobs, machines)) > 0
+        seen = self._by(self.pair, None, (catalogue.jobs, machines)) > 0
         priors = LEVEL_SHARE * left_open, MINOR_SHARE * left_open
         self.jobs = Effects(seen, scale, *priors, None if self.kinds else centre)
         self.noise_prior = np.minimum(MINOR_SHARE * left_open * scale**2, USUAL_NOISE)
@@ -74,7 +74,7 @@ class Chain:
         self.slope_variance = SLOPE_VARIANCE
         self.typical_noise = self.noise_prior
         self.noise = np.zeros((self.kinds or self.jobs).value.shape) + self.noise_prior
-        counted = self._by(self.cell, runs.weight, self.noise.shape)
+        counted = self._by(self.cell, None, self.noise.shape)
         self.seen = counted > 0
         # Of the noise's gamma draws, and last the typical noise's, whose prior is exponential.
         typical = 1 + NOISE_COUNT / 2 * self.seen.sum(axis=0)
@@ -83,7 +83,7 @@ class Chain:
 
     def step(self) -> None:
         """Draw each unknown once, given all the others."""
-        precision = self.runs.weight / self.noise.take(self.cell)
+        precision = 1 / self.noise.take(self.cell)
         if self.kinds:
             self._draw_effects(self.kinds, self.cell, precision)
         if self.has_sizes:
@@ -99,21 +99,19 @@ class Chain:
         All are by job and machine.
         """
         kind = self.catalogue.kind_of(wanted.job)
-        # A fixed overhead flattens the slope at small sizes. Beyond those seen, it may reach 1.
-        steeper = self.rng.random((2, len(self.slope))) * np.maximum(1 - self.slope, 0)
-        by_size = self.slope[kind] * wanted.size + self.by_kind_size[kind]
-        shared = (by_size + steeper.take(kind, 1) * np.maximum(wanted.beyond, 0))[:, :, None]
+        self.rng.random((2, len(self.slope)))  # not used, but stored results rest on this stream
+        shared = (self.slope[kind] * wanted.size + self.by_kind_size[kind])[:, None]
         if self.kinds:
             shared = shared + self.kinds.value[kind]
         noise = self.noise.take(kind if self.kinds else wanted.job, 0)
         mean, variance = self.jobs_drawn_from.moments(wanted.job)
         drawn = np.sqrt(noise) * self.rng.standard_normal(noise.shape)
-        drawn += shared[1] + self.jobs.value.take(wanted.job, 0)
-        return shared[0] + mean, variance + noise, drawn
+        drawn += shared + self.jobs.value.take(wanted.job, 0)
+        return shared + mean, variance + noise, drawn
 
     @staticmethod
-    def _by(cell: Ints, values: Floats, shape: tuple[int, ...]) -> Floats:
-        """Sum the values by cell, into an array of this shape."""
+    def _by(cell: Ints, values: Floats | None, shape: tuple[int, ...]) -> Floats:
+        """Sum the values by cell, or else count the runs, into an array of this shape."""
         return np.bincount(cell, values, math.prod(shape)).astype(float, copy=False).reshape(shape)
 
     def _draw_effects(self, effects: Effects, cell: Ints, precision: Floats) -> Conditional:
@@ -142,7 +140,7 @@ class Chain:
         self.slope_variance = drawn_variance(SLOPE_VARIANCE, known - self.slope_centre, rng)
 
     def _draw_noise(self) -> None:
-        squares = self._by(self.cell, self.runs.weight * self.residual**2, self.noise.shape)
+        squares = self._by(self.cell, self.residual**2, self.noise.shape)
         squares += NOISE_COUNT * self.typical_noise
         gammas = self.rng.standard_gamma(self.shapes)
         self.noise = squares / (2 * gammas[:-1]) + LEAST_VARIANCE
@@ -158,6 +156,13 @@ class Chain:
         drawn = log_chance - self.rng.exponential(size=len(cut))
         self.residual[cut] = -spread * normal_quantile_of_log(drawn)
         self.log_time[cut] = fitted + self.residual[cut]
+
+
+def _unexplained(runs: Evidence, kind: Ints) -> Floats:
+    """Return log times less their kind's average, and less its line in size."""
+    time, size = (x - averages(kind, x, 0)[kind] for x in (runs.log_time, runs.size))
+    slope = np.bincount(kind, time * size) / (np.bincount(kind, size**2) + 1e-9)
+    return time - slope[kind] * size
 
 
 def _by_kind_size(runs: Evidence, catalogue: Catalogue) -> Floats:

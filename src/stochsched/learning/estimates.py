@@ -7,7 +7,6 @@ import numpy as np
 from stochsched.learning.calibration import SharedError, tested_parts, with_ranges
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
 from stochsched.learning.prediction import predict, steps_for
-from stochsched.learning.recency import as_of_now
 from stochsched.model.distributions import CODE
 from stochsched.model.held_out import HeldOutPart
 from stochsched.model.times import Times
@@ -33,7 +32,7 @@ def estimate(runs: Evidence, catalogue: Catalogue, wanted: Wanted, seed: int) ->
     """Estimate the distribution of each wanted job's time on each machine."""
     rng = np.random.default_rng([seed, 3])
     steps = steps_for(runs, catalogue, len(wanted.job))
-    found = predict(as_of_now(runs, catalogue).runs, catalogue, wanted, steps, rng)
+    found = predict(runs, catalogue, wanted, steps, rng)
     parts = tested_parts(runs, catalogue, np.isin(wanted.job, runs.job).mean() >= 0.5, seed)
     error = SharedError.of(parts)
     found.scenarios[:] *= exp(error.draws(steps, rng))[:, None, None]
@@ -55,7 +54,7 @@ def pooled_times(job: Ints, machine: Ints, time: Floats, shape: tuple[int, int])
     """
     machines, jobs = shape
     none = np.zeros(len(job))
-    runs = Evidence(job, machine, log(time), none > 0, none, none + 1, when=none)
+    runs = Evidence(job, machine, log(time), none > 0, size=none, when=none)
     wanted = Wanted(np.arange(jobs), np.zeros(jobs), np.zeros(jobs))
     found = estimate(runs, Catalogue(jobs, machines), wanted, seed=0)
     return as_times(found.mean, found.cv2)

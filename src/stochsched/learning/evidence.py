@@ -40,7 +40,7 @@ class Evidence(NamedTuple):
     """The past runs, with one entry a run in each array, in the order of `when` they ran.
 
     A run that was cut off took at least its `log_time`. `size` is the logarithm of its size less
-    the average for its kind, or 0 if it has none. A run counts by its `weight`, which is at most 1.
+    the average for its kind, or 0 if it has none.
     Without dates `when` is 0, and the order is that of the file.
     """
 
@@ -49,7 +49,6 @@ class Evidence(NamedTuple):
     log_time: Floats
     cut_off: Bools
     size: Floats
-    weight: Floats
     when: Floats
 
     def where(self, kept: Ints | slice) -> "Evidence":
@@ -100,11 +99,3 @@ class Wanted(NamedTuple):
 def averages(group: Ints, values: Floats, groups: int) -> Floats:
     """Return the average value in each group, and 0 for a group without values."""
     return np.bincount(group, values, groups) / np.maximum(np.bincount(group, minlength=groups), 1)
-
-
-def unexplained(runs: Evidence, cell: Ints, sloped: Ints) -> Floats:
-    """Log times less their cell's average, and less a line in size for each `sloped` group."""
-    cells = int(cell.max()) + 1
-    time, size = (x - averages(cell, x, cells)[cell] for x in (runs.log_time, runs.size))
-    slope = np.bincount(sloped, time * size) / (np.bincount(sloped, size**2) + 1e-9)
-    return time - slope[sloped] * size

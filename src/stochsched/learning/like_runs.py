@@ -11,7 +11,7 @@ import numpy as np
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.numerics.compiled import inner, lean
-from stochsched.numerics.elementary import exp
+from stochsched.numerics.elementary import exp, log
 
 # So many runs of just the wanted size count as much as the model: the job's own, or its kind's.
 OWN_RUNS, RUNS_OF_KIND = 4.0, 8.0
@@ -19,6 +19,7 @@ OWN_RUNS, RUNS_OF_KIND = 4.0, 8.0
 SIZE_REACH = 0.5
 # Only the latest runs are used.
 MOST_RUNS = 500
+OLDEST_WEIGHT = 0.25
 
 
 class PastRuns(NamedTuple):
@@ -53,6 +54,12 @@ class Distributions(NamedTuple):
     scenarios: Floats
 
 
+def age_weights(when: Floats) -> Floats:
+    """Weigh runs from 1 for the latest down to OLDEST_WEIGHT, by rank, as a date may be far off."""
+    rank = np.unique(-when, return_inverse=True)[1]
+    return exp(log(OLDEST_WEIGHT) * rank / max(rank.max(), 1))
+
+
 def mix_in_like_runs(
     found: Distributions,
     runs: Evidence,
@@ -71,7 +78,7 @@ def mix_in_like_runs(
     # Each run stands in two groups: its job's, and after all those, its kind's.
     group = np.concatenate([runs.job, catalogue.jobs + kind]) * machines + np.tile(runs.machine, 2)
     order = group.argsort(kind="stable")
-    columns = exp(runs.log_time - slope[kind] * runs.size), runs.size, runs.weight
+    columns = exp(runs.log_time - slope[kind] * runs.size), runs.size, age_weights(runs.when)
     past = PastRuns(*(column[order % len(kind)] for column in columns))
 
     has_runs = np.isin(wanted.job, runs.job)

@@ -88,16 +88,10 @@ def log_ceiling(runs: Evidence, catalogue: Catalogue, wanted: Wanted, model: Pos
     """Return the log of the longest time that the model may give, by job and machine.
 
     A wide lognormal has its mean in a tail that no run has shown. So the tail ends a little above
-    the midpoint of the kind's longest run and the log's, or above the model's median.
+    the log's longest run, or above the model's median.
     """
-    kind, wanted_kind = catalogue.kind_of(runs.job), catalogue.kind_of(wanted.job)
-    of_log = runs.log_time.max()
-    of_kind = np.full(catalogue.kinds, -np.inf)
-    np.maximum.at(of_kind, kind, runs.log_time - model.slope[kind] * runs.size)
-    at_size = of_kind[wanted_kind] + model.slope[wanted_kind] * (wanted.size - wanted.beyond)
-    own = np.where(np.isfinite(at_size), np.minimum(at_size, of_log), of_log)
-    shown = (own + of_log) / 2 + np.maximum(wanted.beyond, 0)
-    headroom = log(HEADROOM + HEADROOM_OF_FEW / len(kind))
+    shown = runs.log_time.max() + np.maximum(wanted.beyond, 0)
+    headroom = log(HEADROOM + HEADROOM_OF_FEW / len(runs.job))
     return np.minimum(np.maximum(shown[:, None], model.mean) + headroom, log(catalogue.limit))
 
 

@@ -32,15 +32,15 @@ SMALLEST, LARGEST = 1e-30, 1e30
 
 
 class DateError(InputError):
-    """A job's release date is unusable. With `job`, a reader can say where it is in the file."""
+    """Release dates are unusable. With their `jobs`, a reader can say where in the file."""
 
-    def __init__(self, job: int, problem: str) -> None:
-        super().__init__(job, problem)
-        self.job = job
+    def __init__(self, jobs: list[int], problem: str) -> None:
+        super().__init__(jobs, problem)
+        self.jobs = jobs
         self.problem = problem
 
     def __str__(self) -> str:
-        return f"job {self.job}: {self.problem}"
+        return f"job {self.jobs[0]}: {self.problem}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -248,14 +248,14 @@ class Instance(Rebuilt):
         if bad.any():
             i, j = np.argwhere(bad)[0]
             problem = f"the release date is {dates[i, j]:g}; it must lie from 0 to {LARGEST:g}."
-            raise DateError(int(j), problem)
+            raise DateError([int(j)], problem)
         first = dates.min(axis=0, where=allowed, initial=np.inf, keepdims=True)
-        if np.ptp(first) > LATEST * mean.min(axis=0).mean():
+        if len(late := np.flatnonzero(first - first.min() > LATEST * mean.min(axis=0).mean())):
             raise DateError(
-                int(first.argmax()),
-                f"the release date {first.max():g} is more than {LATEST:g} times the average time "
-                f"after the first, {first.min():g}, which rounding would swallow; check both "
-                "dates and their unit.",
+                late.tolist(),
+                f"the release date {first.flat[late[0]]:g} is more than {LATEST:g} times the "
+                f"average time after the first, {first.min():g}, which rounding would swallow; "
+                "check both dates and their unit.",
             )
         same_on_all_machines = (dates == first).all(where=allowed)
         dates = first if same_on_all_machines else np.where(allowed, dates, first)

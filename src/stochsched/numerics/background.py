@@ -5,8 +5,6 @@ on after a short command has ended, so that the next one finds everything compil
 """
 
 import os
-import pickle
-import subprocess
 import sys
 import threading
 import time
@@ -18,7 +16,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from stochsched.locations import LIBRARY
+from stochsched.helper_process import received, send, start_helper
 from stochsched.numerics.compiled import compiled
 
 # A call whose arrays hold more numbers than this may take long, and waits for its machine code.
@@ -34,15 +32,8 @@ class Compiler:
 
     def __init__(self, lock: BinaryIO) -> None:
         self._lock = lock
-        self._requested = set[bytes]()
-        # -P keeps the modules of the current folder out.
-        start = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as m; m.serve()"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", start, LIBRARY.parent],
-            stdin=subprocess.PIPE,
-            stdout=lock,
-            stderr=subprocess.DEVNULL,
-        )
+        self._requested = set[object]()
+        self._process = start_helper(serve, stdout=lock)
 
     @classmethod
     def start(cls) -> "Compiler | None":
@@ -77,12 +68,10 @@ class Compiler:
     def request(self, kernel: compiled, signature: object) -> None:
         """Have the kernel compiled for these types of arguments, unless that was asked before."""
         function = kernel.py_func
-        message = pickle.dumps((function.__module__, function.__name__, signature))
-        if message not in self._requested and self._process.stdin:
+        message = function.__module__, function.__name__, signature
+        if message not in self._requested:
             self._requested.add(message)
-            with suppress(OSError):  # if it has died, it is not busy
-                self._process.stdin.write(message)
-                self._process.stdin.flush()
+            send(self._process.stdin, message)
 
     def release(self) -> None:
         """Let it end when it has done what was requested."""
@@ -101,11 +90,9 @@ def serve() -> None:
     requests = PriorityQueue[tuple[int, Any]]()
 
     def receive() -> None:
-        count = 0
         try:
-            while True:
-                count += 1
-                requests.put((-count, pickle.load(sys.stdin.buffer)))
+            for count, request in enumerate(received(sys.stdin.buffer), 1):
+                requests.put((-count, request))
         finally:
             requests.put((0, None))
 

@@ -54,3 +54,10 @@ def relative_change(fraction: float) -> str:
 def listing(words: list[str]) -> str:
     """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def significant(value: float, digits: int) -> str:
+    """Show a positive number to so many digits, without an exponent in the usual range."""
+    if not 1e-4 <= value < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"

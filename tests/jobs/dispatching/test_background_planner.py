@@ -88,7 +88,9 @@ def test_the_second_process_sends_a_plan_and_then_a_forecast():
 @pytest.mark.full
 def test_a_batch_that_outlasts_the_planning_is_compared_with_its_forecast(run):
     Path("past.csv").write_text("job,time (s)\na,1\nb,2\n")
-    waits = "while pgrep -P $(ps -o ppid= $PPID) -f 'm[.]serve' >/dev/null; do sleep 0.2; done"
+    waits = (
+        "while pgrep -P $(ps -o ppid= $PPID) -f 'serve as mai[n]' >/dev/null; do sleep 0.2; done"
+    )
     table = f"job,command\na,{waits}; sleep 10\nb,true"
     said = run(table, "--history", "past.csv", "--machines", "1")[1]
     assert [row["job"] for row in rows()] == ["a", "b"]

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stochsched import Dispatcher, InputError, run_log
+from stochsched import Dispatcher, InputError
+from stochsched.jobs import run_log
 
 JOBS = [f"j{k}" for k in range(12)]
 

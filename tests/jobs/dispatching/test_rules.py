@@ -14,6 +14,7 @@ import pytest
 
 from stochsched import Dispatcher, InputError
 from stochsched.cli import main
+from stochsched.jobs.dispatching.failures import Failures
 
 FAST_AND_SLOW = pd.DataFrame({"job": ["a", "b"], "A": [1, 1], "B": [10, 10]})
 LAWS = [
@@ -194,6 +195,16 @@ def test_a_machine_that_recovers_comes_back(sixty_jobs):
     tries = tries_by_machine(queue, lambda machine, number: machine == "M2" and number <= 3)
     assert tries["M2"] >= 17
     assert queue.set_aside == []
+
+
+@pytest.mark.parametrize("failing", [["M1"], ["M1", "M2"]])
+def test_failures_do_not_make_each_dispatch_look_at_the_whole_queue(monkeypatch, failing):
+    looks, usable = [], Failures.usable
+    monkeypatch.setattr(Failures, "usable", lambda *given: looks.append(1) or usable(*given))
+    for jobs in ([f"j{k}" for k in range(600)], np.ones(600)):
+        looks.clear()
+        tries = tries_by_machine(Dispatcher(jobs, machines=2), lambda m, _: m in failing)
+        assert sum(tries.values()) == 600 <= len(looks) < 20 * 600
 
 
 def test_jobs_that_fail_everywhere_leave_a_machine_to_try_them():

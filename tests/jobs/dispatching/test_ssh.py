@@ -2,15 +2,17 @@
 
 import os
 import re
+import signal
 import socket
 import subprocess
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
 import pytest
 
-from tests.jobs.dispatching.support import RUN, lines_of, rows
+from tests.jobs.dispatching.support import RUN, STUBBORN, lines_of, rows
 from tests.support import ROOT, has_ended, needs, wait_until
 
 pytestmark = pytest.mark.full
@@ -22,8 +24,8 @@ def answers(port):
 
 
 @pytest.fixture
-def ssh(folder, tmp_path):
-    """An ssh to which the host "far" is our own server. That drops all but 3 logins at a time."""
+def sshd(folder, tmp_path):
+    """Our own server, which drops all but 3 logins at a time."""
     server, _ = needs("sshd", "/usr/sbin/sshd"), needs("ssh")
     for key in ("host", "user"):
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
@@ -45,9 +47,23 @@ def ssh(folder, tmp_path):
         try:
             wait_until(lambda: process.poll() is not None or answers(port))
             assert process.poll() is None
-            yield f"ssh -F {tmp_path}/ssh.conf"
+            yield psutil.Process(process.pid)
         finally:
             process.terminate()
+
+
+@pytest.fixture
+def ssh(sshd, tmp_path):
+    """An ssh to which every host is that server."""
+    return f"ssh -F {tmp_path}/ssh.conf"
+
+
+@pytest.fixture
+def shared(ssh):
+    """The same with one connection for all. Its socket's path must be short."""
+    with TemporaryDirectory(dir="/tmp") as short:
+        yield (words := f"{ssh} -o ControlMaster=auto -o ControlPath={short}/s")
+        subprocess.run([*words.split(), "-O", "exit", "far"], check=False)
 
 
 @pytest.fixture
@@ -92,3 +108,78 @@ def test_a_far_job_dies_with_its_runner(far):
         wait_until(lambda: lines_of("pid"))
         runner.kill()
     wait_until(lambda: has_ended(lines_of("pid")[0]))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, "time limit"])
+@pytest.mark.parametrize("has_begun", [True, False])
+def test_run_ends_though_a_shared_connection_hangs(sshd, shared, tmp_path, stop, has_begun):
+    def hang():
+        for process in (sessions := [p for p in sshd.children(True) if "sshd" in p.name()]):
+            process.suspend()
+        return sessions
+
+    via = f"{shared} -o ControlPersist=600 far cd {tmp_path} && exec"
+    subprocess.run([*via.split(), "true"], check=True)
+    # More than a pipe holds, so that sending it would block.
+    Path("commands").write_text(f"job,command\nfar,echo $$ > pid; exec sleep 600 # {'x' * 90_000}")
+    flags = ["--via", via, *["--timeout", "2"] * (stop == "time limit")]
+    default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    hung = [] if has_begun else hang()
+    with subprocess.Popen(
+        [*RUN, *flags], stdout=subprocess.PIPE, text=True, preexec_fn=default
+    ) as runner:
+        try:
+            wait_until(lambda: lines_of("pid") if has_begun else len(lines_of("run.csv")) > 1)
+            hung = hung or hang()
+            if stop != "time limit":
+                runner.send_signal(stop)
+            said = runner.communicate(timeout=90)[0]
+        finally:
+            runner.kill()
+            for process in hung:
+                process.kill()
+    is_timed = stop == "time limit"
+    assert (runner.returncode, "may run on" in said) == (1 if is_timed else 130, has_begun)
+    assert {row["status"] for row in rows()} == {
+        "failed" if is_timed and has_begun else "interrupted"
+    }
+
+
+def test_a_time_limit_spares_the_jump_that_other_jobs_share(run, shared, tmp_path):
+    """The first job's ssh opens the connection, and the others run on it when that job is ended."""
+    commands = "job,command,release\nlong,echo $$ > pid; exec sleep 600,0\n"
+    commands += "".join(
+        f"j{k},while kill -0 $(cat pid); do sleep 0.1; done; sleep 1,3\n" for k in "12"
+    )
+    via = f"{shared} -o ControlPersist=60 -J hop far cd {tmp_path} && exec"
+    run(commands, "--machines", "3", "--via", via, "--timeout", "6")
+    assert {row["job"]: row["status"] for row in rows()} == {
+        "long": "timeout",
+        "j1": "ok",
+        "j2": "ok",
+    }
+
+
+def test_a_job_is_over_though_ssh_stays_for_what_it_left_behind(run, far):
+    behind = "(until [ -e go ]; do sleep 0.05; done; echo late) & echo started"
+    assert run([behind, "touch go"], "--machines", "1", "--via", far, "--timeout", "60")[0] == 0
+    (output,) = Path("run.csv.output").glob("until*")
+    wait_until(lambda: lines_of(output) == ["started", "late"])
+
+
+def test_a_job_is_over_though_its_ssh_stays_as_the_master(run, shared, tmp_path):
+    commands = "job,command,release\nfirst,until [ -e began ]; do sleep 0.05; done,0\n"
+    commands += "second,touch began; until [ -e go ]; do sleep 0.05; done,2\nthird,touch go,3"
+    via = f"{shared} far cd {tmp_path} && exec"
+    assert run(commands, "--machines", "2", "--via", via, "--timeout", "60")[0] == 0
+    assert [row["status"] for row in rows()] == ["ok"] * 3
+
+
+@pytest.mark.parametrize(
+    "command",
+    [STUBBORN, f"({STUBBORN.removesuffix('; true')} &); sleep 600"],
+    ids=["child", "orphan"],
+)
+def test_a_job_is_ended_where_the_login_shell_is_tcsh(run, far, command):
+    assert run(command, "--via", f"{far} {needs('tcsh')} -c", "--timeout", "3")[0] == 1
+    assert (has_ended(lines_of("pid")[0]), rows()[0]["status"]) == (True, "timeout")

@@ -1,5 +1,6 @@
 """The log tells the truth, and one fault does not cost the batch."""
 
+import os
 import resource
 import signal
 import subprocess
@@ -10,9 +11,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from stochsched.jobs.dispatching import outages
-from tests.jobs.dispatching.support import LOG, RUN, lines_of, program, rows
-from tests.support import has_ended, wait_until
+from stochsched.jobs.dispatching import failures, script
+from tests.jobs.dispatching.support import LOG, RUN, STUBBORN, lines_of, program, rows
+from tests.support import has_ended, needs, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
 # It notes a SIGTERM, and goes on.
@@ -63,6 +64,41 @@ def test_a_timeout_is_logged_once_the_job_is_dead():
     assert (runner.wait(60), lines_of("signals")) == (1, ["TERM"])
 
 
+@pytest.mark.parametrize("system", ["without /proc", "busybox", "without pgrep"])
+def test_all_of_a_job_is_ended_on_other_systems(run, monkeypatch, system):
+    Path("bin").mkdir()
+    if system == "without /proc":
+        monkeypatch.setattr(script, "_SCRIPT", script._SCRIPT.replace("/proc/", "/absent/"))
+    elif system == "busybox":
+        for name in ("sh", "awk", "cat", "sleep"):
+            Path("bin", name).symlink_to(needs("busybox"))
+    else:
+        program("bin/pgrep", "exit 2")
+    run(
+        STUBBORN,
+        "--via",
+        f"env PATH={Path('bin').absolute()}:{os.environ['PATH']}",
+        "--timeout",
+        "1",
+    )
+    assert (has_ended(lines_of("pid")[0]), rows()[0]["status"]) == (True, "timeout")
+
+
+def test_no_timeout_is_logged_for_a_job_that_cannot_be_seen_to_end(run):
+    Path("bin").mkdir()
+    program("bin/awk", "exit 127")
+    via = f"env PATH={Path('bin').absolute()}:{os.environ['PATH']}"
+    said = run(DEAF, "--via", via, "--timeout", "1")[1]
+    assert (rows()[0]["status"], "it may run on" in said) == ("failed", True)
+    assert set(lines_of("signals")) == {"TERM"}
+    wait_until(lambda: has_ended(lines_of("pid")[0]))
+
+
+def test_a_job_that_exits_with_0_when_it_is_ended_has_not_finished(run):
+    run("trap 'exit 0' TERM; while :; do sleep 0.05; done", "--timeout", "1")
+    assert rows()[0]["status"] == "timeout"
+
+
 def test_further_interrupts_do_not_save_a_job():
     runner, job = start(DEAF)
     while runner.poll() is None and "interrupted" not in LOG.read_text():
@@ -108,9 +144,9 @@ def test_a_dead_host_costs_no_job(run):
 
 
 def test_a_job_that_never_begins_is_tried_a_few_times_whatever_the_retries(run, monkeypatch):
-    monkeypatch.setattr(outages, "FIRST_PAUSE", 0.001)
+    monkeypatch.setattr(failures, "FIRST_PAUSE", 0.001)
     status, said = run("true", "--via", "false", "--retries", "100", "--machines", "1")
-    assert (status, [row["status"] for row in rows()]) == (1, ["interrupted"] * outages.TRIES)
+    assert (status, [row["status"] for row in rows()]) == (1, ["interrupted"] * failures.TRIES)
     assert "Could not begin: false ended with exit code 1" in said
     assert "in file order" in run("true", "--log", "next.csv", "--history", "run.csv")[1]
 

@@ -8,6 +8,7 @@ import stochsched
 from stochsched.cli import main
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.solving.inputs import from_history
+from tests.jobs.reading.test_layouts import INPUTS
 
 
 def log(*rows, columns="job machine time status"):
@@ -67,7 +68,10 @@ def test_time_grows_with_size_and_going_beyond_the_history_is_said():
     assert table.instance.mean[0, 0] == pytest.approx(210, rel=0.3)
     assert table.instance.mean[0, 1] == pytest.approx(160, rel=0.35)
     assert "Jobs: 2 inferred from their kind, 1 new." in said(table)
-    assert "The sizes of 1 job lie beyond the history's, by a factor of up to 2." in said(table)
+    assert (
+        "The sizes of 1 job lie beyond those that their kinds have had, by a factor of 2.00."
+        in said(table)
+    )
 
 
 def test_a_job_that_mostly_times_out_is_long():
@@ -83,16 +87,45 @@ def test_a_failure_is_no_time_and_a_pair_that_only_failed_is_named():
     assert 'Only ever failed, and planned as if they will not: "j9" on "slow".' in said(table)
 
 
-def test_a_job_that_has_become_ten_times_slower_is_planned_as_slow():
-    rng, days = np.random.default_rng(0), pd.date_range("2026-01-01", periods=30)
-    rows = [
-        (job, rng.lognormal(2, 0.2) * (10 if job == "b" and k >= 27 else 1), day.isoformat())
-        for k, day in enumerate(days)
-        for job in "abcd"
+def test_one_far_size_is_not_said_of_the_many_that_lie_barely_beyond():
+    history = log(*((f"r{n}", n, n) for n in (10, 50, 100)), columns="job size time")
+    today = log(*((f"j{k}", 101) for k in range(97)), ("huge", 107_000), columns="job size")
+    text = said(learnt(history, today, machines=2))
+    assert "half of them by a factor of 1.01 or less, and the farthest by a factor of 1,070" in text
+
+
+def test_a_recent_run_counts_more_than_an_old_one():
+    days = pd.date_range("2026-01-01", periods=30).repeat(2)
+    times = [[10, 20] if k < 15 else [20, 10] for k in range(30)]
+    history = pd.DataFrame({"job": ["a", "b"] * 30, "start": days, "time": np.ravel(times)})
+    slower, faster = learnt(history[::-1], ["a", "b"], machines=1).instance.mean[0]
+    # The later half has twice the weight.
+    assert slower / faster == pytest.approx(50 / 40, rel=0.05)
+
+
+def test_start_times_without_a_trend_change_the_forecast_little():
+    history = pd.read_csv(INPUTS / "once-history.csv")
+    plain = pd.DataFrame({"job": history.job, "time": history.end - history.start})
+    dated, undated = (
+        stochsched.solve(INPUTS / "once-today.txt", history=each, machines=1, policies="greedy")
+        .policies["greedy"]
+        .value
+        for each in (history, plain)
+    )
+    assert dated == pytest.approx(undated, rel=0.2)
+
+
+def test_a_trace_gives_its_users_as_kinds_and_the_times_requested_as_sizes(tmp_path):
+    rows = [(user, asked) for user in (1, 2) for asked in (100, 200, 400, 800)] + [(-1, -1)]
+    lines = [
+        f"{k} {k} 0 {abs(asked) // 8 * user**2} 1 -1 -1 1 {asked} -1 1 {user} 1 -1 -1 -1 -1 -1"
+        for k, (user, asked) in enumerate(rows, 1)
     ]
-    table = learnt(log(*rows[::-1], columns="job time start"), ["a", "b"], machines=1)
-    assert table.instance.mean[0, 1] / table.instance.mean[0, 0] == pytest.approx(10, rel=0.3)
-    assert 'their times have changed: 1 job ("b")' in said(table)
+    (path := tmp_path / "trace.swf").write_text("\n".join(lines))
+    today = log(("x", "1", 400), ("y", "2", 400), ("z", "2", 100), columns="job kind size")
+    assert learnt(path, today, machines=2).instance.mean[0] == pytest.approx(
+        [50, 200, 48], rel=0.35
+    )
 
 
 def test_one_run_gives_a_plan_with_a_wide_range():

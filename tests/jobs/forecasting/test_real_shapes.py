@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from tests.learning.test_history import log, said
 
 import stochsched
 from stochsched.cli import main
@@ -15,7 +14,8 @@ from stochsched.cli.output.solve_text import solve_text
 from stochsched.jobs.forecasting import trust
 from stochsched.learning import calibration
 from stochsched.model.held_out import HeldOutPart
-from tests.learning import test_history
+from tests.jobs.forecasting import test_history
+from tests.jobs.forecasting.test_history import log, said
 
 JOBS = [f"j{j}" for j in range(20)]
 MEANS = np.geomspace(1, 30, len(JOBS))
@@ -109,7 +109,7 @@ def test_a_steady_log_gets_a_narrow_range_and_slow_days_a_wide_one(rng):
 
 def test_a_log_too_short_to_test_says_so():
     assert "too few runs of jobs like today's" in said(learnt(daily([MEANS])))
-    assert "too short for a verdict" in backtest(daily([MEANS])).verdict[0]
+    assert "too short to test" in backtest(daily([MEANS])).verdict[0]
 
 
 def test_a_log_of_one_run_a_job_is_not_judged_on_jobs_that_it_has_never_seen(rng):
@@ -145,25 +145,24 @@ def test_stray_runs_bring_a_warning_and_the_advice_to_adapt(rng, tmp_path, capsy
     times[[7, 9, 11], [0, 2, 1]] = 60
     daily(times).to_csv(path := tmp_path / "runs.csv", index=False)
     result = solved(path)
-    doubt, advice = result.warnings
-    assert "does not predict itself, so do not trust the" in doubt
-    assert "range" in doubt.partition(".")[0]
-    assert "Prefer replan" in advice
-    assert solve_text(result, None).splitlines()[1].startswith("This log does not predict itself")
+    assert "Prefer replan" in result.warnings[-1]
+    assert result.warnings[0].startswith(solve_text(result, None).splitlines()[1])
+    assert "the 90 % range held in 3 of 6." in " ".join(result.assumed)
     assert result.to_dict()["warnings"] == result.warnings
 
     assert main(["backtest", str(path), "--machines=2", "--json"]) == 0
     verdict = json.loads(capsys.readouterr().out)["verdict"]
-    assert verdict[-1].startswith("Do not trust the range")
+    assert verdict[-1] == "The range: the 90 % range held in 3 of 6."
     assert main(["backtest", str(path), "--machines=2"]) == 0
     assert " ".join(capsys.readouterr().out.split()).endswith(" ".join(verdict))
 
 
-def test_a_log_that_predicts_itself_is_trusted(rng):
-    verdict = backtest(daily(steady(rng))).verdict
-    assert [sentence.partition(":")[0] for sentence in verdict[1:]] == [
-        f"Trust the {side}" for side in ("order", "total", "range")
-    ]
+def test_a_backtest_says_what_happened_and_promises_nothing(rng):
+    result = backtest(daily(steady(rng)))
+    held = sum(part.low <= part.cost(part.real) <= part.high for part in result.held_out)
+    assert result.verdict[-1].endswith(f"range held in {held} of 6.")
+    assert "beat a random order in 6 of 6" in result.verdict[1]
+    assert "trust" not in " ".join(result.verdict).lower()
 
 
 def test_no_saving_is_claimed_where_the_estimates_got_the_order_wrong(rng):
@@ -195,10 +194,9 @@ def test_a_forecast_above_its_range_is_explained(rng):
     [
         ([[1, 2]] * 3, set()),
         ([[2, 1]] * 3, {"order"}),
-        ([[1, 2], [1, 2], [9, 18]], {"range"}),
-        ([[1.4, 2.8], [1.4, 2.8], [1, 2], [1, 2]], {"range"}),
+        ([[1, 2], [1, 2], [9, 18]], set()),
         ([[1.4, 2.8], [1, 2]], set()),
-        ([[3, 6]] * 3, {"total", "range"}),
+        ([[3, 6]] * 3, {"total"}),
     ],
 )
 def test_each_verdict_follows_its_rule(reals, doubted):

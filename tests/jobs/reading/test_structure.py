@@ -353,9 +353,9 @@ def test_a_job_that_looks_like_a_sum_stays_under_a_stated_header(read):
         read(text)
     table = read(text, header=1)
     assert table.jobs[-1] == "hinge"
-    assert '"hinge" has the sum of the times above it, but is taken as a job.' in table.assumed
+    assert '"hinge" has the sum of the times above it, and looks like a summary' in table.assumed[0]
 
 
 def test_if_every_row_is_skipped_the_first_reason_is_given(read):
-    with pytest.raises(InputError, match=r'no row is left.* "soon" is not a number'):
+    with pytest.raises(InputError, match=r'"soon" is not a number.* 2 of 2 rows bad'):
         read("job,time\na,soon\nb,late", machines=1, skip_bad_rows=True)

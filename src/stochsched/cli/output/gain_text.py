@@ -6,12 +6,13 @@ from stochsched.jobs.forecasting import trust
 from stochsched.jobs.solving.result import BASELINE, SIGMAS, PolicyResult, Result
 from stochsched.model.estimate import Estimate
 from stochsched.units import NANOSECONDS
+from stochsched.writing.numbers import significant
 
 
 def durations(times: list[float], unit: str | None, digits: int = 3) -> list[str]:
     """Format times in one unit: the largest, up to hours, of which the shortest is at least two."""
     scale, suffix = _scale(min(times), unit)
-    return [f"{_short(time * scale, digits)}{suffix}" for time in times]
+    return [f"{significant(time * scale, digits)}{suffix}" for time in times]
 
 
 def _scale(time: float, unit: str | None) -> tuple[float, str]:
@@ -21,12 +22,6 @@ def _scale(time: float, unit: str | None) -> tuple[float, str]:
     larger = [name for name in ("ms", "s", "min", "h") if own < NANOSECONDS[name] <= time * own / 2]
     name = larger[-1] if larger else unit
     return own / NANOSECONDS[name], f" {name}"
-
-
-def _short(value: float, digits: int) -> str:
-    if not 1e-4 <= value < 1e15:
-        return f"{value:.{digits}g}"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
 
 
 def _told_apart(first: float, second: float, unit: str | None) -> list[str]:
@@ -116,5 +111,5 @@ def columns(result: Result) -> list[list[str]]:
 
 
 def _with_error(time: Estimate, scale: float) -> str:
-    value = _short(time.value * scale, 3)
-    return f"{value} +/- {_short(time.stderr * scale, 1)}" if time.stderr else value
+    value = significant(time.value * scale, 3)
+    return f"{value} +/- {significant(time.stderr * scale, 1)}" if time.stderr else value

@@ -15,7 +15,7 @@ from stochsched.cli.output.gain_text import durations
 from stochsched.errors import StochschedError
 from stochsched.jobs.dispatching.background_planner import Forecast
 from stochsched.jobs.dispatching.dispatcher import Dispatcher
-from stochsched.jobs.dispatching.machines import FAILURES
+from stochsched.jobs.dispatching.failures import FAILURES
 from stochsched.jobs.dispatching.runner import Batch
 from stochsched.jobs.dispatching.shell import output_name
 from stochsched.jobs.dispatching.workload import TOO_SHORT_TO_PLAN, Workload

@@ -11,14 +11,12 @@ from stochsched.planning.bounding import FALLBACKS
 from stochsched.policies.registry import built_in
 from stochsched.wording import count as count
 from stochsched.wording import printable
-from stochsched.writing.numbers import listing
+from stochsched.writing.numbers import listing, significant
 
 
 def amount(value: float) -> str:
     """Format a number to six significant digits, without an exponent in the usual range."""
-    if not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.6g}"
-    return f"{value:,.{max(5 - math.floor(math.log10(abs(value))), 0)}f}"
+    return significant(value, 6)
 
 
 def moment(value: float, origin: float) -> str:

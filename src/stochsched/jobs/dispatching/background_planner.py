@@ -4,7 +4,6 @@ A process, unlike a thread, can be given a low priority, and be killed when the 
 """
 
 import os
-import pickle
 import subprocess
 import sys
 import threading
@@ -15,13 +14,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from stochsched.errors import StochschedError
+from stochsched.helper_process import received, send, start_helper
 from stochsched.jobs.dispatching.dispatcher import Dispatcher
 from stochsched.jobs.dispatching.workload import Planned, Workload, first_machines
 from stochsched.jobs.forecasting.forecast import learn
 from stochsched.jobs.reading.job_table import JobTable
 from stochsched.jobs.solving.api import solve_table
 from stochsched.jobs.solving.inputs import SEED
-from stochsched.locations import LIBRARY
 from stochsched.policies.toll import toll
 from stochsched.units import per_second
 
@@ -50,21 +49,7 @@ class BackgroundPlanner:
         self._task = workload.history, workload.today, workload.options
 
     def __enter__(self) -> Self:
-        # -P keeps the modules of the current folder out.
-        start = "import os, sys; os.nice(5); sys.path.insert(0, sys.argv[1]); "
-        self._process = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                "-c",
-                f"{start}import {__name__} as m; m.serve()",
-                LIBRARY.parent,
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            process_group=0,
-        )
+        self._process = start_helper(serve, niceness=5, stdout=subprocess.PIPE, process_group=0)
         threading.Thread(target=self._listen, name=THREAD, daemon=True).start()
         return self
 
@@ -73,18 +58,15 @@ class BackgroundPlanner:
         self._process.wait()
 
     def _listen(self) -> None:
-        process = self._process
-        assert process.stdin
-        assert process.stdout
+        answers = received(self._process.stdout)
         try:
-            with process.stdin, process.stdout:
-                pickle.dump(self._task, process.stdin)
-                process.stdin.flush()
-                if isinstance(answer := pickle.load(process.stdout), str):
+            with self._process:
+                send(self._process.stdin, self._task)
+                if isinstance(answer := next(answers, "its process has ended"), str):
                     raise StochschedError(answer)
                 load_kernels()
                 self.planned.set_result(answer)
-                self.forecast = pickle.load(process.stdout)
+                self.forecast = next(answers, None)
         except Exception as error:  # the batch goes on without what is missing
             if not self.planned.done():
                 self.planned.set_exception(error)
@@ -103,27 +85,22 @@ def load_kernels() -> None:
 
 def serve() -> None:
     """Read a task, and answer with a plan and then a forecast. This is the second process."""
-    history, today, options = pickle.load(sys.stdin.buffer)
+    history, today, options = next(received(sys.stdin.buffer))
     threading.Thread(target=_end_with_runner, daemon=True).start()
     try:
         table = learn(history, today, options, SEED)
         first = first_machines(table.instance)
         load_kernels()
     except Exception as error:
-        _answer(str(error) if isinstance(error, StochschedError) else repr(error))
+        send(sys.stdout.buffer, str(error) if isinstance(error, StochschedError) else repr(error))
     else:
-        _answer(Planned(replace(table, scenarios=None), first))
-        _answer(_forecast(table))
+        send(sys.stdout.buffer, Planned(replace(table, scenarios=None), first))
+        send(sys.stdout.buffer, _forecast(table))
 
 
 def _end_with_runner() -> None:
     os.read(0, 1)
     os._exit(0)
-
-
-def _answer(message: object) -> None:
-    pickle.dump(message, sys.stdout.buffer)
-    sys.stdout.flush()
 
 
 def _forecast(table: JobTable) -> Forecast:

@@ -100,8 +100,7 @@ class Dispatcher:
     @property
     def set_aside(self) -> list[str]:
         """The machines that rest, since several jobs in a row failed on them."""
-        machines = self._state.machines
-        return [machines.names[i] for i in np.flatnonzero(machines.rest)]
+        return [self._state.machines.names[i] for i in self._state.failures.set_aside]
 
     @property
     def assumed(self) -> list[str]:
@@ -171,7 +170,7 @@ class Dispatcher:
         Args:
             machine: The name of the machine or kind.
         """
-        self._state.machines.pause(machine, True)
+        self._state.machines.pause(self._state.machines.called(machine), True)
 
     def resume(self, machine: str) -> None:
         """Undo a pause. A machine that was set aside is back too.
@@ -179,7 +178,7 @@ class Dispatcher:
         Args:
             machine: The name of the machine or kind.
         """
-        self._state.machines.pause(machine, False)
+        self._state.resume(self._state.machines.called(machine))
 
     def add_machine(self, machine: str, like: str) -> None:
         """Add a machine on which each job has the times that it has on `like`.

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from stochsched.jobs.dispatching.failures import Failures
 from stochsched.jobs.dispatching.jobs import Job
-from stochsched.jobs.dispatching.machines import Machines
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.planning import planner
 from stochsched.planning.descent import clear
@@ -20,8 +20,9 @@ class LivePlan:
     In its methods, `left` is each machine's expected time left, and -1 on an idle one.
     """
 
-    def __init__(self, machines: Machines, dates_by_machine: bool) -> None:
-        self.machines = machines
+    def __init__(self, failures: Failures, dates_by_machine: bool) -> None:
+        self.failures = failures
+        self.machines = machines = failures.machines
         self.changes = machines.changes
         self.planner = planner.new_planner(len(machines), planner.FEW, dates_by_machine)
 
@@ -31,7 +32,7 @@ class LivePlan:
 
     def admit(self, job: Job, machine: int = -1) -> None:
         """Plan a job on `machine` if it may run there, or else where it adds least cost."""
-        mean = self.machines.usable(job.mean, job.failed_on)
+        mean = self.failures.usable(job)
         if mean.min() == np.inf:
             return
         if machine >= 0 and mean[machine] == np.inf:

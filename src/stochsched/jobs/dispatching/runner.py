@@ -2,7 +2,6 @@
 
 import inspect
 import time
-from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import suppress
@@ -14,8 +13,7 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.jobs.dispatching.jobs import Job
-from stochsched.jobs.dispatching.outages import Outages
-from stochsched.jobs.dispatching.shell import NeverBeganError, Process
+from stochsched.jobs.dispatching.shell import NeverBeganError, NotEndedError, Process
 from stochsched.jobs.dispatching.state import DispatchState
 from stochsched.jobs.dispatching.workload import Workload
 from stochsched.jobs.run_log import FAILED, INTERRUPTED, OK, RUNNING, TIMEOUT, Run, RunLog
@@ -53,9 +51,9 @@ class Attempt:
         return isinstance(self.future, Process)
 
     @property
-    def suspended(self) -> float:
-        """The seconds for which Ctrl-Z has held it, which are no part of its time."""
-        return self.future.suspended if isinstance(self.future, Process) else 0.0
+    def uncounted(self) -> float:
+        """The seconds that are no part of its time, as while Ctrl-Z held it."""
+        return self.future.uncounted if isinstance(self.future, Process) else 0.0
 
     @property
     def is_given_up(self) -> bool:
@@ -92,10 +90,7 @@ class Runner:
         # None only wakes the runner.
         self.ended: SimpleQueue[Attempt | None] = SimpleQueue()
         self.unreported: list[Run] = []
-        self.failures: Counter[str] = Counter()
-        # By computer, the jobs that failed there since it last finished one.
-        self.suspects: dict[int, list[Job]] = defaultdict(list)
-        self.excused: set[tuple[str, int]] = set()
+        self.failures = state.failures
         self.offset = time.time() - time.monotonic()
         self.seconds = 1 / per_second(workload.unit)
         self.origin = workload.table.origin if workload.table else None
@@ -104,8 +99,7 @@ class Runner:
         if isinstance(executors, Mapping):
             for name in executors:
                 state.machines.called(name)
-        state.machines.group(map(self._computer, range(len(state.machines))))
-        self.outages = Outages(state.machines)
+        self.failures.begin_batch(map(self._computer, range(len(state.machines))))
         self.planned = workload.planned
         if self.planned:
             self.planned.add_done_callback(lambda _: self.ended.put(None))
@@ -148,11 +142,9 @@ class Runner:
         for job in [job for job in state.waiting.values() if clean(job.name) in finished]:
             state.cancel(job)
         number = {name: i for i, name in enumerate(state.machines.names)}
-        state.machines.unproven = set(number.values())
         for run in past:
             if run.status == FAILED and run.job in state.jobs and run.machine in number:
-                state.jobs[run.job].failed_on.update(state.machines.beside(number[run.machine]))
-                state.machines.changes += 1
+                state.avoid(state.jobs[run.job], number[run.machine])
         # Rows stay in order if the system's clock was set back.
         self.offset += max(max((run.end or 0 for run in past), default=0) + 1e-6 - self._now(), 0)
         self.zero = min([self._now() - state.now * self.seconds, *(run.start for run in past)])
@@ -183,7 +175,7 @@ class Runner:
         state = self.state
         now = (self._now() - self.zero) / self.seconds
         state.now = max(state.now, now)
-        self.outages.end_pauses(self._now())
+        self.failures.end_pauses(self._now())
         if self.planned and self.planned.done():
             if not self.planned.exception():
                 table, first = self.planned.result()
@@ -210,8 +202,7 @@ class Runner:
         try:
             attempt.future = executor.submit(self.work, attempt.job.name, name)
         except RuntimeError as error:  # it is broken or shut down, which is not the job's fault
-            machines = self.state.machines
-            machines.pause(machines.names[attempt.machine], True)
+            self.state.machines.pause([attempt.machine], True)
             self._put_back(attempt)
             self.batch.errors[attempt.job.name] = error
             self.ended.put(None)  # so that the job is dispatched again at once
@@ -226,10 +217,12 @@ class Runner:
             call = 0.0
         may_start = bool(state.waiting) and not self.log_error
         awaited = any(
-            not attempt.is_given_up or may_start or self.failures[attempt.job.name] < self.retries
+            not attempt.is_given_up
+            or may_start
+            or self.failures.used[attempt.job.name] < self.retries
             for attempt in self.attempts.values()
         )
-        moments = self.outages.next_tries()
+        moments = self.failures.next_tries()
         if call is not None:
             moments.append(self.zero + call * self.seconds)
         if not (awaited or (may_start and (moments or self.planned)) or not self.ended.empty()):
@@ -251,7 +244,7 @@ class Runner:
         return True
 
     def _deadline(self, attempt: Attempt) -> float:
-        return attempt.start + attempt.suspended + self.timeout
+        return attempt.start + attempt.uncounted + self.timeout
 
     def _is_late(self, attempt: Attempt) -> bool:
         return attempt.end is None and self._deadline(attempt) <= self._now()
@@ -270,48 +263,28 @@ class Runner:
             attempt.overdue = False
             self.batch.errors[name] = error
             self._put_back(attempt)
-            self.outages.never_began(i, self._now())
+            self.failures.never_began(i, self._now())
             return
-        computer = state.machines.computer[i]
-        self.outages.job_ended(i, self._now())
+        self.failures.began(i, self._now())
+        attempt.overdue &= not isinstance(error, NotEndedError)
         if error is None:
             result = self.batch.results[name] = attempt.future.result()
             self.batch.errors.pop(name, None)
             self._record(attempt, OK, result)
             del self.attempts[i]
-            self.suspects.pop(computer, None)
             state.finish(i)
             return
         if not attempt.is_given_up:
             self._record(attempt, TIMEOUT if attempt.overdue else FAILED, error)
         del self.attempts[i]
         self.batch.errors[name] = self._timeout_error() if attempt.overdue else error
-        self.failures[name] += 1
+        self.failures.used[name] += 1
         # A long job says nothing against its machine.
-        job = state.end(i) if attempt.overdue else state.fail(i)
-        self._retry(job)
-        if not attempt.overdue:
-            self.suspects[computer].append(job)
-            self._excuse(computer)
-
-    def _retry(self, job: Job) -> None:
-        is_gone = job.name not in self.state.jobs and job.name not in self.batch.results
-        if is_gone and self.failures[job.name] <= self.retries:
-            self.state.requeue(job)
-
-    def _excuse(self, i: int) -> None:
-        """Give back the retries used up on computer i, if it is set aside and another works."""
-        machines = self.state.machines
-        if not machines.rest[i]:
-            return
-        others = [k for k in np.flatnonzero(~machines.paused).tolist() if machines.computer[k] != i]
-        if all(machines.record(k).failures for k in others):
-            return
-        for job in self.suspects.pop(i):
-            if (job.name, i) not in self.excused:
-                self.excused.add((job.name, i))
-                self.failures[job.name] -= 1
-                self._retry(job)
+        failed = state.end(i) if attempt.overdue else state.fail(i)
+        for job in [failed, *([] if attempt.overdue else self.failures.refund_retries(i, failed))]:
+            is_gone = job.name not in state.jobs and job.name not in self.batch.results
+            if is_gone and self.failures.used[job.name] <= self.retries:
+                state.requeue(job)
 
     def _timeout_error(self) -> TimeoutError:
         return TimeoutError(f"it reached the time limit of {self.timeout:g} s")
@@ -331,6 +304,8 @@ class Runner:
         for attempt, future in futures.items():
             if future.done() and _error_of(future) is None:
                 self._settle(attempt)
+            elif future.done() and isinstance(_error_of(future), NotEndedError):
+                attempt.overdue = False
         for attempt in list(self.attempts.values()):
             self._put_back(attempt)
         self._flush()
@@ -338,7 +313,7 @@ class Runner:
     def _record(self, attempt: Attempt, status: str, outcome: object = None) -> None:
         end = None
         if status != RUNNING:
-            end = max((attempt.end or self._now()) - attempt.suspended, attempt.start)
+            end = max((attempt.end or self._now()) - attempt.uncounted, attempt.start)
         machine = self.state.machines.names[attempt.machine]
         code = getattr(outcome, "returncode", None)
         code = code if isinstance(code, int) and (status != OK or code == 0) else None

@@ -17,11 +17,31 @@ GRACE = 2.0
 # The orders: suspend the job, let it go on, and end it.
 STOP, CONT, END = "STOP", "CONT", "END"
 # The reports. The last means that the shell would misread the command, which was not run.
-BEGAN, ENDED, MISREAD = "began", "ended", "misread"
+BEGAN, ENDED, KILLED, MISREAD = "began", "ended", "killed", "misread"
+
+# Prints the job's live processes: those below the script's shell, below one that was `known`
+# before, or below an orphan that is younger than that shell and in its session. Each line has the
+# fields of /proc/PID/stat. ps gives only the first few, with the group in place of the session.
+_PROCESSES = """
+{ sub(/ \\(.*\\) /, " ") }
+$1 > 0 && $2 !~ /^Z/ { parent[$1] = $3; session[$1] = $5; born[$1] = $21 }
+END {
+  if (!(shell in parent)) exit 1
+  own = session[shell]
+  for (pid in parent) {
+    for (up = pid; (up in parent) && up != self; up = parent[up]) {
+      is_orphan = session[up] == own && session[parent[up]] != own && born[up] >= born[shell]
+      if (up == shell || index(" " known " ", " " up " ") || (is_orphan && up + 0 != own)) {
+        if (pid != shell) printf "%s ", pid
+        break
+      }
+    }
+  }
+}"""
 
 # The part in brackets takes the orders. If the input closes, the runner is gone, and the job is
-# killed at once. USR1 makes the shell wait for that part, so that it ends after all of the job.
-# The traps let both survive a job's `kill 0`.
+# killed at once. USR1 makes the shell wait for that part, which exits with 0 only once it has seen
+# that all of the job is dead. The traps let both survive a job's `kill 0`.
 _SCRIPT = """{{
 export STOCHSCHED_JOB={job} STOCHSCHED_MACHINE={machine}
 exec 3<&0 </dev/null
@@ -29,25 +49,30 @@ command -v {program} >/dev/null || {{ echo {program}: not found >&2; exit 127; }
 {check}
 trap '' HUP INT TERM
 (
-  send() {{
-    found=1
-    self=$(exec sh -c 'echo $PPID')
-    for pid in $(pgrep -s $$ || pgrep -g 0); do
-      case $pid in $$ | $self) ;; *) kill -s $1 $pid && found=0 ;; esac
-    done
-    return $found
+  table() {{
+    cat /proc/[0-9]*/stat
+    [ -e /proc/self/stat ] || ps -A -o pid= -o stat= -o ppid= -o pgid= -o pgid=
   }}
-  while read -r order <&3 && [ "$order" != {END} ]; do send $order; done
+  send() {{
+    self=$(exec sh -c 'echo $PPID')
+    if pids=$(table | awk -v shell=$$ -v self=$self -v known="$pids" '{processes}'); then
+      kill -s $1 $pids
+      [ "$pids" ]
+    else
+      [ $1 != TERM ] || kill -s TERM 0
+    fi
+  }}
+  while pids= && read -r order <&3 && [ "$order" != {END} ]; do send $order; done
   kill -s USR1 $$
   if [ "$order" = {END} ]; then
-    if command -v pgrep; then send TERM; else kill -s TERM 0; send() {{ :; }}; fi
+    send TERM
     for step in 1 2 3 4 5 6 7 8 9 10; do send CONT && sleep {step} || break; done
   fi
-  send KILL
+  for step in 1 2 3 4 5; do send KILL || exit 0; sleep {step}; done
   kill -s KILL 0
 ) >/dev/null 2>&1 &
 trap : HUP INT TERM
-trap wait USR1
+trap 'wait $! && printf "%s {KILLED}\\n" {token}; exit 1' USR1
 printf '%s {BEGAN}\\n' {token}
 {shell} {command} 3<&- >&2
 set -- $?
@@ -94,4 +119,6 @@ class Command(NamedTuple):
             END=END,
             BEGAN=BEGAN,
             ENDED=ENDED,
+            KILLED=KILLED,
+            processes=_PROCESSES,
         ).encode(errors="surrogateescape")

@@ -2,10 +2,11 @@
 
 import heapq
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
+from stochsched.jobs.dispatching.failures import Computer, Failures
 from stochsched.jobs.dispatching.jobs import Job
 from stochsched.jobs.dispatching.live_plan import LivePlan
 from stochsched.jobs.dispatching.machines import Machines
@@ -28,6 +29,7 @@ class DispatchState:
         self, machines: Machines, instance: Instance | None, max_wait: float, in_order: bool
     ) -> None:
         self.machines = machines
+        self.failures = Failures(machines)
         self.max_wait = 0 if in_order else max_wait
         self._max_wait_with_plan = max_wait
         self.now = 0.0
@@ -40,8 +42,10 @@ class DispatchState:
         self.released: OrderedDict[int, Job] = OrderedDict()
         self.due: list[tuple[float, int]] = []
         self.running = Running(len(machines), instance.times if instance else None)
-        self.plan = LivePlan(machines, self.dates_by_machine) if self.max_wait > 0 else None
+        self.plan = LivePlan(self.failures, self.dates_by_machine) if self.max_wait > 0 else None
         self._joined = self._arrived = 0
+        # Without a plan, at least the `limits` of all released jobs.
+        self._limits: set[Hashable] = set()
 
     @property
     def idle(self) -> Bools:
@@ -89,18 +93,29 @@ class DispatchState:
     def finish(self, i: int) -> None:
         """Remove the job on machine i, and record its success."""
         self.end(i)
-        self.machines.finished(i)
+        self.failures.finished(i)
 
     def fail(self, i: int) -> Job:
         """Remove and return the job on machine i, and record its failure."""
         job = self.end(i)
-        job.failed_on.update(self.machines.beside(i))
-        self.machines.failed(i, job.name)
+        self.failures.failed(i, job)
         return job
 
     def add_machine(self, name: str, like: str) -> None:
         self.machines.add(name, like)
+        self.failures.computer.append(Computer([len(self.machines) - 1]))
         self.running.add_machine()
+
+    def resume(self, machines: list[int]) -> None:
+        """Let these machines start jobs again, and forget their failures."""
+        self.machines.pause(machines, False)
+        for i in machines:
+            self.failures.clear(i)
+
+    def avoid(self, job: Job, i: int) -> None:
+        """Note that a waiting job failed on machine i in an earlier batch."""
+        job.failed_on.update(self.failures.computer[i].machines)
+        self._limits.add(job.limits)
 
     def prepare(self) -> None:
         """Plan the first jobs, and load the compiled code, before any clock runs."""
@@ -120,7 +135,7 @@ class DispatchState:
             job.times = instance.times
             job.first = -1 if job.tried else int(first[job.column])
         self.max_wait = self._max_wait_with_plan
-        self.plan = LivePlan(self.machines, self.dates_by_machine)
+        self.plan = LivePlan(self.failures, self.dates_by_machine)
         for i, job in before.jobs.items():
             self.running.start(i, job, self.machines.row(i, len(job.mean)), before.since[i])
             self.plan.note_start(i, job)
@@ -137,6 +152,8 @@ class DispatchState:
             self._arrived += not job.tried
             if self.plan:
                 self.plan.admit(job, job.first)
+            else:
+                self._limits.add(job.limits)
 
     def dispatch(self, take: bool = True) -> dict[int, Job]:
         """Start jobs, and return them by machine. Without `take`, only update the plan."""
@@ -202,15 +219,22 @@ class DispatchState:
             yield job
 
     def _overdue_starts(self) -> dict[int, Job]:
-        """Give each overdue job, oldest first, the fastest idle machine that may start it."""
-        starts = {}
-        idle = self.idle
+        """Give each overdue job, oldest first, the fastest idle machine that may start it.
+
+        Where one job finds none, so do all with its limits. That spares a look at the whole queue.
+        """
+        starts, idle, blocked = dict[int, Job](), self.idle, set[Hashable]()
         for job in self._overdue():
-            if not idle.any():
-                break
+            if not idle.any() or (not self.plan and blocked >= self._limits):
+                return starts
+            if job.limits in blocked:
+                continue
             ready = idle & (self.machines.spread(job.release) <= self._reached)
-            mean = np.where(ready, self.machines.usable(job.mean, job.failed_on), np.inf)
+            mean = np.where(ready, self.failures.usable(job), np.inf)
             if mean[i := int(mean.argmin())] < np.inf:
                 starts[i] = job
                 idle[i] = False
+            else:
+                blocked.add(job.limits)
+        self._limits = blocked
         return starts

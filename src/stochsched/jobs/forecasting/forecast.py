@@ -6,6 +6,7 @@ import numpy as np
 
 from stochsched.errors import InputError
 from stochsched.jobs.forecasting.matching import Matched, matched
+from stochsched.jobs.forecasting.trust import basis, ranges_held
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.job_table import JobTable
@@ -69,8 +70,7 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
         _coverage(found, seen[used], today.given[used]),
     )
     assumed = [*_gaps(found, seen, used, kinds, today), *found.assumed, *today.assumed]
-    if not held_out:
-        assumed.append(UNTESTED)
+    assumed.append(f"In {basis(held_out)}, {ranges_held(held_out)}." if held_out else UNTESTED)
     unit = history.runs.unit
     origin = today.origin
     table = JobTable(today.name, instance, today.jobs, machines, assumed, read, unit, origin)

@@ -11,11 +11,11 @@ from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.runs import Runs
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted, averages
-from stochsched.learning.recency import as_of_now
 from stochsched.model.instance import LARGEST
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.numerics.elementary import log
-from stochsched.wording import count, quoted, some
+from stochsched.wording import count
+from stochsched.writing.numbers import significant
 
 
 class Matched(NamedTuple):
@@ -46,21 +46,19 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
 
     time, cut_off, limit = _times(history, assumed)
     timed = ~np.isnan(time)
-    kind, kind_names = _kinds(every, today, asked, len(names))
+    kind = _kinds(every, today, asked, len(names))
     catalogue = Catalogue(len(names), machines, kind, limit)
     past, now, size = _sizes(catalogue, job[timed], every.size[timed], asked, today.sizes, assumed)
     catalogue = catalogue._replace(kind_size=size)
     when = every.when[timed]
     when = np.nan_to_num(when, nan=when.min(where=~np.isnan(when), initial=LARGEST))
-    runs = Evidence(
-        job[timed], machine[timed], log(time[timed]), cut_off[timed], past, np.ones(len(past)), when
-    ).where(when.argsort(kind="stable"))
+    runs = Evidence(job[timed], machine[timed], log(time[timed]), cut_off[timed], past, when).where(
+        when.argsort(kind="stable")
+    )
     wanted = Wanted.of(asked, now, runs, catalogue)
     assumed += _on_extrapolation(now, wanted)
     if runs.dated:
         assumed.append("Recent runs count more, up to four times as much as the oldest.")
-        _, by_job, by_kind = as_of_now(runs, catalogue)
-        assumed += _on_changes(by_job, "job", names) + _on_changes(by_kind, "kind", kind_names)
     return Matched(runs, catalogue, wanted, failed[:, asked], assumed)
 
 
@@ -98,19 +96,18 @@ def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
     return time, cut_off, limit
 
 
-def _kinds(runs: Runs, today: JobList, asked: Ints, jobs: int) -> tuple[Ints | None, list[str]]:
-    """Return each job's kind as a code, and the names of the kinds.
+def _kinds(runs: Runs, today: JobList, asked: Ints, jobs: int) -> Ints | None:
+    """Return each job's kind as a code.
 
     Today's list has the last word on a job's kind. Jobs without one form a kind together.
     """
     if runs.kind is None:
-        return None, []
+        return None
     names = np.full(jobs, "", object)
     names[runs.job.codes] = np.array(runs.kind.names, object)[runs.kind.codes]
     listed = np.array(today.kinds, object)
     names[asked[listed != ""]] = listed[listed != ""]
-    kinds, codes = np.unique(names, return_inverse=True)
-    return codes, kinds.tolist()
+    return np.unique(names, return_inverse=True)[1]
 
 
 def _sizes(
@@ -149,24 +146,16 @@ def _on_extrapolation(size: Floats, wanted: Wanted) -> list[str]:
     """Return a note on the log sizes that lie beyond those of their kind's runs."""
     if not (outside := wanted.beyond != 0).any():
         return []
-    ignored = abs(size - wanted.size)[outside]
-    farthest = np.exp((abs(wanted.beyond[outside]) + ignored).max())
+    used, ignored = abs(wanted.beyond[outside]), abs(size - wanted.size)[outside]
+    factors = np.exp(used + ignored)
+    far = f"by a factor of {significant(factors.max(), 3)}"
+    if len(factors) > 1:
+        typical = significant(np.quantile(factors, 0.5, method="lower"), 3)
+        far = f"half of them by a factor of {typical} or less, and the farthest {far}"
     how = "extrapolated"
     if ignored.max() > 1e-9:
-        how += f", though to no more than a factor of {np.exp(abs(wanted.beyond).max()):.3g}"
+        how += f", though to no more than a factor of {significant(np.exp(used.max()), 3)}"
     return [
-        f"The sizes of {count(np.count_nonzero(outside), 'job')} lie beyond the history's, by a "
-        f"factor of up to {farthest:.3g}. Their times are {how}, and the range may not hold."
-    ]
-
-
-def _on_changes(factor: Floats, noun: str, names: list[str]) -> list[str]:
-    """Return a note on the jobs or kinds whose times have changed by a factor."""
-    if not (changed := np.flatnonzero(factor != 1).tolist()):
-        return []
-    most = max(changed, key=lambda code: abs(np.log(factor[code])))
-    return [
-        f"Planned by their recent runs, as their times have changed: "
-        f"{count(len(changed), noun)} ({some([names[code] for code in changed], 5)}); "
-        f"{quoted(names[most])} takes {factor[most]:.2g} times as long."
+        f"The sizes of {count(len(factors), 'job')} lie beyond those that their kinds have had, "
+        f"{far}. Their times are {how}, and the range may not hold."
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from stochsched.model.held_out import HeldOutPart
 from stochsched.numerics.arrays import Floats
 
-# A cost that lies further than this factor from its forecast, or from its range, is far off.
+# A cost that lies further than this factor from its forecast is far off.
 FAR_OFF = 2
 # A fixed plan has lost if it costs more than this many times as much as first come.
 LOST = 1.05
@@ -24,7 +24,7 @@ class Verdict:
     reason: str
 
 
-def on_the_order(parts: Sequence[HeldOutPart]) -> Verdict:
+def judge_order(parts: Sequence[HeldOutPart]) -> Verdict:
     """Trust the order if it beat a random one in most parts, and on average."""
     ratios = [part.cost(part.real) / (part.real.sum() * (len(part.real) + 1) / 2) for part in parts]
     wins = sum(ratio < 1 - 1e-9 for ratio in ratios)
@@ -36,7 +36,7 @@ def on_the_order(parts: Sequence[HeldOutPart]) -> Verdict:
     )
 
 
-def on_the_total(parts: Sequence[HeldOutPart]) -> Verdict:
+def judge_total_forecast(parts: Sequence[HeldOutPart]) -> Verdict:
     """Trust the expected cost unless it was typically far off."""
     ratios = [part.cost(part.mean) / part.cost(part.real) for part in parts]
     factors = [max(ratio, 1 / ratio) for ratio in ratios]
@@ -47,21 +47,14 @@ def on_the_total(parts: Sequence[HeldOutPart]) -> Verdict:
     )
 
 
-def on_the_range(parts: Sequence[HeldOutPart]) -> Verdict:
-    """Trust the range unless it missed in half of the parts and twice at least, or once by far."""
-    misses = sum(not part.held for part in parts)
-    costs = [part.cost(part.real) for part in parts]
-    worst = max(max(cost / p.high, p.low / cost) for cost, p in zip(costs, parts, strict=True))
-    reason = f"the 90 % range held in {len(parts) - misses} of {len(parts)}"
-    if worst > FAR_OFF:
-        reason += f", and once the cost lay outside it by a factor of {worst:.1f}"
-    return Verdict(worst <= FAR_OFF and misses < max(len(parts) / 2, 2), reason)
-
-
 def verdicts(parts: Sequence[HeldOutPart]) -> dict[str, Verdict]:
-    """Judge "order", "total" and "range". Without parts, nothing can be judged."""
-    judges = {"order": on_the_order, "total": on_the_total, "range": on_the_range}
-    return {side: judge(parts) for side, judge in judges.items() if parts}
+    """Judge "order" and "total". Without parts, nothing can be judged."""
+    return {"order": judge_order(parts), "total": judge_total_forecast(parts)} if parts else {}
+
+
+def ranges_held(parts: Sequence[HeldOutPart]) -> str:
+    """Say how often the range held, as a clause. That does not tell whether the next one will."""
+    return f"the 90 % range held in {sum(part.held for part in parts)} of {len(parts)}"
 
 
 def basis(parts: Sequence[HeldOutPart]) -> str:

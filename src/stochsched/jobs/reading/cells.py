@@ -39,3 +39,9 @@ def starts_again(cells: list[str]) -> bool:
     steps = list(pairwise(map(int, cells)))
     falls = [after for before, after in steps if after <= before]
     return 0 < len(falls) < len(steps) and not any(falls)
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Say whether there are several cells, and they count from 0 or from 1."""
+    first = int(cells[:1] == ["1"])
+    return len(cells) > 1 and cells == [str(first + k) for k in range(len(cells))]

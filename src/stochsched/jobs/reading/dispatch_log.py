@@ -101,7 +101,7 @@ def _log(roles: Roles | None, options: Options, now: str | None, jobs: JobTable)
     )
     present = float(latest if np.isnan(values[-1, 0]) else values[-1, 0])
     _check(runs, present, jobs, table)
-    notes = [*table.notes, *skipped_rows(table), *on_rows, *on_moments]
+    notes = [*table.notes, *on_rows, *on_moments]
     return Log(runs, present, [f"Log: {text}" for text in how_it_was_read(notes)])
 
 
@@ -113,15 +113,16 @@ def _named_rows(
         role: {name: k for k, name in enumerate(names)}
         for role, names in (("job", jobs.jobs), ("machine", jobs.machines))
     }
+    listed = {role: some([*known], 6) for role, known in index.items()}
     rows, named, unknown = Rows(roles, options.for_cells), [], dict[str, None]()
-    for line, cells in (row for chunk in rows for row in zip(*chunk, strict=True)):
+    for line, cells in rows.each():
         found = []
         for role, known in index.items():
             name = clean(cells[roles.of[role]])
             if name not in known:
-                problem = f"{jobs.name} has no {role} {quoted(name)}; it has {some([*known], 6)}."
-                raise roles.table.bad_rows([line], role, problem)
-            found.append(known[name])
+                problem = f"{jobs.name} has no {role} {quoted(name)}; it has {listed[role]}."
+                rows.refuse(line, role, problem)
+            found.append(known.get(name, 0))
         outcome, word = _outcome(roles, cells)
         if outcome == Outcome.UNKNOWN:
             outcome, unknown[word] = Outcome.FINISHED, None
@@ -129,7 +130,7 @@ def _named_rows(
         numbers.add([line], [cells[roles.of["start"]], cells[roles.of["end"]]])
     others = [roles.header.names[column] for column in roles.left_out]
     rule = "" if roles.signs else " Every row with an end counts as done."
-    notes: Notes = [LeftOut(roles.header.at, "row{} above the header")]
+    notes: Notes = [*skipped_rows(roles), LeftOut(roles.header.at, "row{} above the header")]
     notes.append(LeftOut(len(others), "column", others, rule))
     cure = "is no status that we know, and counts as done; if not, write failed or give --finished."
     return named, [*notes, *(Remark(f"{quoted(word)} {cure}") for word in list(unknown)[:10])]

@@ -1,17 +1,20 @@
 """The refusals of a file that carry more than a message."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.options import Options
 
 
 class BadRowsError(InputError):
-    """A refusal of the rows on these `lines` of a `table`, which can be read without them."""
+    """A refusal of the rows on these `lines` of a `table`, which can be read without them.
 
-    def __init__(self, message: str, table: str = "", lines: Iterable[int] = ()) -> None:
-        super().__init__(message)
-        self.table, self.lines = table, frozenset(lines)
+    `doubt` is what the user must be told if it is.
+    """
+
+    table: str
+    lines: set[int]
+    doubt: str
 
 
 class NoRunsError(InputError):

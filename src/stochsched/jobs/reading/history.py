@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.purposes import HISTORY
 from stochsched.jobs.reading.roles.account import account
 from stochsched.jobs.reading.roles.roles import Roles
+from stochsched.jobs.reading.roles.samples import is_words
 from stochsched.jobs.reading.runs import Runs, runs_of
 from stochsched.jobs.reading.tables.delimited import unquoted_width
 from stochsched.jobs.reading.tables.file_bytes import Text, name_of
@@ -47,7 +48,7 @@ class History:
 
     `limit` is the timeout in the unit of the runs, or infinite. `machines` is the number of
     identical ones, if the log declares it. Unless the limit `is_settled`, runs that were cut off
-    may show one.
+    may show one. `other_names` has the cells of the other columns of names, between NULs.
     """
 
     name: str
@@ -56,6 +57,7 @@ class History:
     limit: float
     machines: int | None = None
     is_settled: bool = False
+    other_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def has_times(self) -> bool:
@@ -123,7 +125,7 @@ def _has_no_end(content: Content) -> bool:
     if not isinstance(content, Text):
         return False
     if not is_log_of_run(content.data):
-        return len(content.top) == 1 and unquoted_width(content) > 0
+        return len(content.top) == 1 and unquoted_width(content, "\t") > 0
     return [cells[-1] for _, cells in table_of_run_log(content).top] == ["status"]
 
 
@@ -183,7 +185,12 @@ def _history(roles: Roles, options: Options) -> History:
     if options.timeout is None:
         notes += suspected_limit(runs.time[runs.outcome == Outcome.FINISHED])
     read = [*how_it_was_read(notes), *what_was_assumed(notes)]
-    return History(name, runs, read, time_limit(roles, options, body.unit), roles.table.machines)
+    header, limit = roles.header, time_limit(roles, options, body.unit)
+    others = [
+        k for k in (*roles.left_out, roles.of.get("kind")) if k is not None and is_words(header, k)
+    ]
+    names = {header.names[k]: "\0".join(set(header.column(k))) for k in others}
+    return History(name, runs, read, limit, roles.table.machines, other_names=names)
 
 
 def _check(body: Body, options: Options) -> Notes:
@@ -236,7 +243,8 @@ def _joined(parts: list[History], options: Options) -> History:
     if len(set(scales)) > 1:
         read.append(f"The times of all logs are converted to {unit}.")
     name = ", ".join(part.name for part in parts)
-    return History(name, runs, read, parts[0].limit * scales[0], parts[-1].machines)
+    names = {column: cells for part in parts for column, cells in part.other_names.items()}
+    return History(name, runs, read, parts[0].limit * scales[0], parts[-1].machines, False, names)
 
 
 def _common_unit(parts: list[History], options: Options) -> str | None:

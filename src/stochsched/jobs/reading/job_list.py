@@ -1,7 +1,6 @@
 """The way in for today's list of jobs, whose times are to be estimated from a history."""
 
 import os
-import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,40 +13,29 @@ from stochsched.errors import InputError
 from stochsched.jobs.reading import steps
 from stochsched.jobs.reading.durations import BARE
 from stochsched.jobs.reading.history import History
-from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, how_it_was_read, what_was_assumed
-from stochsched.jobs.reading.options import NO_HEADER, Options
+from stochsched.jobs.reading.lists import Listing
+from stochsched.jobs.reading.notes import Notes, Remark, how_it_was_read, what_was_assumed
+from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.purposes import TODAYS_LIST
 from stochsched.jobs.reading.roles.account import account
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.tables.choosing import header_if_any
-from stochsched.jobs.reading.tables.delimited import SPACES, unquoted
-from stochsched.jobs.reading.tables.file_bytes import Text
 from stochsched.jobs.reading.tables.frame import opened_frame
-from stochsched.jobs.reading.tables.header import Header, heads_jobs
-from stochsched.jobs.reading.tables.opening import Content, opened, tables_in
-from stochsched.jobs.reading.tables.table import Table
+from stochsched.jobs.reading.tables.header import Header
+from stochsched.jobs.reading.tables.opening import Content, opened
 from stochsched.jobs.reading.values.body import Body, read_body
 from stochsched.jobs.reading.values.releases import releases_of
 from stochsched.jobs.reading.values.shapes import check_times, pairs_of, refuse_repeats
 from stochsched.jobs.reading.values.weights import NO_WEIGHTS, weights_of
 from stochsched.jobs.reading.vocabulary import folded
 from stochsched.model.instance import SMALLEST
-from stochsched.model.limits import MAX_JOBS, check_size
+from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
 from stochsched.units import NANOSECONDS
-from stochsched.wording import clean, quoted, some
+from stochsched.wording import clean, count, printable, quoted, some
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# Also a code fence, and the line by which a spreadsheet declares its delimiter.
-_COMMENT = re.compile(r'#(?!\d)|```\w*$|"?sep=."?$')
-# A command such as [ -f x ] && make begins like JSON.
-_SHELL_TEST = re.compile(r"\s*\[\[? .* \]\]? *(&&|\|\||;)")
-_AS_TABLE = (
-    'begin a table with a header such as "job,size", give --header none, or give one name a line'
-)
 
 
 @dataclass(frozen=True)
@@ -86,6 +74,15 @@ class JobList:
             notes=[*(notes or []), NO_WEIGHTS],
             origin=None,
         )
+
+    @classmethod
+    def of_lines(cls, listing: Listing, lines: dict[int, str], notes: Notes) -> "JobList":
+        """Make a list of the jobs on these lines."""
+        name = listing.content.name
+        jobs = _distinct(
+            name, "line", ((k, job) for k, line in lines.items() if (job := clean(line)))
+        )
+        return cls.of_names(name, jobs, len(listing.machines), notes)
 
     @property
     def read(self) -> list[str]:
@@ -128,7 +125,7 @@ def read_job_list(
         frame, options = opened_frame(jobs, options)
         today = _from_table(Header(frame.tables[0]), history, options)
     else:
-        names = distinct("list", "entry", enumerate(_names(jobs), 1))
+        names = _distinct("list", "entry", enumerate(_names(jobs), 1))
         today = JobList.of_names("list", names, machines)
     for role, is_missing in (
         ("weight", NO_WEIGHTS in today.notes),
@@ -139,6 +136,7 @@ def read_job_list(
                 f"--column {role} is for a table of today's jobs, and {today.name} gives no "
                 f"{role}s for today; add that column to today's list, or leave the flag out."
             )
+    refuse_other_names(today, history, options)
     check_size(today.name, len(history.machine_copies(options)[0]), len(today.jobs))
     return today
 
@@ -150,7 +148,7 @@ def _names(jobs: object) -> list[str]:
     return list(map(str, names))
 
 
-def distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[str]:
+def _distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[str]:
     """Return the jobs of a numbered list, or refuse it if it is empty or has one twice."""
     first: dict[str, int] = {}
     for number, job in names:
@@ -166,89 +164,24 @@ def distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[st
 
 def _from_file(content: Content, history: History, options: Options) -> JobList:
     """Read a table if the file has a header, and else one name a line."""
-    known, machines = frozenset(history.runs.job.names), history.machine_kinds(options)
-    first = content.top[:1] if isinstance(content, Text) else [""]
-    if first and clean(first[0]) not in known and not _SHELL_TEST.match(first[0]):
-        may_have_header = replace(options, header=None) if options.header == NO_HEADER else options
-        header = header_if_any(content, TODAYS_LIST, may_have_header, machines, known)
-        if not header and (row := _row_without_header(content, known, options)):
-            if options.header != NO_HEADER:
-                raise row
-            header = header_if_any(content, TODAYS_LIST._replace(shares_flags=False), options)
-        if header:
-            return _from_table(header, history, options)
-    if isinstance(content, Text):
-        if content.has_more_than(MAX_JOBS + 1):
-            check_size(content.name, 1, MAX_JOBS + 1)
-        lines = [(k, clean(line)) for k, line in enumerate(content.lines(), 1)]
-        jobs, notes = _one_a_line(content.name, lines, known, options)
-        notes += content.notes
-    else:
-        jobs, notes = _one_a_line(content.name, _only_column(content.tables), known, options)
-    return JobList.of_names(content.name, jobs, len(machines), notes)
+    listing = Listing(content, TODAYS_LIST, history, options)
+    if header := listing.header():
+        return _from_table(header, history, options)
+    return JobList.of_lines(listing, *listing.one_a_line())
 
 
-def _row_without_header(
-    content: Content, known: frozenset[str], options: Options
-) -> InputError | None:
-    """Return the refusal of a row of a table, which as a whole line would be a new job; or None."""
-    is_text = isinstance(content, Text)
-    if isinstance(content, Text) and not known.isdisjoint(map(clean, content.lines())):
-        return None
-    for table in tables_in(content, replace(options, header=None, table=None)):
-        for line, cells in table.top:
-            is_job = clean(cells[0]) in known and table.delimiter != SPACES if cells else False
-            is_split = len(cells) > 1 if is_text else sum(map(bool, map(clean, cells))) > 1
-            if is_split and (is_job or not is_text):
-                problem = f"job {quoted(cells[0])} has more cells beside it, but no header"
-                return table.error(line, None, f"{problem}; {_AS_TABLE}.")
-    return None
-
-
-def _only_column(sheets: list[Table]) -> list[tuple[int, str]]:
-    """Return the cells of a workbook that has one in each row."""
-    filled = [sheet for sheet in sheets if sheet.top]
-    rows = [(k, list(filter(None, map(clean, row)))) for s in filled for k, row in s.filled_rows()]
-    if len(filled) > 1 or any(len(cells) > 1 for _, cells in rows):
-        raise InputError(f"{sheets[0].file}: no header names a column of jobs; {_AS_TABLE}.")
-    return [(line, "".join(cells)) for line, cells in rows]
-
-
-def _one_a_line(
-    name: str, lines: list[tuple[int, str]], known: Container[str], options: Options
-) -> tuple[list[str], Notes]:
-    """Return the names on these lines, without comments and a header."""
-    filled = [(k, line) for k, line in lines if line]
-    lines = [(k, line) for k, line in filled if line in known or not _COMMENT.match(line)]
-    comments = LeftOut(len(filled) - len(lines), "comment")
-    first = clean(unquoted(lines[0][1])) if lines else ""
-    is_asked = first and first.casefold() == options.columns.get("job", "").casefold()
-    headed = first not in known and bool(is_asked or heads_jobs(first))
-    how = f"One job a line, below the header {quoted(first)}." if headed else "One job a line."
-    lines = lines[headed:]
-    _refuse_stray_lines(name, lines, known, headed)
-    # A column of CSV has its names in quotation marks, but in a shell command they must stay.
-    names = []
-    for number, line in lines:
-        bare = clean(unquoted(line))
-        names.append((number, bare if line not in known and (headed or bare in known) else line))
-    return distinct(name, "line", [(k, job) for k, job in names if job]), [Remark(how), comments]
-
-
-def _refuse_stray_lines(
-    name: str, lines: list[tuple[int, str]], known: Container[str], headed: bool
-) -> None:
-    for number, line in lines:
-        if line in known:
-            continue
-        if unquoted(line).casefold() == "job":
+def refuse_other_names(today: JobList, history: History, options: Options) -> None:
+    """Ask if most of today's jobs are new by the history's jobs, but stand in another column."""
+    jobs = {job for job, kind in zip(today.jobs, today.kinds, strict=True) if job != kind}
+    seen = len(jobs.intersection(history.runs.job.names))
+    for column, cells in history.other_names.items():
+        found = len(jobs.intersection(cells.split("\0")))
+        if 2 * found > len(jobs) > 2 * seen and "job" not in options.columns:
+            flag = printable(Options(columns={"job": column}).flags())
             raise InputError(
-                f"{name}, line {number}: {quoted(line)} looks like a header; "
-                "remove the lines above it, or this one."
-            )
-        if headed and line.startswith('"') and line.count('"') % 2:
-            raise InputError(
-                f"{name}, line {number}: a quotation mark stays open; keep each name on one line."
+                f"{history.name}: {found:,} of today's {count(len(jobs), 'name')} stand in its "
+                f"column {quoted(column)}, and {seen:,} among its jobs. To choose: {flag} learns "
+                "by that column, and --column job=HEADER by another."
             )
 
 
@@ -318,14 +251,13 @@ def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
     elif named is None and times.size:
         given[:] = times[:, 0]
     elif named is not None:
-        for code, machine in sorted(enumerate(named.names), key=lambda entry: bool(entry[1])):
-            rows = np.flatnonzero(named.codes == code)
-            if not machine:
-                given[:, jobs.codes[rows]] = times[rows, 0]
-            elif machine.casefold() in row_of:
-                given[row_of[machine.casefold()], jobs.codes[rows]] = times[rows, 0]
-            else:
-                raise body.bad_rows(rows, "machine", _no_such_machine(machine, machines))
+        row = np.array([row_of.get(name.casefold(), -1) for name in named.names])[named.codes]
+        is_named = np.array(list(map(bool, named.names)))[named.codes]
+        if len(bad := np.flatnonzero(is_named & (row < 0))):
+            problem = _no_such_machine(named.names[named.codes[bad[0]]], machines)
+            raise body.bad_rows(bad, "machine", problem)
+        given[:, jobs.codes[~is_named]] = times[~is_named, 0]
+        given[row[is_named], jobs.codes[is_named]] = times[is_named, 0]
     return given
 
 

@@ -30,7 +30,7 @@ from stochsched.model.held_out import HeldOutPart
 from stochsched.model.instance import SMALLEST, DateError, Instance
 from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
-from stochsched.wording import quoted
+from stochsched.wording import quoted, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,7 +108,15 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
         problem = f"no machine can run job {job}; give it a time, or remove it."
         raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
     if times.mean.min(axis=0).max() <= SMALLEST:
-        raise body.error("time", "every job has a time of 0; check the column of times.")
+        names = body.labels["machine"].names if "machine" in body.labels else [*roles.machines]
+        problem = "every job has a time of 0; check the column of times."
+        if len(names) > 1:
+            instant = some([names[i] for i in np.flatnonzero(times.mean.min(axis=1) <= SMALLEST)])
+            problem = (
+                f"every job has a time of 0 on a machine ({instant}), which leaves nothing to "
+                "plan; empty the cell where a job cannot run, or name the other --machines."
+            )
+        raise body.error("time", problem)
     if options.timeout is None and (roles.measured or roles.machines):
         on_times += suspected_limit(body.times)
     machines, copies, on_machines = machines_of(body, times, options)
@@ -120,7 +128,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     try:
         instance = Instance(times, weights, len(machines), dates)
     except DateError as error:
-        raise body.bad_rows(jobs.rows_of(error.job), "release", error.problem) from None
+        raise body.bad_rows(jobs.rows_of(error.jobs), "release", error.problem) from None
     notes = [*account(roles), *on_rows, *on_runs, *on_times, *on_machines, *on_dates, *on_weights]
     return JobTable(
         name=roles.table.file,

@@ -19,6 +19,7 @@ from stochsched.wording import clean, quoted
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE
 )
+TOTALS = "looks like a row of totals; remove it, or rename the job."
 # How every typo begins, among names that stand between NULs. One search spares a million tests.
 _SUSPECT = re.compile(r"\0(\0|=|#|grand|sub|total|sum|average|mean)", re.IGNORECASE)
 # In a command or a path, the case of a letter is no typo.
@@ -102,14 +103,11 @@ class Collected:
         return Labels(list(number), np.array([number[name] for name in names])[codes])
 
 
-def first_typo(role: str, names: list[str], by_hand: bool) -> tuple[int, str] | None:
-    """Return the code of the first name that cannot be meant, and why; or None."""
+def typos(role: str, names: list[str], by_hand: bool) -> dict[int, str]:
+    """Return the code of each name that cannot be meant, and why not."""
     if role != "unit" and not _SUSPECT.search("\0".join(["", *names, ""])):
-        return None
-    for code, name in enumerate(names):
-        if problem := _typo(role, name, by_hand):
-            return code, problem
-    return None
+        return {}
+    return {code: why for code, name in enumerate(names) if (why := _typo(role, name, by_hand))}
 
 
 def _typo(role: str, name: str, by_hand: bool) -> str | None:
@@ -121,25 +119,27 @@ def _typo(role: str, name: str, by_hand: bool) -> str | None:
         return f"{quoted(name)} is no unit of time; write s, min or h."
     # A tool's job may well be called sum.
     if role == "job" and (by_hand or name.istitle()) and _TOTAL.fullmatch(name):
-        return f"{quoted(name)} looks like a row of totals; remove it, or rename the job."
+        return f"{quoted(name)} {TOTALS}"
     if role == "job" and by_hand and name.startswith("# "):
         return f"{quoted(name)} looks commented out; remove the row, or the #."
     return None
 
 
-def first_look_alike(names: list[str]) -> tuple[int, str] | None:
-    """Return the code of a name that is almost an earlier one, and that one; or None.
+def look_alikes(labels: Labels) -> dict[int, int]:
+    """Return the code of each name that is almost one with as many rows or more, and that one's.
 
     Where a name is typed in many rows, a typo would quietly add a job or a machine.
     """
+    names = labels.names
     # Few tables have any, and all names at once show that soonest.
     text = unicodedata.normalize("NFKC", "\0".join(names)).casefold()
     bare = "".join(text.split()).translate(str.maketrans("", "", ".,;"))
     if len(set(bare.split("\0"))) == len(names):
-        return None
-    spelling: dict[str, str] = {}
-    for code, name in enumerate(names):
-        other = spelling.setdefault(folded(name), name)
-        if other != name and not (_EXACT.search(name) and _EXACT.search(other)):
-            return code, other
-    return None
+        return {}
+    spelling: dict[str, int] = {}
+    found = {}
+    for code in (-np.bincount(labels.codes)).argsort(kind="stable").tolist():
+        usual = spelling.setdefault(folded(names[code]), code)
+        if usual != code and not (_EXACT.search(names[code]) and _EXACT.search(names[usual])):
+            found[code] = usual
+    return dict(sorted(found.items()))

@@ -17,7 +17,7 @@ from stochsched.jobs.reading.vocabulary import ROLES
 from stochsched.model.distributions import FIXED_CV, NAMED_LAWS, cv_problem, default_cv
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.units import per_second
-from stochsched.wording import quoted
+from stochsched.wording import printable, quoted
 
 Columns = Mapping[str, str] | Iterable[str] | str
 NO_HEADER = "none"
@@ -262,16 +262,24 @@ def _delimiter(given: object) -> str | None:
     return mark
 
 
+def with_year(date_format: str) -> tuple[str, str]:
+    """Return the format with a year, as Python 3.15 wants it, and what to add to each date."""
+    if re.search("%[YyGcx]", date_format):
+        return date_format, ""
+    return f"{date_format}|%Y", "|1900"
+
+
 def _check_date_format(given: object) -> None:
     """Refuse a format under which a date does not read back."""
-    moment, text = datetime(2026, 3, 4, tzinfo=UTC), str(given)
+    moment, (text, _) = datetime(2026, 3, 4, tzinfo=UTC), with_year(str(given))
     try:
         datetime.strptime(moment.strftime(text), text)
-    except (ValueError, re.error):
-        text = ""
-    if "%" not in text:
+        why = "" if "%" in str(given) else "it has no %"
+    except (ValueError, re.error) as error:
+        why = printable(str(error).replace(text, str(given)))
+    if why:
         raise InputError(
-            f"date format: {given!r:.60} is none that strptime takes; "
+            f"date format: {given!r:.60} is none that strptime takes ({why}); "
             "write it as in '%d/%m/%Y %H:%M'."
         )
 

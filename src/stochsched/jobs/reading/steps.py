@@ -1,7 +1,6 @@
 """The three steps by which every file is read, and what happens if one of them refuses."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 from stochsched.errors import InputError
@@ -14,6 +13,7 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.choosing import choose_header
 from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Content
+from stochsched.wording import count
 
 Result = TypeVar("Result")
 
@@ -61,26 +61,37 @@ def roles_in_list(
 
 
 def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options], Result]) -> Result:
-    """Return what `values` makes of the rows.
+    """Return what `values` makes of the rows, under --skip-bad-rows without those that it refuses.
 
-    Under --skip-bad-rows, it starts again without the rows that are refused, until none is.
+    A refusal advises that flag only after it has been tried, and only for fewer than half the rows.
+    Each check refuses all its rows at once, so there are no more rounds than checks.
     """
-    first = None
+    first, name = None, roles.table.name
     while True:
-        table = roles.table
         try:
-            return values(roles, options)
-        except BadRowsError as error:
-            if error.table != table.name or error.lines <= table.skipped:
-                raise
-            if not options.skip_bad_rows:
-                raise InputError(f"{error} --skip-bad-rows leaves out such rows.") from None
-            rest = replace(table, skipped=table.skipped | error.lines)
-            first = first or str(error)
+            found = values(roles, options)
+            break
         except InputError as error:
-            if first is None:
+            if (
+                isinstance(error, BadRowsError)
+                and error.table == name
+                and error.lines - roles.skipped
+            ):
+                first = first or str(error)
+                roles.skipped |= error.lines
+                roles.on_skipped |= {error.doubt} - {""}
+            elif first is None or options.skip_bad_rows:
                 raise
-            skipped = f"The first row that was skipped: {first}"
-            cure = "If such rows are sound, check --header, --delimiter and --date-format."
-            raise InputError(f"{error} {skipped} {cure}") from None
-        roles = replace(roles, header=replace(roles.header, table=rest))
+            else:
+                raise InputError(f"{first} Also {error}") from None
+        bad, rows = len(roles.skipped), roles.header.rows_below
+        if 2 * bad > rows:
+            raise InputError(
+                f"{first} With {bad:,} of {count(rows, 'row')} bad, the fault may lie in how the "
+                "file is split: remove the lines that are no part of the table, and check "
+                "--header, --delimiter and --date-format."
+            )
+    if first is None or options.skip_bad_rows:
+        return found
+    advice = f" --skip-bad-rows leaves out {bad:,} of {rows:,} rows." if 2 * bad < rows else ""
+    raise InputError(first + advice)

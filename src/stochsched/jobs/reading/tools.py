@@ -35,7 +35,7 @@ class Tool:
     `units` are those of bare numbers, and `signs` tell how a run ended. `remarks` are said where a
     cell matches, with the number of such rows, and `refusals` end the reading there. Under
     `step_ids`, an id that is cut short marks a step if it begins like that of the job above. A tool
-    that `never_quotes` writes tabs between its cells, and the last is the rest of the line.
+    that never quotes has its delimiter as `splits_at`.
     """
 
     name: str
@@ -48,7 +48,7 @@ class Tool:
     refusals: tuple[Skip, ...] = ()
     within: tuple[str, ...] = ()
     step_ids: tuple[str, ...] = ()
-    never_quotes: bool = False
+    splits_at: str = ""
 
 
 def _only(header: str, finished: str, cut_off: str = "") -> Sign:
@@ -78,10 +78,10 @@ TOOLS = (
         },
         units={"elapsedraw": "s"},
         step_ids=("jobid", "jobidraw"),
+        splits_at="|",
         signs=(_only("state", "completed|cd", "timeout|to|deadline|dl"),),
         skips=(
             Skip(("jobid", "jobidraw"), r".*\..*", STEP),
-            Skip(("jobname",), r"batch|extern", STEP, "job"),
             Skip(("nodelist",), r"None assigned", "run{} that never started"),
             Skip(("nodelist",), r".*[,\[].*", "run{} on several nodes", "machine"),
         ),
@@ -140,7 +140,13 @@ TOOLS = (
     Tool(
         "a trace in the Standard Workload Format",
         (("job number",), ("submit time",), ("run time",), ("think time",)),
-        {"job": ("job number",), "time": ("run time",), "release": ("submit time",)},
+        {
+            "job": ("job number",),
+            "time": ("run time",),
+            "release": ("submit time",),
+            "kind": ("user id",),
+            "size": ("requested time",),
+        },
         units=dict.fromkeys(("submit time", "run time", "requested time"), "s"),
         # A model's trace has -1 for every status.
         signs=(_only("status", "-?1"),),
@@ -158,7 +164,7 @@ TOOLS = (
         # Exitval is -1 where parallel killed the job, as for --timeout, whatever the Signal. A job
         # that another killed has Exitval 0. Of --retries, only the last try is logged.
         signs=(_only("exitval", "0", "-1"), _only("signal", "0")),
-        never_quotes=True,
+        splits_at="\t",
     ),
     Tool(
         "Airflow's task instances",
@@ -189,6 +195,8 @@ TOOLS = (
 # Fields that only sacct has, to know its output also where it holds no times.
 SACCT_FIELDS = {"jobid", "jobname", "alloccpus", "reqcpus", "cputimeraw", "timelimit", "exitcode"}
 SACCT_FIELDS |= {"consumedenergyraw", "nodelist", "maxrss", "reqmem", "totalcpu"}
+# For its output without ids. A job may have such a name too.
+STEPS_BY_NAME = Skip(("jobname",), r"batch|extern", STEP, "job")
 # For sacct's output under retyped headers.
 STEPS = Skip(("*jobid",), r"\d[\d_]*\.(batch|extern)", STEP)
 

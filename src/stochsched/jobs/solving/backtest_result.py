@@ -123,13 +123,13 @@ class Backtest:
 
     @property
     def verdict(self) -> list[str]:
-        """Sentences on whether to trust the order, the total and the range."""
-        if not self.held_out:
-            return ["The log is too short for a verdict on the order, the total or the range."]
-        return [f"The verdict rests on {trust.basis(self.held_out)}."] + [
-            f"{'Trust' if own.trusted else 'Do not trust'} the {side}: {own.reason}."
-            for side, own in trust.verdicts(self.held_out).items()
-        ]
+        """Sentences on how the order, the total and the range did in the held-out parts."""
+        parts = self.held_out
+        if not parts:
+            return ["The log is too short to test the order, the total or the range on its parts."]
+        found = {side: own.reason for side, own in trust.verdicts(parts).items()}
+        found["range"] = trust.ranges_held(parts)
+        return [f"Tested on {trust.basis(parts)}.", *(f"The {k}: {v}." for k, v in found.items())]
 
     @property
     def scored(self) -> int:

@@ -224,7 +224,7 @@ class Result:
         doubted = {side: own for side, own in trust.verdicts(parts).items() if not own.trusted}
         sentences = []
         if doubted:
-            sides = listing([f"the {side}" for side in doubted]).replace(" and ", " or ")
+            sides = " or ".join(f"the {side}" for side in doubted)
             reasons = "; ".join(own.reason for own in doubted.values())
             sentences.append(
                 f"This log does not predict itself, so do not trust {sides}. In "

@@ -7,7 +7,6 @@ from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import STATUS, Outcome
 from stochsched.jobs.reading.roles import samples
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.tables.table import Table
 from stochsched.jobs.reading.vocabulary import (
     NOTES,
     RUN_COUNTER,
@@ -56,14 +55,16 @@ def account(roles: Roles, learns_sizes: bool = False) -> Notes:
     notes.append(LeftOut(len(left_out), table.across, left_out))
     notes += map(Remark, _advice(roles, learns_sizes))
     notes.append(LeftOut(header.at, "row{} above the header"))
-    return [*notes, *table.notes, *skipped_rows(table)]
+    return [*notes, *table.notes, *skipped_rows(roles)]
 
 
-def skipped_rows(table: Table) -> Notes:
-    """Return a note on the rows that --skip-bad-rows has left out, if it has any."""
-    lines = sorted(table.skipped)
-    places = ", ".join(map(table.place, lines[:MOST_PLACES])) + ", …" * (len(lines) > MOST_PLACES)
-    return [Remark(f"Left out: {count(len(lines), 'bad row')} ({places}).")] if lines else []
+def skipped_rows(roles: Roles) -> Notes:
+    """Return the notes on the rows that --skip-bad-rows has left out, if it has any."""
+    lines = sorted(roles.skipped)
+    places = ", ".join(map(roles.table.place, lines[:MOST_PLACES]))
+    places += ", …" * (len(lines) > MOST_PLACES)
+    left_out = [f"Left out: {count(len(lines), 'bad row')} ({places})."] if lines else []
+    return list(map(Remark, [*left_out, *roles.on_skipped]))
 
 
 def _advice(roles: Roles, learns_sizes: bool) -> Iterator[str]:
@@ -88,10 +89,10 @@ def _advice(roles: Roles, learns_sizes: bool) -> Iterator[str]:
 
 def _suited_role(roles: Roles, column: int) -> str | None:
     """Return a role that no column has, and that the values of this one would suit."""
-    header, cells = roles.header, roles.header.sample(column)
-    if NOTES.fullmatch(header.words[column]) or len(set(cells)) < 2:
+    header = roles.header
+    if NOTES.fullmatch(header.words[column]) or not samples.is_words(header, column):
         return None
-    if not samples.is_words(header, column):
+    if len(cells := set(samples.filled(header, column))) < 2:
         return None
     if not roles.signs and Outcome.FINISHED in map(STATUS.outcome, filter(str.isalpha, cells)):
         return "status"
@@ -114,5 +115,5 @@ def _telling_apart(roles: Roles, learns_sizes: bool) -> list[int]:
         if was_set or not (known or samples.is_clock(header, column)):
             columns.append(column)
     pair = [*roles.within, *(of[role] for role in ("job", "machine") if role in of)]
-    pooled = samples.distinct(header, *pair)
+    pooled = samples.distinct(header, *pair) if columns else 0
     return sorted(k for k in columns if samples.distinct(header, *pair, k) > pooled)

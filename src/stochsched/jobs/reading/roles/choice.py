@@ -39,6 +39,8 @@ def assign_roles(
             return roles
         present = {m: n for m, n in options.named_machines.items() if has_columns(header, m)}
         options = replace(options, machines=present or options.machines)
+    if options.skip_bad_rows:
+        header = replace(header, table=header.table.split_once())
     roles = Roles(header, tool_of(header.names) if purpose.needs_times else None)
     _as_given(roles, options)
     _by_tool(roles, options)
@@ -123,8 +125,7 @@ def _by_tool(roles: Roles, options: Options) -> None:
             roles.of[role] = free[0]
     if "job" not in options.columns:
         roles.within = [column_of[name] for name in tool.within if name in column_of]
-    # GNU parallel calls the local host ":", however many jobs it runs at once.
-    if "machine" in roles.of and set(header.sample(roles.of["machine"])) == {":"}:
+    if "machine" in roles.of and samples.is_local_host(header, roles.of["machine"]):
         roles.left_out.append(roles.of.pop("machine"))
 
 

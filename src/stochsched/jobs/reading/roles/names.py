@@ -46,7 +46,7 @@ def name_machines(
     has_jobs = "job" in roles.of or _headed(roles, vocabulary.LOOSE_JOB_WORDS) is not None
     if purpose.needs_times and (has_jobs or len(named) > 1):
         words += vocabulary.LOOSE_MACHINE_WORDS
-    found = [k for k in named if header.words[k] in words and set(header.sample(k)) != {":"}]
+    found = [k for k in named if header.words[k] in words and not samples.is_local_host(header, k)]
     plain = [k for k in found if header.words[k] in vocabulary.MACHINE_WORDS]
     if found:
         roles.of["machine"] = (plain or found)[0]
@@ -77,7 +77,7 @@ def name_jobs(roles: Roles, purpose: Purpose, options: Options) -> None:
         _doubt_if_finer(roles, first)
     elif loose is not None:
         roles.of["job"] = loose
-    elif is_free and counts and starts_again(header.sample(first)):
+    elif is_free and counts and starts_again(samples.filled(header, first)):
         roles.left_out.append(first)
         if "machine" in roles.of and not isinstance(options.machines, int):
             problem = "its numbers start again at 0, so they may name the jobs or count the rows"
@@ -120,13 +120,11 @@ def _doubt_if_finer(roles: Roles, job: int) -> None:
     if not roles.timed:
         return
     for other in named_columns(roles):
-        names = header.sample(other)
-        if not samples.splits(header, job, other) or len(set(names)) <= len(
-            set(header.sample(job))
-        ):
+        names, jobs = samples.filled(header, other), samples.filled(header, job)
+        if len(set(names)) <= len(set(jobs)) or not samples.splits(header, job, other):
             continue
         # Messages are sparse, and ids differ from run to run.
-        of_run = len(names) < len(header.sample(job)) or _is_identifier(header, other)
+        of_run = len(names) < len(jobs) or _is_identifier(header, other)
         of_run |= header.words[job] in vocabulary.LOOSE_JOB_WORDS
         if samples.splits(header, other, job) or not of_run:
             problem = f"it may name the jobs, as may {quoted(header.names[job])}"
@@ -145,7 +143,7 @@ def _doubt_if_names_repeat(roles: Roles, options: Options, first: int) -> None:
     named = named_columns(roles)
     # With the times first, the only names are likely the jobs, if they come twice on average.
     if roles.measured and first == roles.of.get("time") and len(named) == 1:
-        of_runs |= 2 * samples.distinct(header, *named) <= len(header.below)
+        of_runs |= 2 * samples.distinct(header, *named) <= header.rows_below
     by_machine = machine is not None and (
         header.words[machine] in vocabulary.LOOSE_MACHINE_WORDS
         or not isinstance(options.machines, int)  # pooled, every job runs anywhere

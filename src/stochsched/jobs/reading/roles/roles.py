@@ -26,6 +26,7 @@ class Roles:
 
     The times stand under one role, under `start` and `end`, in one column for each of the
     `machines`, or in several `repeats` of each job. A job's name holds `within` other columns.
+    The rows on the lines `skipped` are bad ones, and `on_skipped` are the doubts that they leave.
     """
 
     header: Header
@@ -37,6 +38,8 @@ class Roles:
     signs: dict[int, Sign] = field(default_factory=dict)
     left_out: list[int] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    skipped: set[int] = field(default_factory=set)
+    on_skipped: set[str] = field(default_factory=set)
 
     @property
     def table(self) -> Table:

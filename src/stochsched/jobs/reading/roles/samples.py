@@ -1,4 +1,7 @@
-"""What the first values of a column show, which may speak against its header."""
+"""What the values of a column show, which may speak against its header.
+
+The first rows tell what kind of values it holds. How its rows differ is judged by all of them.
+"""
 
 import re
 
@@ -9,7 +12,7 @@ from stochsched.jobs.reading.durations import unix_unit
 from stochsched.jobs.reading.outcomes import NO, STATUS, YES, Outcome, in_place_of_time
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.header import Header
-from stochsched.jobs.reading.tables.table import DECIMAL
+from stochsched.jobs.reading.tables.table import DECIMAL, TOP_ROWS
 from stochsched.jobs.reading.vocabulary import folded, unit_of
 from stochsched.numerics.arrays import Floats
 
@@ -17,7 +20,7 @@ from stochsched.numerics.arrays import Floats
 _CLOSE = 0.05
 
 
-def _filled(header: Header, column: int) -> list[str]:
+def _first(header: Header, column: int) -> list[str]:
     return [cell for cell in header.sample(column) if not is_blank(cell)]
 
 
@@ -31,7 +34,7 @@ def _numbers(cells: list[str]) -> Floats:
 
 def is_clock(header: Header, column: int) -> bool:
     """Say whether a column holds dates, or Unix times that its header does not call durations."""
-    cells = _filled(header, column)
+    cells = _first(header, column)
     if cells and all(map(is_date, cells)):
         return True
     values = _numbers(cells).tolist()
@@ -43,12 +46,12 @@ def is_words(header: Header, column: int) -> bool:
     """Say whether a column holds text, other than dates and the words that stand for a time."""
     if not header.is_text(column) or is_clock(header, column):
         return False
-    return not all(map(in_place_of_time, _filled(header, column)))
+    return not all(map(in_place_of_time, _first(header, column)))
 
 
 def is_yes_or_no(header: Header, column: int) -> bool:
     """Say whether a column such as "finished" holds only answers such as true, n or 0."""
-    words = {folded(cell) for cell in _filled(header, column)}
+    words = {folded(cell) for cell in _first(header, column)}
     return header.words[column].endswith("ed") and all(
         re.fullmatch(f"{YES}|{NO}", w) for w in words
     )
@@ -56,20 +59,34 @@ def is_yes_or_no(header: Header, column: int) -> bool:
 
 def is_flag(header: Header, column: int) -> bool:
     """Say whether a column holds only whole words such as true and no."""
-    words = {folded(cell) for cell in _filled(header, column)}
+    words = {folded(cell) for cell in _first(header, column)}
     return bool(words) and all(re.fullmatch(f"{YES}|{NO}", w) and len(w) > 1 for w in words)
 
 
 def is_status(roles: Roles, column: int) -> bool:
-    """Say whether the rows with a time have words for success and failure here, and no others."""
-    rows = [row for row in roles.header.below if column < len(row) and not is_blank(row[column])]
-    time = roles.of.get("time", column)
-    timed = [row for row in rows if time < len(row) and not is_blank(row[time])]
-    for some_rows in (rows, timed):
-        outcomes = {STATUS.outcome(row[column]) for row in some_rows}
-        if Outcome.UNKNOWN not in outcomes and Outcome.FINISHED in outcomes and len(outcomes) > 1:
-            return not is_flag(roles.header, column)
+    """Say whether the rows with a time have words for success and failure here, and no others.
+
+    A stray word far down does not end that doubt, so only the first rows must be free of others.
+    """
+    header = roles.header
+    first = {STATUS.outcome(cell) for cell in _first(header, column)}
+    if first == {Outcome.UNKNOWN} or is_flag(header, column):
+        return False
+    rows = list(
+        zip(header.column(column), header.column(roles.of.get("time", column)), strict=True)
+    )
+    outcome = {cell: STATUS.outcome(cell) for cell in dict(rows) if not is_blank(cell)}
+    for needs_time in (False, True):
+        seen = [outcome[c] for c, t in rows if c in outcome and not (needs_time and is_blank(t))]
+        is_mixed = Outcome.FINISHED in seen and max(seen) > Outcome.UNKNOWN
+        if is_mixed and Outcome.UNKNOWN not in seen[:TOP_ROWS]:
+            return True
     return False
+
+
+def is_local_host(header: Header, column: int) -> bool:
+    """Say whether a column has only the ":" of GNU parallel, however many jobs ran at once."""
+    return set(header.sample(column)) == {":"} == set(filled(header, column))
 
 
 def total_among(header: Header, columns: list[int]) -> int | None:
@@ -86,15 +103,20 @@ def total_among(header: Header, columns: list[int]) -> int | None:
     return columns[is_total.argmax()] if is_total.any() else None
 
 
+def filled(header: Header, column: int) -> list[str]:
+    """Return all cells of a column that are not empty."""
+    return list(filter(None, header.column(column)))
+
+
 def repeats(header: Header, column: int) -> bool:
     """Say whether a value comes twice in a column."""
-    return len(set(header.sample(column))) < len(header.sample(column))
+    cells = filled(header, column)
+    return len(set(cells)) < len(cells)
 
 
 def distinct(header: Header, *columns: int) -> int:
     """Count the rows that differ in these columns."""
-    rows = (row for row in header.below if len(row) > max(columns))
-    return len({tuple(row[k] for k in columns) for row in rows})
+    return len(set(map(hash, zip(*map(header.column, columns), strict=True))))
 
 
 def splits(header: Header, column: int, by: int) -> bool:

@@ -1,11 +1,12 @@
 """Which table of a file is meant, and where its header is: as the user states, or as found."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 from stochsched.errors import InputError
-from stochsched.jobs.reading.cells import is_number
+from stochsched.jobs.reading.cells import counts_up, is_number
 from stochsched.jobs.reading.notes import LeftOut, Remark
 from stochsched.jobs.reading.options import NO_HEADER, Options
 from stochsched.jobs.reading.purposes import Purpose
@@ -112,8 +113,25 @@ def _in_part(
         table = max(
             ways, key=lambda way: (_numbers(way) and way.delimiter != SPACES, _numbers(way))
         )
-        ways = [table.transposed()] if _numbers(table) else []
+        ways = [_transposed(table, options)] if _numbers(table) else []
     return find_header(ways, expected)
+
+
+def _transposed(table: Table, options: Options) -> Table:
+    """Turn a table. Numbers where its names should stand are times, or else in doubt."""
+    top, *below = [cells for _, cells in table.top if len(cells) > 1] or [["", ""]]
+    if options.header == NO_HEADER and all(is_number(cells[0]) for cells in below):
+        are_names = counts_up([cells[0].strip() for cells in below])
+        what = "counts the machines" if are_names else "holds the times of a job"
+        note = f"The first column is taken as one that {what}; add names and a header if not."
+        return table.transposed(are_names).noting(Remark(note))
+    if options.header is None and all(map(is_number, top[1:])):
+        cure = "if it holds times, give --header none"
+        if is_number(top[0]):
+            problem = f"the first row has only numbers; {cure}, or else its line as the --header."
+            raise table.error(table.top[0][0], None, problem)
+        table = table.noting(Remark(f"The first row names the jobs; {cure}."))
+    return table.transposed()
 
 
 def _numbers(table: Table) -> int:
@@ -179,8 +197,11 @@ def _no_header(name: str, tables: list[Table]) -> InputError:
         return InputError(f"{name}, line 1: the file holds nothing; {shapes}.")
     table = max(tables, key=_regularity)
     # One date in a row says when something happened, and not how long it took.
+    # A number after a label, as in "Time: 4", stands in a sentence and not in a column.
     times = sum(
-        any(map(is_number, cells)) or sum(map(is_value, cells)) > 1 for _, cells in table.top
+        any(map(is_number, cells)) or sum(map(is_value, cells)) > 1
+        for _, cells in table.top
+        if not re.search(r": +\d", " ".join(cells))
     )
     if 2 * times < len(table.top):
         return InputError(

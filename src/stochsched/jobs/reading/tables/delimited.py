@@ -44,21 +44,27 @@ def delimited_rows(text: Text, delimiter: str, first_line: int = 0) -> Iterator[
         lines = chain(above, header, lines)
     if delimiter == SPACES:
         lines = map(_spaced, lines)
-    if delimiter == "\t" and (width := unquoted_width(text)):
-        return enumerate((_plain_cells(line, width) for line in lines), 1)
-    split = _quoted_rows if b'"' in text.data else _unquoted_rows
+    has_quotes = b'"' in text.data
+    if (has_quotes or delimiter == "\t") and (width := unquoted_width(text, delimiter)):
+        return enumerate((_plain_cells(line, delimiter, width) for line in lines), 1)
+    split = _quoted_rows if has_quotes else _unquoted_rows
     return split(text.name, lines, delimiter)
 
 
-def unquoted_width(text: Text) -> int:
+def unquoted_width(text: Text, delimiter: str) -> int:
     """Return the number of columns if this is the log of a tool that never quotes, or else 0."""
-    names = "".join(text.top[:1]).split("\t")
-    return len(names) if (tool := tool_of(names)) and tool.never_quotes else 0
+    names = "".join(text.top[:1]).split(delimiter)
+    return len(names) if (tool := tool_of(names)) and tool.splits_at == delimiter else 0
 
 
-def _plain_cells(line: str, width: int) -> list[str]:
-    """Split a line at its first tabs. Only a spreadsheet that saved it may have quoted a cell."""
-    cells = line.rstrip("\r\n").split("\t", width - 1)
+def _plain_cells(line: str, delimiter: str, width: int) -> list[str]:
+    """Split a line of such a log. Only a program that saved it again may have quoted a cell.
+
+    GNU parallel, which has tabs, ends a line in the command, and that may hold more of them.
+    """
+    cells = line.rstrip("\r\n").split(delimiter, width - 1 if delimiter == "\t" else -1)
+    if len(cells) > width:
+        return _cells(line, delimiter)
     return [unquoted(cell) if cell[:1] == '"' else cell.lstrip(" ") for cell in cells]
 
 

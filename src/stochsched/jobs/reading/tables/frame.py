@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from stochsched.errors import InputError
 from stochsched.jobs.reading.cells import starts_again
 from stochsched.jobs.reading.options import Options
-from stochsched.jobs.reading.tables.opening import Split
+from stochsched.jobs.reading.tables.opening import Split, check_width
 from stochsched.jobs.reading.tables.table import Row, Table, stored_text
 from stochsched.jobs.reading.tools import tool_of
 from stochsched.jobs.reading.vocabulary import COMMAND_WORDS, LOOSE_JOB_WORDS, role_of, words_of
@@ -26,6 +26,7 @@ def opened_frame(
         raise InputError(
             f"{name}: its columns have several levels; keep the one that names the machines."
         )
+    check_width(name, len(frame.columns), options)
     has_named_index = any(level is not None for level in frame.index.names)
     if has_named_index:
         frame = frame.reset_index(allow_duplicates=True)

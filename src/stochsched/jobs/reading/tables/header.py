@@ -4,20 +4,21 @@ The words in a row only decide between rows of that shape, and in a table that h
 """
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, dropwhile, islice, zip_longest
 from statistics import median_low
 from typing import NamedTuple
 
 from stochsched.jobs.reading import vocabulary
-from stochsched.jobs.reading.cells import is_blank, is_date, is_number
+from stochsched.jobs.reading.cells import counts_up, is_blank, is_date, is_number
 from stochsched.jobs.reading.durations import unit_named
 from stochsched.jobs.reading.outcomes import in_place_of_time
 from stochsched.jobs.reading.tables.delimited import SPACES
 from stochsched.jobs.reading.tables.table import NEVER_COMPUTED, Row, Table
 from stochsched.jobs.reading.tools import tool_of
-from stochsched.jobs.reading.vocabulary import TIMES, role_of, words_of
+from stochsched.jobs.reading.vocabulary import LIST_WORDS, TIMES, bare, role_of, words_of
 from stochsched.wording import clean
 
 DEEPEST_HEADER = 30
@@ -63,9 +64,37 @@ class Header:
     @cached_property
     def below(self) -> list[list[str]]:
         """The first rows of values, without repeats of the header and lines that are not split."""
-        rows = (cells for _, cells in self.table.top[self.at + 1 + bool(self.units) :])
-        split = (cells for cells in rows if len(cells) >= min(self.width, 2))
-        return [cells for cells in split if list(map(str.strip, cells)) != self.names]
+        return list(self._of_values(self.table.top[self.at + 1 + bool(self.units) :]))
+
+    def _of_values(self, rows: Iterable[Row]) -> Iterator[list[str]]:
+        fewest, names = min(self.width, 2), self.names
+        for _, cells in rows:
+            is_header = names[0] in cells[0] and list(map(str.strip, cells)) == names
+            if len(cells) >= fewest and not is_header:
+                yield cells
+
+    def rows(self) -> Iterator[Row]:
+        """Yield all rows below the header and its units."""
+        last = self.units[0] if self.units else self.line
+        return dropwhile(lambda row: row[0] <= last, self.table.filled_rows())
+
+    @cached_property
+    def rows_below(self) -> int:
+        """The number of these."""
+        return sum(1 for _ in self.rows())
+
+    @cached_property
+    def _pieces(self) -> list[list[str]]:
+        """For every few rows, each column as one string, which takes a tenth of the memory."""
+        rows, pieces = self._of_values(self.rows()), []
+        while some := list(islice(rows, 500)):
+            pieces.append(list(map("\0".join, zip_longest(self.names, *some, fillvalue=""))))
+        return pieces
+
+    def column(self, k: int) -> list[str]:
+        """Return a column's cell in every row of values. The first call passes over the file."""
+        cells = (piece[k].split("\0")[1:] for piece in self._pieces)
+        return list(map(str.strip, chain.from_iterable(cells)))
 
     def sample(self, column: int) -> list[str]:
         """Return the first cells of a column that are not empty."""
@@ -81,12 +110,13 @@ class Expected(NamedTuple):
     """What is known of a file before it is read.
 
     The user has asked for the `headings`, in lower case. If the file `may_lack_header`, its
-    header stands above all of the `jobs` that are known.
+    header stands above all of the `jobs` that are known, and is sure with one of the `job_words`.
     """
 
     headings: frozenset[str] = frozenset()
     may_lack_header: bool = False
     jobs: Container[str] = ()
+    job_words: Container[str] = LIST_WORDS
 
 
 class Rank(NamedTuple):
@@ -140,7 +170,8 @@ def rank_of(header: Header, expected: Expected) -> Rank | None:
     names, below = [name for name in header.names if name], header.below
     known = familiarity(header, expected.headings)
     if expected.may_lack_header:
-        if not _heads_a_list(header, expected.headings):
+        is_split, delimiter = len(header.names) > 1, header.table.delimiter
+        if not (is_split and heads_a_list(header.names, delimiter, expected, header.at == 0)):
             return None
         known = 2
     elif header.width < 2:
@@ -149,7 +180,9 @@ def rank_of(header: Header, expected: Expected) -> Rank | None:
         return Rank(False, 0, False, 1) if is_timed and below and are_numbers else None
     only_names = not any(map(is_value, names)) and not _has_no_time(header.names)
     if not only_names and (
-        is_value(header.names[0]) or not (known or _numbers_its_columns(header))
+        is_value(header.names[0])
+        or _is_like_a_row_above(header)
+        or not (known or _numbers_its_columns(header))
     ):
         return None
     is_above_values = not below or any(map(is_value, below[0])) or _has_no_time(below[0])
@@ -165,11 +198,13 @@ def familiarity(header: Header, asked: frozenset[str] = frozenset()) -> int:
     """Return 2 for a row with "job" or a name that was asked for, 1 for other known names, or 0."""
     if not asked.isdisjoint(name.casefold() for name in header.names):
         return 2
-    # A word that comes again further down its column is a value.
+    # A word that comes again further down its column is a value, unless it heads a section there.
+    rows = [row for row in header.below if row[0] != header.names[0] or any(map(is_value, row))]
     words = [
         words
         for column, words in enumerate(header.words)
-        if role_of(words) and header.names[column] not in header.sample(column)
+        if role_of(words)
+        and header.names[column] not in (row[column].strip() for row in rows if column < len(row))
     ]
     if "job" in words:
         return 2
@@ -188,14 +223,20 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def heads_jobs(cell: str) -> bool:
+def heads_jobs(cell: str, job_words: Container[str] = LIST_WORDS) -> bool:
     """Say whether a column of jobs may be called this. ./test and "job 1" are jobs themselves."""
     is_words = len(cell) < 100 and re.fullmatch(r"\w[\w -]*:?", cell)
-    return bool(is_words) and words_of(cell) in vocabulary.LIST_WORDS
+    return bool(is_words) and words_of(cell) in job_words
 
 
 def _width(cells: list[str]) -> int:
     return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)
+
+
+def _is_like_a_row_above(header: Header) -> bool:
+    """Say whether a row of values above it begins with the same word."""
+    above = (cells for _, cells in header.table.top[: header.at] if any(map(is_value, cells)))
+    return any(cells[0] == header.names[0] for cells in above)
 
 
 def _is_under_each_name(header: Header) -> bool:
@@ -219,8 +260,7 @@ def _is_units(cells: list[str]) -> bool:
 def _numbers_its_columns(header: Header) -> bool:
     """Say whether it is like "instance,1,2,3". A job may have such times, so the corner decides."""
     corner, *names = header.names
-    first = 0 if names[0] == "0" else 1
-    if len(names) < 2 or names != [str(first + k) for k in range(len(names))]:
+    if not counts_up(names):
         return False
     if any(is_number(cell) for _, cells in header.table.top[: header.at] for cell in cells[1:]):
         return False
@@ -230,23 +270,24 @@ def _numbers_its_columns(header: Header) -> bool:
         return False
     # These two may be jobs as well, but hardly with a time of 0 and times unlike all others.
     times = {cell.strip() for row in header.below for cell in row[1:]}
-    return first == 0 and (not corner or times.isdisjoint(names))
+    return names[0] == "0" and (not corner or times.isdisjoint(names))
 
 
-def _heads_a_list(header: Header, asked: frozenset[str]) -> bool:
+def heads_a_list(names: list[str], delimiter: str, expected: Expected, is_first: bool) -> bool:
     """Say whether a row is known to be a header, where it may as well be a job or a command."""
-    cells = [name for name in header.names if name]
-    if len(header.names) < 2 or any(map(_OF_A_COMMAND.search, cells[:1])):
+    cells = [name for name in names if name]
+    if not cells or _OF_A_COMMAND.search(cells[0]):
         return False
+    names_jobs = any(heads_jobs(cell, expected.job_words) for cell in cells)
     unknown = [
         cell
         for cell in cells
-        if not (heads_jobs(cell) or role_of(words_of(cell)) or vocabulary.bare(cell) in asked)
+        if not (heads_jobs(cell) or role_of(words_of(cell)) or bare(cell) in expected.headings)
+        or _OF_A_COMMAND.search(cell)
     ]
-    names_jobs = any(map(heads_jobs, cells))
-    if header.table.delimiter == SPACES:
+    if delimiter == SPACES:
         return names_jobs and not unknown
     known = len(cells) - len(unknown)
-    if names_jobs or (cells and cells[0].casefold() in asked):
+    if names_jobs or cells[0].casefold() in expected.headings:
         return known > 1 or cells[0] not in unknown or " " not in cells[0]
-    return known > 0 and header.at == 0 and " " not in cells[0] and not any(map(is_number, unknown))
+    return known > 0 and is_first and " " not in cells[0] and not any(map(is_number, unknown))

@@ -20,9 +20,12 @@ from stochsched.jobs.reading.tables.json_tables import json_table
 from stochsched.jobs.reading.tables.junit import junit_table
 from stochsched.jobs.reading.tables.markdown import markdown_tables
 from stochsched.jobs.reading.tables.swf import swf_table
-from stochsched.jobs.reading.tables.table import Row, Table
+from stochsched.jobs.reading.tables.table import TOP_ROWS, Row, Table
+from stochsched.model.limits import MAX_JOBS
+from stochsched.wording import too_large
 from stochsched.writing.csv_text import PAIR_COLUMNS, unescaped
 
+MAX_COLUMNS = 10**6
 # How a file of each syntax begins. The first that fits is taken.
 _STARTS = {
     "JSON": r"""(\s*(//|```).*\n)*+\s*(\{\s*["'}]|\[\s*[{\["\]]|\[[\s\d.]+,)""",
@@ -64,10 +67,14 @@ def tables_in(content: Content, options: Options) -> list[Table]:
         return content.tables
     if run_log.is_log_of_run(content.data):
         return [table_of_run_log(content)]
-    if options.delimiter:
-        return delimited_tables(content, options)
     start = "".join(line[:2000] for line in islice(content.lines(), 20))
     syntax = next((what for what, begins in _STARTS.items() if re.match(begins, start)), None)
+    if options.delimiter or syntax not in ("JSON", "XML"):
+        for line in islice(content.lines(), TOP_ROWS):
+            marks = max(map(line.count, options.delimiter or ",;\t|"))
+            check_width(content.name, max(marks + 1, len(line.split(None, MAX_JOBS + 1))), options)
+    if options.delimiter:
+        return delimited_tables(content, options)
     # Markdown may begin like any of them, and the output of a test may hold a table.
     is_report = syntax == "XML" and "<testsuite" in start
     if not is_report and (tables := markdown_tables(content, options)):
@@ -86,6 +93,13 @@ def tables_in(content: Content, options: Options) -> list[Table]:
     if start.startswith(",".join(PAIR_COLUMNS)):
         return [_as_written_by_read(table) for table in delimited_tables(content, options)]
     return delimited_tables(content, options)
+
+
+def check_width(name: str, columns: int, options: Options) -> None:
+    """Refuse a table with too many columns, before their names are looked at one by one."""
+    most = MAX_JOBS + 1 if options.transpose else MAX_COLUMNS
+    if columns > most:
+        raise too_large(name, f"{most:,} columns")
 
 
 def table_of_run_log(text: Text, with_unended: bool = False) -> Table:

@@ -11,7 +11,7 @@ from stochsched.jobs.reading.tables.file_bytes import Text
 from stochsched.jobs.reading.tables.table import Row, Table
 from stochsched.jobs.reading.tools import SWF_FIELDS
 
-_SUBMIT = SWF_FIELDS.index("Submit Time")
+_MAY_BE_EMPTY = list(map(SWF_FIELDS.index, ["Submit Time", "Requested Time", "User ID"]))
 _UNKNOWN = re.compile(r"-1(\.0*)?")
 
 
@@ -40,6 +40,7 @@ def _rows(text: Text) -> Iterator[Row]:
     yield 0, list(SWF_FIELDS)
     for number, line in enumerate(text.lines(), 1):
         cells = line.partition(";")[0].split()
-        if len(cells) > _SUBMIT and _UNKNOWN.fullmatch(cells[_SUBMIT]):
-            cells[_SUBMIT] = ""
+        for k in _MAY_BE_EMPTY:
+            if k < len(cells) and _UNKNOWN.fullmatch(cells[k]):
+                cells[k] = ""
         yield number, cells

@@ -1,12 +1,13 @@
 """A table as numbered rows of text, whatever it was saved as."""
 
+import pickle
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, dropwhile, islice, zip_longest
 
-from stochsched.errors import InputError
+from stochsched.errors import InputError, TooLargeError
 from stochsched.jobs.reading.errors import BadRowsError
 from stochsched.jobs.reading.notes import Note
 from stochsched.wording import quoted, some
@@ -15,7 +16,7 @@ from stochsched.wording import quoted, some
 NEVER_COMPUTED = "=?"
 # Follows a stored number that looks like one with a thousands mark. Names drop it.
 DECIMAL = "\u200b"
-# The header and the roles are judged by so many rows.
+# The header, and what kind of values a column holds, are judged by so many rows.
 TOP_ROWS = 60
 Row = tuple[int, list[str]]
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -32,7 +33,7 @@ class Table:
     names hold no typos. `machines` is a number of identical ones that the file declares.
 
     `place` and `across` name a row and a column in messages, and `flags` the lines that stand for a
-    flag and are not in the file. The rows on the lines `skipped` are left out.
+    flag and are not in the file.
     """
 
     file: str
@@ -50,7 +51,6 @@ class Table:
     machines: int | None = None
     notes: tuple[Note, ...] = ()
     flags: dict[int, str] = field(default_factory=dict)
-    skipped: frozenset[int] = frozenset()
 
     @property
     def name(self) -> str:
@@ -64,16 +64,15 @@ class Table:
         try:
             for row in islice(self.filled_rows(), TOP_ROWS):
                 rows.append(row)
+        except TooLargeError:
+            raise
         except InputError:
             pass  # it comes again if this way to split the file is the right one
         return rows
 
     def filled_rows(self) -> Iterator[Row]:
         """Yield the rows but for empty ones, comments, code fences and rules such as ----."""
-        rows = self.rows()
-        if self.skipped:
-            rows = (row for row in rows if row[0] not in self.skipped)
-        for row in rows:
+        for row in self.rows():
             cells = row[1]
             # Most rows show by their first character that they are none of these.
             if cells and (cells[0][:1].isalnum() or _is_filled(cells)):
@@ -90,13 +89,25 @@ class Table:
         file = "" if line in self.flags else f"{self.name}, "
         return InputError(f"{file}{self.where(line, column)}: {problem}")
 
-    def bad_rows(self, lines: Iterable[int], column: str | None, problem: str) -> InputError:
+    def bad_rows(
+        self, lines: Iterable[int], column: str | None, problem: str, doubt: str = ""
+    ) -> InputError:
         """Return the refusal of these rows. The problem is that of the first."""
         first, *others = map(int, lines)
         error = self.error(first, column, problem)
         if first in self.flags:
             return error
-        return BadRowsError(str(error), self.name, {first, *others} - self.flags.keys())
+        error = BadRowsError(str(error))
+        error.table, error.doubt = self.name, doubt
+        error.lines = {first, *others} - self.flags.keys()
+        return error
+
+    def split_once(self) -> "Table":
+        """Return the table with its rows held in memory: pickled, which takes a tenth as much."""
+        rows, pieces = self.rows(), []
+        while piece := list(islice(rows, 1000)):
+            pieces.append(pickle.dumps(piece))
+        return replace(self, rows=lambda: chain.from_iterable(map(pickle.loads, pieces)))
 
     def noting(self, *notes: Note) -> "Table":
         """Return the same table with these notes too."""
@@ -112,8 +123,11 @@ class Table:
 
         return replace(self, rows=rows)
 
-    def transposed(self) -> "Table":
-        """Turn it, from the first row with two cells on. Its corner then heads the jobs."""
+    def transposed(self, names_machines: bool = True) -> "Table":
+        """Turn it, from the first row with two cells on. Its corner then heads the jobs.
+
+        Unless its first column `names_machines`, that is a job, and the machines are numbered.
+        """
 
         def rows() -> Iterator[Row]:
             filled = (cells for _, cells in self.filled_rows())
@@ -121,7 +135,11 @@ class Table:
             numbered = enumerate(map(list, zip_longest(*grid, fillvalue="")), 1)
             columns = dropwhile(lambda column: not any(column[1]), numbered)
             for number, cells in islice(columns, 1):
-                yield number, ["job", *cells[1:]]
+                if names_machines:
+                    yield number, ["job", *cells[1:]]
+                else:
+                    yield 0, ["job", *(f"M{k}" for k in range(1, len(cells)))]
+                    yield number, cells
             yield from columns
 
         turned = replace(self, rows=rows, headed=True, place="column {}".format, across="row")

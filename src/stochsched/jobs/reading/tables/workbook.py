@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import openpyxl
@@ -17,19 +19,29 @@ from openpyxl.cell.read_only import EmptyCell, ReadOnlyCell
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import to_excel
 
-from stochsched.errors import InputError
+from stochsched.errors import InputError, TooLargeError
 from stochsched.jobs.reading.tables.file_bytes import MAX_BYTES
 from stochsched.jobs.reading.tables.table import NEVER_COMPUTED, Row, Table, stored_text
 from stochsched.wording import too_large
 
-# The left, top, right and bottom of merged cells.
-Area = tuple[int, int, int, int]
+MAX_MERGED = 10**7
+# Twice as many as Excel has.
+MAX_ROW = 2**21
 Cells = Callable[[], Iterator[Sequence[ReadOnlyCell | EmptyCell]]]
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+
+
+class Area(NamedTuple):
+    """The first and last columns and rows of merged cells."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
 
 
 @contextmanager
@@ -59,7 +71,7 @@ def sheets(name: str, data: bytes) -> list[Table]:
         parts, tables = _sheet_parts(archive), []
         for sheet in visible:
             sheet.reset_dimensions()
-            table = _table(name, sheet.iter_rows, archive.read(parts[sheet.title]))
+            table = _table(name, sheet.iter_rows, archive.read(parts[sheet.title]), book.epoch)
             part = f'sheet "{sheet.title}"' if len(visible) > 1 else ""
             tables.append(replace(table, part=part, title=sheet.title))
         return tables
@@ -81,45 +93,57 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _table(name: str, cells: Cells, xml: bytes) -> Table:
+def _table(name: str, cells: Cells, xml: bytes, epoch: datetime) -> Table:
     # Merged cells and formulas without a stored value read as empty, which would forbid a pair.
-    merged = [range_boundaries(area.decode()) for area in _MERGED.findall(xml)]
+    merged = [Area(*range_boundaries(area.decode())) for area in _MERGED.findall(xml)]
+    if sum((a.right - a.left + 1) * (a.bottom - a.top + 1) for a in merged) > MAX_MERGED:
+        limit = f"more than {MAX_MERGED:,} merged cells, which is the limit"
+        raise TooLargeError(f"{name}: it has {limit}; unmerge them.")
+    merged.sort(key=attrgetter("top"), reverse=True)
     unknown = {coordinate_to_tuple(cell.decode()) for cell in _WITHOUT_VALUE.findall(xml)}
-    return Table(
-        name, partial(_rows, name, cells, merged, unknown), typed=True, place="row {}".format
-    )
+
+    def stored() -> Iterator[Row]:
+        """Yield the rows that the file has. openpyxl makes up an empty one for each gap."""
+        for line, row in enumerate(cells(), 1):
+            if line > MAX_ROW:
+                raise too_large(name, f"{MAX_ROW:,} rows, with the empty ones")
+            if row:
+                texts = enumerate((_text(cell, epoch) for cell in row), 1)
+                yield line, [NEVER_COMPUTED if (line, k) in unknown else t for k, t in texts]
+
+    return Table(name, partial(_rows, name, stored, merged), typed=True, place="row {}".format)
 
 
-def _rows(
-    name: str, sheet: Cells, merged: list[Area], unknown: set[tuple[int, int]]
-) -> Iterator[Row]:
-    rows = enumerate(sheet(), 1)
-    corner: dict[tuple[int, int], str] = {}
+def _rows(name: str, stored: Callable[[], Iterator[Row]], merged: list[Area]) -> Iterator[Row]:
+    """Yield the rows, with its value in each cell of a merged area. The top area comes last."""
+    rows, ahead = stored(), list(merged)
+    value_of: dict[Area, str] = {}
     while True:
         with _opening(name):
-            line, row = next(rows, (0, ()))
-            cells = [_text(cell) for cell in row]
+            line, cells = next(rows, (0, []))
         if not line:
             return
-        if unknown:
-            cells = [NEVER_COMPUTED if (line, k) in unknown else c for k, c in enumerate(cells, 1)]
-        for left, top, right, bottom in merged:
-            if top <= line <= bottom:
-                cells += [""] * (right - len(cells))
-                value = corner.setdefault((left, top), cells[left - 1])
-                # Across from the first column it is a title, which stays one cell.
-                last = right if left > 1 else left
-                cells[left - 1 : last] = [value] * (last - left + 1)
+        while ahead and ahead[-1].top <= line:
+            area = ahead.pop()
+            value_of[area] = "".join(cells[area.left - 1 : area.left]) if area.top == line else ""
+        value_of = {area: value for area, value in value_of.items() if area.bottom >= line}
+        for (left, _, right, _), value in value_of.items():
+            cells += [""] * (right - len(cells))
+            # Across from the first column it is a title, which stays one cell.
+            last = right if left > 1 else left
+            cells[left - 1 : last] = [value] * (last - left + 1)
         yield line, cells
 
 
-def _text(cell: ReadOnlyCell | EmptyCell) -> str:
+def _text(cell: ReadOnlyCell | EmptyCell, epoch: datetime) -> str:
     value = cell.value
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))
-    # A duration of a day or more has a date in 1900, unless its format says that it is elapsed.
-    if isinstance(value, datetime) and value.year <= 1900 and "y" not in cell.number_format.lower():
-        value = timedelta(days=to_excel(value))
+    # A duration of a day or more has a date in the workbook's first year, unless its format says
+    # that it is elapsed.
+    is_early = isinstance(value, datetime) and value.year <= max(epoch.year, 1900)
+    if is_early and "y" not in cell.number_format.lower():
+        value = timedelta(days=to_excel(value, epoch))
     if isinstance(value, timedelta):
         return f"{value.total_seconds():.6f}s"
     return "" if value is None else stored_text(value)

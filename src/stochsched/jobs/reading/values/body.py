@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.durations import BARE, LOCAL_STAMP, unit_named
-from stochsched.jobs.reading.labels import Collected, Labels, first_look_alike, first_typo
-from stochsched.jobs.reading.notes import Notes, how_it_was_read
+from stochsched.jobs.reading.labels import TOTALS, Collected, Labels, look_alikes, typos
+from stochsched.jobs.reading.notes import Assumption, Notes, how_it_was_read
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.roles.account import skipped_rows
@@ -26,6 +26,8 @@ from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.units import NANOSECONDS
 from stochsched.wording import quoted
+
+BELOW_A_SUMMARY = "The rows below a summary count as jobs; remove any that are summaries too."
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,14 @@ class Body:
             return np.full(len(self.values), np.nan)
         return self.values[:, self.extras[role]]
 
-    def bad_rows(self, rows: ArrayLike, role: str, problem: str) -> InputError:
+    def bad_rows(self, rows: ArrayLike, role: str, problem: str, doubt: str = "") -> InputError:
         """Return the refusal of these rows, for a problem that the first has in this role."""
         lines = np.frombuffer(self.numbers.lines, np.int64)[np.atleast_1d(rows)]
-        return self.roles.table.bad_rows(lines.tolist(), self.roles.name(role), problem)
+        return self.roles.table.bad_rows(lines.tolist(), self.roles.name(role), problem, doubt)
 
-    def error(self, role: str, problem: str) -> InputError:
-        """Return the refusal of the whole table, placed at its first row."""
-        return self.roles.table.error(self.numbers.lines[0], self.roles.name(role), problem)
+    def error(self, role: str, problem: str, row: int = 0) -> InputError:
+        """Return the refusal of the whole table, placed at this row."""
+        return self.roles.table.error(self.numbers.lines[row], self.roles.name(role), problem)
 
     def one_a_job(self, role: str, values: Floats, keys: Ints | None = None) -> Floats:
         """Return each job's value in a role, or NaN. It may stand in any of its rows, or in all.
@@ -85,7 +87,7 @@ class Body:
             first = self.roles.table.place(self.numbers.lines[rows[keys[rows] == keys[odd[0]]][0]])
             problem = f"the {role} of job {job} conflicts with that in {first}"
             cure = "give it one, or name each run by itself with --column job=HEADER"
-            raise self.bad_rows(odd, role, f"{problem}; {cure}.")
+            raise self.error(role, f"{problem}; {cure}.", odd[0])
         return found
 
     def of_rows(self, rows: Ints) -> "Body":
@@ -112,9 +114,16 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
     columns = side_by_side + [of[role] for role in extras]
     places = {role: k for k, role in enumerate(extras, len(side_by_side))}
     moments = [place for role, place in places.items() if role in ("end", "start", "release")]
-    numbers = Numbers(roles.table, [header.names[k] for k in columns], options, moments)
+    plain = [place for role, place in places.items() if role in ("weight", "cv")]
+    numbers = Numbers(roles.table, [header.names[k] for k in columns], options, moments, plain)
     unread: dict[str, Numbers] = {
-        role: Numbers(roles.table, [header.names[of[role]]], options, [0] * (role != "size"))
+        role: Numbers(
+            roles.table,
+            [header.names[of[role]]],
+            options,
+            [0] * (role != "size"),
+            [0] * (role == "size"),
+        )
         for role in ("size", "start" if "start" in of else "end")
         if role in of and role not in timed
     }
@@ -141,7 +150,13 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
         cut_off = outcome == Outcome.CUT_OFF
         body.times[cut_off] = np.fmin(body.times[cut_off], limit)
     body = replace(body, unit=unit, marks=marks, lost=list(rows.lost), short=rows.short)
-    return body, [*rows.notes(), *on_statuses, *cells.notes, *on_units]
+    return body, [
+        *rows.notes(),
+        *on_statuses,
+        *cells.notes,
+        *on_units,
+        *_on_sections(body, rows.titles),
+    ]
 
 
 def _gather(
@@ -168,7 +183,7 @@ def _gather(
         check_size(table.name, len(machines) or width, len(jobs))
     if not next(iter(numeric)).lines:
         problem = "the table is empty; add a row for each job below the header."
-        if account := " ".join(how_it_was_read([*skipped_rows(table), *rows.notes()])):
+        if account := " ".join(how_it_was_read([*skipped_rows(roles), *rows.notes()])):
             problem = f"no row is left; give a table with runs that count. {account}"
         raise table.error(roles.header.line + 1, roles.name("job"), problem)
     return {column: collected.labels() for column, collected in names.items()}
@@ -201,14 +216,18 @@ def _refuse_typos(roles: Roles, labels: dict[str, Labels], numbers: Numbers) -> 
     for role in ("job", "machine", "distribution", "unit"):
         if role in roles.of and role in labels:
             kept = labels[role].of_rows(rows) if numbers.lenient.any() else labels[role]
-            if typo := first_typo(role, kept.names, by_hand=not roles.by_tool):
-                code, problem = typo
-                lines = [numbers.lines[row] for row in rows[kept.rows_of(code)]]
-                raise roles.table.bad_rows(lines, roles.name(role), problem)
+            if found := typos(role, kept.names, by_hand=not roles.by_tool):
+                lines = [numbers.lines[row] for row in rows[kept.rows_of([*found])]]
+                totals = kept.rows_of([code for code, why in found.items() if TOTALS in why])
+                doubt = BELOW_A_SUMMARY if len(totals) and rows[-1] > rows[totals[-1]] else ""
+                raise roles.table.bad_rows(lines, roles.name(role), found[min(found)], doubt)
 
 
 def refuse_look_alikes(body: Body) -> None:
-    """Refuse a name that differs from an earlier one only in case, spaces or a final stop."""
+    """Refuse a name that differs from another only in case, spaces or a final stop.
+
+    The rarer spellings are bad rows, if the usual one has most rows of that name.
+    """
     roles = body.roles
     if not roles.timed or roles.by_tool:
         return
@@ -216,24 +235,47 @@ def refuse_look_alikes(body: Body) -> None:
         if role not in body.labels or role not in roles.of:
             continue
         labels, is_command = body.labels[role], roles.header.words[roles.of[role]] in COMMAND_WORDS
-        if not is_command and (found := first_look_alike(labels.names)):
-            code, other = found
+        if not is_command and (found := look_alikes(labels)):
+            rare, usual = map(list, zip(*found.items(), strict=True))
             problem = (
-                f"{quoted(labels.names[code])} is almost {quoted(other)}; spell them alike, "
-                f"or rename one if they are two {role}s."
+                f"{quoted(labels.names[rare[0]])} is almost {quoted(labels.names[usual[0]])}; "
+                f"spell them alike, or rename one if they are two {role}s."
             )
-            raise body.bad_rows(labels.rows_of(code), role, problem)
+            rows, counts = labels.rows_of(rare), np.bincount(labels.codes)
+            if (np.bincount(usual, counts[rare])[usual] >= counts[usual]).any():
+                raise body.error(role, problem, rows[0])
+            raise body.bad_rows(rows, role, problem)
+
+
+def _on_sections(body: Body, titles: dict[int, str]) -> Notes:
+    """Return a note if a job has rows in several sections, which may be of unlike machines."""
+    if body.roles.by_tool or not (titles and body.times.size):
+        return []
+    timed = np.flatnonzero(np.isfinite(body.times).any(axis=1))
+    jobs = body.labels["job"].of_rows(timed)
+    names = set(jobs.names)
+    firsts = [line for line, name in titles.items() if name not in names]
+    section = np.searchsorted(firsts, body.numbers.of_rows(timed).lines)
+    pairs = jobs.codes
+    if machines := body.labels.get("machine"):
+        pairs = pairs * len(machines.names) + machines.codes[timed]
+    if len(np.unique(pairs * (len(firsts) + 1) + section)) == len(np.unique(pairs)):
+        return []
+    place = body.roles.table.place(firsts[section.min()])
+    return [
+        Assumption(
+            f"A new section may begin at {place}, but a job's rows in all sections count as its "
+            "repeated runs. If the sections are machines, name them in a column."
+        )
+    ]
 
 
 def _in_one_unit(body: Body, cells: Cells, columns: list[int]) -> tuple[str | None, Notes]:
     """Convert the times in place, and return their unit."""
     roles, numbers, values, given = body.roles, body.numbers, body.values, body.given
-    for role in ("weight", "cv"):
-        if (k := body.extras.get(role)) is not None:
-            problem = (
-                "this is a duration, where a plain number belongs; check the role of the column."
-            )
-            numbers.refuse(given[:, k] > BARE, values[:, k], k, problem)
+    problem = "this is a duration, where a plain number belongs; check the role of the column."
+    for k in numbers.plain:
+        numbers.refuse(given[:, k] > BARE, values[:, k], k, problem)
     units = body.labels.pop("unit", None)
     if roles.spanned:
         has_no_end = ~np.isfinite(values[:, 0]) & (body.outcome[:, 0] == Outcome.FINISHED)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochsched.jobs.reading.options import with_year
 from stochsched.numerics.arrays import Floats
 from stochsched.wording import quoted
 
@@ -35,8 +36,9 @@ def in_format(cells: list[str], date_format: str) -> Dates:
     """Read the cells that have the format which the user states."""
     import pandas as pd
 
-    stripped = list(map(str.strip, cells))
-    moments = pd.to_datetime(stripped, format=date_format, errors="coerce", utc=True)
+    whole_format, year = with_year(date_format)
+    dates = [cell.strip() + year for cell in cells]
+    moments = pd.to_datetime(dates, format=whole_format, errors="coerce", utc=True)
     seconds = (moments - pd.Timestamp(0, tz=UTC)).total_seconds().to_numpy()
     return Dates(seconds, has_zone="%z" in date_format.casefold())
 

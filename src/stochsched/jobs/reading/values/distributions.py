@@ -25,23 +25,27 @@ def distributions_of_rows(
     codes = labels.codes if labels else np.zeros(len(cvs), int)
     law, cv2 = np.zeros(len(cvs), np.int8), np.ones(len(cvs))
     allowed = np.isfinite(means)
-    for code, text in enumerate(names):
+    known = [_BY_LETTERS.get(re.sub(r"[\W_]", "", text.casefold())) for text in names]
+    is_unknown = [
+        bool(t) and own in (None, "empirical") for t, own in zip(names, known, strict=True)
+    ]
+    if len(bad := np.flatnonzero(np.array(is_unknown)[codes] & allowed)):
+        text = quoted(names[codes[bad[0]]])
+        problem = f"{text} is no distribution for a mean; choose from {_FOR_MEANS}."
+        raise body.bad_rows(bad, "distribution", problem)
+    for code, own in enumerate(known):
         rows = np.flatnonzero((codes == code) & allowed)
-        own: str | None = _BY_LETTERS.get(re.sub(r"[\W_]", "", text.casefold()))
-        if text and len(rows) and own in (None, "empirical"):
-            problem = f"{quoted(text)} is no distribution for a mean; choose from {_FOR_MEANS}."
-            raise body.bad_rows(rows, "distribution", problem)
         if own and options.distribution not in (None, own):
             assumed.append("Rows that name their own distribution keep it.")
-        given, first, kind = np.unique(cvs[rows], return_index=True, return_inverse=True)
+        given, kind = np.unique(cvs[rows], return_inverse=True)
         found = [
             options.distribution_of_mean(own, None if np.isnan(cv) else float(cv)) for cv in given
         ]
-        for row, (chosen, spread, sentence) in zip(rows[first], found, strict=True):
-            if reason := cv_problem(chosen, spread):
-                raise body.bad_rows(row, "sd" if "sd" in body.extras else "cv", f"{reason}.")
-            if sentence and sentence not in assumed:
-                assumed.append(sentence)
+        reasons = np.array([cv_problem(chosen, cv) for chosen, cv, _ in found], object)[kind]
+        if len(bad := np.flatnonzero(reasons)):
+            role = "sd" if "sd" in body.extras else "cv"
+            raise body.bad_rows(rows[bad], role, f"{reasons[bad[0]]}.")
+        assumed += [sentence for _, _, sentence in found if sentence]
         law[rows] = np.array([CODE[chosen] for chosen, _, _ in found])[kind]
         cv2[rows] = np.array([cv**2 for _, cv, _ in found])[kind]
     if options.cv is not None and not (cv2[allowed & np.isnan(cvs)] == options.cv**2).any():

@@ -26,6 +26,8 @@ from stochsched.wording import quoted
 
 _SHOWN = 5
 _GAP = "\x1f"
+# Stands for an example of what the column takes.
+_EXAMPLE = "\0"
 _DATES = re.compile(r"\d+([-/.])\d\d?\1\d\d(?:\d\d)?(?!\d)[^\x1f]*")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 
@@ -57,14 +59,20 @@ class _InDoubtError(ValueError):
 class Numbers:
     """The numeric cells of a table, row by row. An empty cell is NaN, and "cannot" is inf.
 
-    The columns `moments` may hold dates. A fault in a `lenient` row, that of a run which did not
-    finish, only empties the cell.
+    The columns `moments` may hold dates, and the `plain` ones no durations. A fault in a `lenient`
+    row, that of a run which did not finish, only empties the cell.
     """
 
     def __init__(
-        self, table: Table, columns: list[str], options: Options, moments: Sequence[int] = ()
+        self,
+        table: Table,
+        columns: list[str],
+        options: Options,
+        moments: Sequence[int] = (),
+        plain: Sequence[int] = (),
     ) -> None:
         self.table, self.columns, self.options, self.moments = table, columns, options, moments
+        self.plain = plain
         self.lines = array("q")
         self.lenient: Bools | None = None
         # Joined, since a Python string for each cell would take twenty times the memory.
@@ -118,9 +126,8 @@ class Numbers:
                         continue
                     if isinstance(error, _InDoubtError):
                         raise self.error(line, place, str(error)) from None
-                    faults.append((line, place, str(error)))
-                if len(faults) > _SHOWN and not self.options.skip_bad_rows:
-                    raise self._bad_rows(faults)
+                    example = "2 or 0.5" if place in self.plain else "90, 1m 30s or 0:01:30"
+                    faults.append((line, place, str(error).replace(_EXAMPLE, example)))
             done += len(cells)
         if faults:
             raise self._bad_rows(faults)
@@ -183,7 +190,7 @@ class Numbers:
             excused = bad & (self.lenient if bad.ndim == 1 else self.lenient[:, None])
             values[excused], bad = np.nan, bad & ~excused
         faults = []
-        for k in np.flatnonzero(bad)[: None if self.options.skip_bad_rows else _SHOWN + 1].tolist():
+        for k in np.flatnonzero(bad).tolist():
             row, column = divmod(k, bad.size // len(bad))
             value = f"{values.flat[k]:g}".replace("nan", "empty")
             faults.append((row, first_column + column, problem.format(value)))
@@ -270,7 +277,7 @@ def _number(cell: str, decimal: str | None) -> float:
             raise ValueError(UNCOMPUTED)
         if "±" in text:
             raise ValueError(f'{quoted(cell)} is two numbers; put them under "mean" and "sd".')
-        example = "it as 90, 1m 30s or 0:01:30"
+        example = f"it as {_EXAMPLE}"
         if is_date(cell) or re.match(r"\d+[-/.]\d+[-/.]\d+", text):
             example = "a date as 2026-03-04 08:00, or give the --date-format that it has"
         raise ValueError(f"{quoted(cell)} is not a number; write {example}.")

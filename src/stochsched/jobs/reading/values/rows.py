@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from itertools import compress, dropwhile, islice
+from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from stochsched.jobs.reading.notes import LeftOut, Notes, Remark
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.delimited import SPACES
-from stochsched.jobs.reading.tools import STEP, STEPS, SUMMARY, Skip
+from stochsched.jobs.reading.tables.table import Row
+from stochsched.jobs.reading.tools import STEP, STEPS, STEPS_BY_NAME, SUMMARY, Skip
 from stochsched.jobs.reading.vocabulary import heads
 from stochsched.wording import clean, count, quoted
 
@@ -52,13 +53,18 @@ class Rows:
     """The rows of a table that hold a run or a job.
 
     After a pass, `lost` are the jobs of the rows that were left out, and `short` the lines of the
-    rows that stop before the header does.
+    rows that stop before the header does. `titles` has the first cell of each line that may begin
+    a section: one like the header, or with no other cell.
     """
 
     def __init__(self, roles: Roles, options: Options) -> None:
         self.roles, self.table = roles, roles.table
         tool, pooled = roles.tool, isinstance(options.machines, int)
+        names = [name.casefold() for name in roles.header.names]
+        self._ids = [names.index(name) for name in (tool.step_ids if tool else ()) if name in names]
         skips = [s for s in tool.skips if not (pooled and s.role == "machine")] if tool else []
+        if tool and tool.step_ids and not self._ids:
+            skips.append(STEPS_BY_NAME)
         self._skips = self._tests(skips or ([STEPS] if roles.timed else []))
         if options.named_machines and "machine" in roles.of:
             chosen = {name.casefold() for name in options.named_machines}
@@ -66,15 +72,13 @@ class Rows:
             self._skips.append(RowTest(column, lambda m: clean(m).casefold() not in chosen, what))
         self._remarks = self._tests(tool.remarks if tool else ())
         self._refusals = self._tests(tool.refusals if tool else ())
-        names = [name.casefold() for name in roles.header.names]
-        self._ids = [names.index(name) for name in (tool.step_ids if tool else ()) if name in names]
         self._last_id = ""
-        self._stops_at_a_fault = not options.skip_bad_rows
-        self._faults: dict[int, str] = {}
+        self._faults: dict[int, tuple[str | None, str]] = {}
         self._left_out: Counter[str] = Counter()
         self._remarked: Counter[str] = Counter()
         self.lost: dict[str, None] = {}
         self.short: list[int] = []
+        self.titles: dict[int, str] = {}
 
     def _tests(self, skips: Iterable[Skip]) -> list[RowTest]:
         return [
@@ -89,14 +93,11 @@ class Rows:
 
     def __iter__(self) -> Iterator[Chunk]:
         header = self.roles.header
-        last_of_header = header.units[0] if header.units else header.line
-        below = dropwhile(lambda row: row[0] <= last_of_header, self.table.filled_rows())
+        below = header.rows()
         while some_rows := list(islice(below, max(CELLS_A_CHUNK // len(header.names), 1))):
             chunk = Chunk(list(map(itemgetter(0), some_rows)), list(map(itemgetter(1), some_rows)))
             if not self._is_regular(chunk):
                 chunk = chunk.where([self._fits(*row) for row in some_rows])
-            if self._faults and self._stops_at_a_fault:
-                break
             if self._ids:
                 chunk = self._without_cut_steps(chunk)
             for test in self._skips:
@@ -105,7 +106,16 @@ class Rows:
             if chunk.rows:
                 yield chunk
         if self._faults:
-            raise self.table.bad_rows(self._faults, None, next(iter(self._faults.values())))
+            raise self.table.bad_rows(self._faults, *next(iter(self._faults.values())))
+
+    def each(self) -> Iterator[Row]:
+        """Yield the rows one by one."""
+        return (row for chunk in self for row in zip(*chunk, strict=True))
+
+    def refuse(self, line: int, column: str | None, problem: str) -> bool:
+        """Note a bad row, and return False. All are refused together, at the end of the pass."""
+        self._faults.setdefault(line, (column, problem))
+        return False
 
     @cached_property
     def _unnamed(self) -> list[int]:
@@ -117,21 +127,27 @@ class Rows:
         names = self.roles.header.names
         if len(names) == 1 or set(map(len, chunk.rows)) != {len(names)}:
             return False
-        if names[self.roles.header.width - 1] in "\n".join(
-            chunk.column(self.roles.header.width - 1)
-        ):
+        last = self.roles.header.width - 1
+        cells = chunk.column(last)
+        if names[last] in "\n".join(cells) or not (all(cells) or all(chunk.column(1))):
+            return False
+        if not self.roles.skipped.isdisjoint(chunk.lines):
             return False
         return all(_is_empty("".join(chunk.column(k)), k) for k in self._unnamed)
 
     def _fits(self, line: int, cells: list[str]) -> bool:
         """Bring a row to the header's width, and say whether it is a row of the table."""
         roles, names, spaced = self.roles, self.roles.header.names, self.table.delimiter == SPACES
+        if len(names) > 1 and (not any(cells[1:]) or clean(cells[0]) == names[0]):
+            self.titles[line] = clean(cells[0])
+        if line in roles.skipped:
+            return False
         if len(cells) == 1 and re.fullmatch(r"\(\d+ rows?\)", cells[0].strip()):
             self._left_out["count{} of rows"] += 1
             return False
         if len(cells) == 1 < len(names) and self.table.is_aligned:
-            self._faults[line] = "it does not fit the columns that the dashes mark; align it."
-            return False
+            problem = "it does not fit the columns that the dashes mark; align it."
+            return self.refuse(line, None, problem)
         if len(cells) < len(names) and roles.tool and not spaced:
             # A tool writes whole rows, so a short one is cut off, or is other text.
             read = [*roles.of.values(), *roles.signs, *(test.column for test in self._skips)]
@@ -143,8 +159,7 @@ class Rows:
                 f"it has {count(len(cells), 'cell')} between spaces, and the header {len(names)}; "
                 "put - in an empty cell, and quotation marks around a name with a space."
             )
-            self._faults[line] = problem
-            return False
+            return self.refuse(line, None, problem)
         if len(cells) < roles.header.width:
             self.short.append(line)
         cells += [""] * (len(names) - len(cells))
@@ -157,8 +172,7 @@ class Rows:
                 if self.table.delimiter == "|" and column >= len(names):
                     sizes = f"it has {len(cells)} cells, and the header {len(names)}"
                     problem = f"{sizes}; in Markdown, write a bar inside a cell as \\|."
-                self._faults[line] = problem
-                return False
+                return self.refuse(line, None, problem)
         last = self.roles.header.width - 1
         is_like_header = names[last] in cells[last] and not is_number(names[0])
         if is_like_header and list(map(clean, cells[: len(names)])) == names:

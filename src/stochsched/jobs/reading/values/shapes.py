@@ -13,7 +13,7 @@ from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.wording import quoted
+from stochsched.wording import printable, quoted
 
 # A log is taken at its word without a warning if its median pair has so many runs.
 FEW_RUNS = 5
@@ -45,8 +45,8 @@ def _as_means(means: Floats) -> tuple[Floats, Notes]:
     return np.where(np.isnan(means), np.inf, np.maximum(means, SMALLEST)), notes
 
 
-def refuse_repeats(body: Body, keys: Ints, cure: str) -> None:
-    """Refuse each row whose key an earlier row has."""
+def refuse_repeats(body: Body, keys: Ints, cure: str, may_be_runs: bool = False) -> None:
+    """Refuse each row whose key an earlier row has. One that may be a further run is no bad row."""
     _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
     if (again := first[kind] != np.arange(len(keys))).any():
         row = int(again.argmax())
@@ -56,9 +56,10 @@ def refuse_repeats(body: Body, keys: Ints, cure: str) -> None:
             if role in ("job", "machine")
         )
         earlier = body.numbers.table.place(body.numbers.lines[first[kind[row]]])
-        raise body.bad_rows(
-            np.flatnonzero(again), "job", f"{what} is a duplicate of {earlier}; {cure}."
-        )
+        problem = f"{what} is a duplicate of {earlier}; {cure}."
+        if may_be_runs and not np.array_equal(body.times, body.times[first[kind]], equal_nan=True):
+            raise body.error("job", problem, row)
+        raise body.bad_rows(np.flatnonzero(again), "job", problem)
 
 
 def pairs_of(body: Body) -> tuple[Ints, tuple[int, int]]:
@@ -73,8 +74,12 @@ def _means_by_machine(body: Body, options: Options) -> tuple[Times, Notes]:
     """Read a table with one row a job, and one column a machine."""
     means = body.values[:, : len(body.roles.machines)]
     check_times(body, means, 0, "mean time")
-    cure = "remove or rename one. To choose: if rows are runs, --column time=HEADER names the times"
-    refuse_repeats(body, body.labels["job"].codes, cure)
+    first, *others = body.roles.machines
+    flag = printable(Options(columns={"time": "HEADER" if others else first}).flags())
+    cure = f"remove or rename one. To choose: if rows are runs, {flag} names the times"
+    if others:
+        cure += ", and --history reads them with a column for each machine"
+    refuse_repeats(body, body.labels["job"].codes, cure, may_be_runs=True)
     law, cv, assumed = options.distribution_of_mean()
     means, notes = _as_means(means)
     if assumed:
@@ -101,9 +106,9 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     """Read a table with one row a pair of job and machine, each with its own distribution."""
     (means, sds), (pair, shape) = _mean_and_sd(body), pairs_of(body)
     cure = "remove one, or give measurements as times without a spread"
-    if "machine" in body.roles.of and "machine" not in body.labels:
+    if is_pooled := "machine" in body.roles.of and "machine" not in body.labels:
         cure = "only measurements are pooled, so name the machines, as in --machines cpu=4,gpu"
-    refuse_repeats(body, pair, cure)
+    refuse_repeats(body, pair, cure, may_be_runs=is_pooled)
     problem = "the sd is {}; it must be 0 or more, and 0 for a time of 0."
     body.numbers.refuse(
         (sds < 0) | ((means == 0) & (sds > 0)), sds, body.extras.get("sd", 0), problem

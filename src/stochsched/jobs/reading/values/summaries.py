@@ -1,4 +1,4 @@
-"""Rows at the end of a table that are no jobs, but the sum, mean, least or greatest of the rest.
+"""Rows at an end of a table that are no jobs, but the sum, mean, least or greatest of the rest.
 
 They are told by their values, as their names may be in any language. Small whole numbers often
 agree by accident, so the chance of that is weighed too.
@@ -6,16 +6,17 @@ agree by accident, so the chance of that is weighed too.
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochsched.jobs.reading.notes import Assumption, Notes
 from stochsched.jobs.reading.options import Options
-from stochsched.jobs.reading.values.body import Body
+from stochsched.jobs.reading.values.body import BELOW_A_SUMMARY, Body
 from stochsched.numerics.arrays import Floats
 from stochsched.wording import quoted
 
+# So many last rows are looked at. With fewer rows above it, none is surely a summary.
 MOST_SUMMARIES, FEWEST_ABOVE = 6, 3
 # The chance of an accident must be below the first, or below the second if the jobs above are
 # numbered and the row is not.
@@ -31,32 +32,59 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
 
 
 def check_summaries(body: Body, options: Options) -> Notes:
-    """Raise BadRowsError if the last rows summarise those above. Under --header, only say so."""
-    jobs, rows = body.labels["job"], len(body.values)
+    """Refuse the last rows if they summarise those above. If that is less sure, return a note.
+
+    Under --header they stay jobs, and so does a first row that summarises those below.
+    """
     if body.roles.by_tool or "job" not in body.roles.of or body.roles.spanned:
         return []
-    for first in range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE), rows):
-        # Names stand in the order in which they first appear.
-        name, above = jobs.names[jobs.codes[first]], jobs.names[: jobs.codes[first]]
-        if np.count_nonzero(jobs.codes == jobs.codes[first]) > 1:
-            continue
-        patterns = set(map(_pattern, above[-1000:]))
-        if _pattern(name) in patterns or not _statistic(body.times[:first], body.times[first]):
-            continue
-        found = {row: _statistic(body.times[:first], body.times[row]) for row in range(first, rows)}
-        matches = {row: match for row, match in found.items() if match}
-        chances = dict(matches.values())
-        further, others = len(chances) - 1, len(found) - len(chances)
-        chance = np.prod(list(chances.values())) * ANOTHER_ROW ** (further - others)
-        is_numbered = len(patterns) == 1 and "0" in min(patterns)
-        is_one_extreme = chances.keys() in ({"least"}, {"greatest"}) and body.times.shape[1] == 1
-        if chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY) and not is_one_extreme:
-            problem = f"{quoted(name)} has the {matches[first][0]} of the times above it"
-            if options.header is not None and not options.skip_bad_rows:
-                return [Assumption(f"{problem}, but is taken as a job.")]
-            cure = "remove it, or if it is a job, move it up or give the line of the --header"
-            raise body.bad_rows(list(matches), "job", f"{problem}; {cure}.")
-    return []
+    rows, doubts = len(body.values), []
+    for side, step in (("above", 1), ("below", -1)):
+        for first in range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows):
+            if not (found := _summary(body, step, first)):
+                continue
+            problem = f"{found.what} of the times {side} it"
+            is_stated = options.header is not None and not options.skip_bad_rows
+            if found.is_sure and side == "above" and not is_stated:
+                cure = "remove it, or if it is a job, move it up or give the line of the --header"
+                doubt = BELOW_A_SUMMARY if len(found.rows) < rows - first else ""
+                raise body.bad_rows(found.rows, "job", f"{problem}; {cure}.", doubt)
+            if found.is_sure or side == "above":
+                more = ", as are the rows below" if side == "above" and first < rows - 1 else ""
+                doubts.append(f"{problem}, and looks like a summary, but is taken as a job{more}.")
+    return list(map(Assumption, doubts))
+
+
+class _Summary(NamedTuple):
+    """`what` a row has, such as the sum; it and the further `rows` that have a statistic."""
+
+    what: str
+    rows: list[int]
+    is_sure: bool
+
+
+def _summary(body: Body, step: int, first: int) -> _Summary | None:
+    """Hold a row against those before it. With a `step` of -1, rows count from the end."""
+    jobs, times = body.labels["job"], body.times[::step]
+    codes = jobs.codes[::step]
+    if np.count_nonzero(codes == codes[first]) > 1:
+        return None
+    name = jobs.names[codes[first]]
+    patterns = {_pattern(jobs.names[code]) for code in codes[:first][-1000:]}
+    if _pattern(name) in patterns or not _statistic(times[:first], times[first]):
+        return None
+    found = {row: _statistic(times[:first], times[row]) for row in range(first, len(times))}
+    matches = {row: match for row, match in found.items() if match}
+    chances = dict(matches.values())
+    further, others = len(chances) - 1, len(found) - len(chances)
+    chance = np.prod(list(chances.values())) * ANOTHER_ROW ** (further - others)
+    is_numbered = len(patterns) == 1 and "0" in min(patterns)
+    is_one_extreme = chances.keys() in ({"least"}, {"greatest"}) and times.shape[1] == 1
+    if chance >= (UNLIKELY_BY_NAME if is_one_extreme and not is_numbered else 1):
+        return None
+    is_sure = chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY) and not is_one_extreme
+    what = f"{quoted(name)} has the {matches[first][0]}"
+    return _Summary(what, list(matches), is_sure and first >= FEWEST_ABOVE)
 
 
 def _pattern(name: str) -> str:
@@ -67,15 +95,17 @@ def _pattern(name: str) -> str:
 def _statistic(above: Floats, row: Floats) -> tuple[str, float] | None:
     """Return the statistic that a row has in each column, and the chance of that by accident."""
     columns = np.flatnonzero(np.isfinite(row))
-    # A job that reaches the time limit on all machines has the greatest of each.
-    if not len(columns) or (len(columns) > 1 and np.ptp(row[columns]) == 0):
+    if not len(columns):
         return None
     for name, statistic in _STATISTICS.items():
+        # A job that reaches the time limit on all machines has the greatest of each.
+        if name in ("least", "greatest") and len(columns) > 1 and np.ptp(row[columns]) == 0:
+            return None
         chance = 1.0
         for column in columns:
             times, value = above[np.isfinite(above[:, column]), column], row[column]
             step = _last_digit(value)
-            if len(times) < FEWEST_ABOVE or not abs(statistic(times) - value) <= step * 0.501:
+            if len(times) < 2 or not abs(statistic(times) - value) <= step * 0.501:
                 break
             chance *= _chance(name, times, value, step)
         else:

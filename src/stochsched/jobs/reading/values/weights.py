@@ -23,7 +23,7 @@ def weights_from_sheet(roles: Roles, options: Options, jobs: list[str]) -> tuple
     if odd := sorted(weights.keys() ^ set(jobs)):
         problem = f"only one of the two sheets has the jobs {some(odd, 5)}; list them on both."
         raise roles.table.error(roles.header.line, roles.name("job"), problem)
-    notes = [Remark(f"Weights are from {roles.table.part}."), *skipped_rows(roles.table)]
+    notes = [Remark(f"Weights are from {roles.table.part}."), *skipped_rows(roles)]
     return np.array([weights[name] for name in jobs]), notes
 
 
