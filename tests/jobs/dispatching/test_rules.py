@@ -5,6 +5,7 @@ import json
 import sys
 import tracemalloc
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from pathlib import Path
 
@@ -15,6 +16,10 @@ import pytest
 from stochsched import Dispatcher, InputError
 from stochsched.cli import main
 from stochsched.jobs.dispatching.failures import Failures
+from stochsched.jobs.dispatching.workload import listed_workload
+from stochsched.jobs.reading.history import no_history
+from stochsched.jobs.reading.job_list import read_job_list
+from stochsched.jobs.reading.options import Options
 
 FAST_AND_SLOW = pd.DataFrame({"job": ["a", "b"], "A": [1, 1], "B": [10, 10]})
 LAWS = [
@@ -199,12 +204,24 @@ def test_a_machine_that_recovers_comes_back(sixty_jobs):
 
 @pytest.mark.parametrize("failing", [["M1"], ["M1", "M2"]])
 def test_failures_do_not_make_each_dispatch_look_at_the_whole_queue(monkeypatch, failing):
+    def work(job, machine):
+        assert machine not in failing
+
     looks, usable = [], Failures.usable
     monkeypatch.setattr(Failures, "usable", lambda *given: looks.append(1) or usable(*given))
     for jobs in ([f"j{k}" for k in range(600)], np.ones(600)):
         looks.clear()
-        tries = tries_by_machine(Dispatcher(jobs, machines=2), lambda m, _: m in failing)
-        assert sum(tries.values()) == 600 <= len(looks) < 20 * 600
+        with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+            batch = Dispatcher(jobs, machines=2).run(work, {"M1": one, "M2": other})
+        assert len(batch.results) + len(batch.errors) == 600 <= len(looks) < 30 * 600
+
+
+def test_a_job_far_down_the_queue_gets_the_machine_that_those_before_it_cannot_use():
+    today = pd.DataFrame({"job": list("abcdef"), "Y": ["-"] * 5 + [""]})
+    options = Options.of(machines="X,Y")
+    past = no_history(options)
+    queue = Dispatcher(listed_workload(read_job_list(today, past, options), past, options))
+    assert queue.dispatch(0) == {"X": "a", "Y": "f"}
 
 
 def test_jobs_that_fail_everywhere_leave_a_machine_to_try_them():

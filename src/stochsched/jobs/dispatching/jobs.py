@@ -1,6 +1,6 @@
 """One job of a dispatcher, and the times of one that is added."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypeGuard
@@ -43,12 +43,6 @@ class Job:
     @property
     def mean(self) -> Floats:
         return self.times.mean[:, self.column]
-
-    @property
-    def limits(self) -> Hashable:
-        """A key that jobs share if they may start on the same machines, once they are released."""
-        dates = self.release.tobytes() if self.release.min() < self.release.max() else b""
-        return np.isinf(self.mean).tobytes(), frozenset(self.failed_on), dates
 
 
 def within(value: object, least: float, most: float = LARGEST) -> TypeGuard[float]:

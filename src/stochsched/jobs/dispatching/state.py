@@ -3,6 +3,7 @@
 import heapq
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,8 +45,8 @@ class DispatchState:
         self.running = Running(len(machines), instance.times if instance else None)
         self.plan = LivePlan(self.failures, self.dates_by_machine) if self.max_wait > 0 else None
         self._joined = self._arrived = 0
-        # Without a plan, at least the `limits` of all released jobs.
-        self._limits: set[Hashable] = set()
+        # Without a plan: for each released job, one that may start on just the same machines.
+        self._examples: dict[Hashable, Job] = {}
 
     @property
     def idle(self) -> Bools:
@@ -115,7 +116,7 @@ class DispatchState:
     def avoid(self, job: Job, i: int) -> None:
         """Note that a waiting job failed on machine i in an earlier batch."""
         job.failed_on.update(self.failures.computer[i].machines)
-        self._limits.add(job.limits)
+        self._keep_example(job)
 
     def prepare(self) -> None:
         """Plan the first jobs, and load the compiled code, before any clock runs."""
@@ -153,7 +154,7 @@ class DispatchState:
             if self.plan:
                 self.plan.admit(job, job.first)
             else:
-                self._limits.add(job.limits)
+                self._keep_example(job)
 
     def dispatch(self, take: bool = True) -> dict[int, Job]:
         """Start jobs, and return them by machine. Without `take`, only update the plan."""
@@ -219,22 +220,32 @@ class DispatchState:
             yield job
 
     def _overdue_starts(self) -> dict[int, Job]:
-        """Give each overdue job, oldest first, the fastest idle machine that may start it.
-
-        Where one job finds none, so do all with its limits. That spares a look at the whole queue.
-        """
-        starts, idle, blocked = dict[int, Job](), self.idle, set[Hashable]()
+        """Give each overdue job, oldest first, the fastest idle machine that may start it."""
+        starts, idle, is_worth_a_look = dict[int, Job](), self.idle, bool(self.plan)
         for job in self._overdue():
-            if not idle.any() or (not self.plan and blocked >= self._limits):
+            if not idle.any():
                 return starts
-            if job.limits in blocked:
-                continue
-            ready = idle & (self.machines.spread(job.release) <= self._reached)
-            mean = np.where(ready, self.failures.usable(job), np.inf)
-            if mean[i := int(mean.argmin())] < np.inf:
-                starts[i] = job
-                idle[i] = False
-            else:
-                blocked.add(job.limits)
-        self._limits = blocked
+            if (i := self._fastest(job, idle)) >= 0:
+                starts[i], idle[i], is_worth_a_look = job, False, bool(self.plan)
+            elif not is_worth_a_look:
+                # Or a machine that rests would have the whole queue looked at, each time.
+                if all(self._fastest(own, idle) < 0 for own in self._examples.values()):
+                    return starts
+                is_worth_a_look = True
+        if not self.plan:
+            self._examples.clear()
+            for job in self.released.values():
+                self._keep_example(job)
         return starts
+
+    def _fastest(self, job: Job, idle: Bools) -> int:
+        """Return the fastest of these machines that may start a job, or -1."""
+        ready = idle & (self.machines.spread(job.release) <= self._reached)
+        mean = np.where(ready, self.failures.usable(job), np.inf)
+        return int(mean.argmin()) if mean.min() < np.inf else -1
+
+    def _keep_example(self, job: Job) -> None:
+        dates = job.release.tobytes() if self.dates_by_machine else b""
+        key = np.isinf(job.mean).tobytes(), frozenset(job.failed_on), dates
+        if key not in self._examples:
+            self._examples[key] = replace(job, failed_on=set(job.failed_on))
