@@ -90,18 +90,6 @@ def rows_in(
         raise InputError(f"{name}, line {line}: this is no CSV ({error}); mend the row.") from None
 
 
-def without_digests(rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
-    """Yield a log's rows without the column of digests, which says nothing of a run's time."""
-    line, header = next(rows)
-    yield line, [name for name in header if name != DIGEST]
-    if DIGEST not in header:
-        yield from rows
-        return
-    column = header.index(DIGEST)
-    for line, cells in rows:
-        yield line, cells[:column] + cells[column + 1 :]
-
-
 def _digest(command: bytes) -> str:
     """Return a short hash. It begins with a letter, so that no spreadsheet makes it a number."""
     return f"h{hashlib.sha256(command).hexdigest()[:12]}"

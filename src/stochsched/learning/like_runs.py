@@ -10,7 +10,7 @@ import numpy as np
 
 from stochsched.learning.evidence import Catalogue, Evidence, Wanted
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.numerics.compiled import inner, lean
+from stochsched.numerics.compiled import lean
 from stochsched.numerics.elementary import exp, log
 
 # So many runs of just the wanted size count as much as the model: the job's own, or its kind's.
@@ -95,19 +95,6 @@ def mix_in_like_runs(
     _mix(found, past, pairs, days, uniforms, np.empty(MOST_RUNS))
 
 
-@inner
-def _first_above(rising: Floats, value: float) -> int:
-    """Return the place of the first entry above the value, or else the last, by bisection."""
-    low, high = 0, len(rising) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if rising[middle] > value:
-            high = middle
-        else:
-            low = middle + 1
-    return low
-
-
 @lean
 def _mix(
     found: Distributions,
@@ -141,6 +128,6 @@ def _mix(
                 chance = float(uniforms[j, i, s])
                 if chance < share:
                     place = (days[s] + chance / share * pairs.stretch[j, i]) % 1
-                    k = _first_above(summed[:number], place * total)
+                    k = np.searchsorted(summed[: number - 1], place * total, "right")
                     time = past.time[first + k] * pairs.scale[j]
                     found.scenarios[s, j, i] = min(time, pairs.limit)

@@ -14,11 +14,11 @@ from stochsched.jobs.dispatching.jobs import Job
 from stochsched.jobs.forecasting.forecast import learn, refuse_distribution
 from stochsched.jobs.forecasting.names import related
 from stochsched.jobs.forecasting.plain_rule import plain_means
-from stochsched.jobs.reading.history import History, no_history
-from stochsched.jobs.reading.job_list import JobList
+from stochsched.jobs.reading.history import History, no_history, read_history
+from stochsched.jobs.reading.job_list import JobList, is_names, read_job_list
 from stochsched.jobs.reading.job_table import JobTable
 from stochsched.jobs.reading.options import Options
-from stochsched.jobs.solving.inputs import SEED, as_history, as_job_list, as_job_table, is_names
+from stochsched.jobs.solving.inputs import SEED, as_job_table
 from stochsched.jobs.solving.plans import Plans
 from stochsched.model.instance import LARGEST, SMALLEST, Instance
 from stochsched.model.limits import check_size
@@ -116,12 +116,12 @@ def read_workload(jobs: Any, weights: ArrayLike | None, history: Any, options: O
             "give a table of jobs, or a log of past runs with --history; "
             "to start without times, give the machines."
         )
-    past = no_history(options) if history is None else as_history(history, options)
+    past = no_history(options) if history is None else read_history(history, options)
     if (is_names(jobs) and not jobs) or (jobs is None and history is None):
         return Workload(
             past.machine_copies(options)[0], options, None, past if history is not None else None
         )
-    return listed_workload(as_job_list(jobs, past, options), past, options)
+    return listed_workload(read_job_list(jobs, past, options), past, options)
 
 
 def listed_workload(today: JobList, past: History, options: Options) -> Workload:

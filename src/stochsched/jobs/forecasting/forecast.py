@@ -127,13 +127,11 @@ def _gaps(found: Matched, seen: Bools, used: Ints, kinds: list[str], today: JobL
     if new := [kinds[i] for i in np.setdiff1d(used, found.runs.machine)]:
         notes.append(f"A machine without a timed run is taken to be like the others: {some(new)}.")
     only_failed = (found.failed & ~seen & np.isnan(today.given))[used]
-    if only_failed.any():
-        pairs = [
-            f"{quoted(today.jobs[j])} on {quoted(kinds[used[i]])}"
-            if kinds[used[i]]
-            else quoted(today.jobs[j])
-            for i, j in np.argwhere(only_failed)[:5].tolist()
-        ]
+    pairs = [
+        quoted(today.jobs[j]) + f" on {quoted(kinds[used[i]])}" * bool(kinds[used[i]])
+        for i, j in np.argwhere(only_failed)[:5]
+    ]
+    if pairs:
         more = f" and {only_failed.sum() - 5:,} more" if only_failed.sum() > 5 else ""
         notes.append(
             f"Only ever failed, and planned as if they will not: {', '.join(pairs)}{more}. "

@@ -128,10 +128,9 @@ def _named_rows(
             outcome, unknown[word] = Outcome.FINISHED, None
         named.append((found[0], found[1], line, outcome))
         numbers.add([line], [cells[roles.of["start"]], cells[roles.of["end"]]])
-    others = [roles.header.names[column] for column in roles.left_out]
     rule = "" if roles.signs else " Every row with an end counts as done."
     notes: Notes = [*skipped_rows(roles), LeftOut(roles.header.at, "row{} above the header")]
-    notes.append(LeftOut(len(others), "column", others, rule))
+    notes.append(LeftOut(len(roles.unused), "column", roles.unused, rule))
     cure = "is no status that we know, and counts as done; if not, write failed or give --finished."
     return named, [*notes, *(Remark(f"{quoted(word)} {cure}") for word in list(unknown)[:10])]
 

@@ -2,10 +2,10 @@
 
 import os
 import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from stochsched.jobs.reading import steps
 from stochsched.jobs.reading.errors import NoRunsError
 from stochsched.jobs.reading.labels import Labels, joined
 from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, how_it_was_read, what_was_assumed
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, as_table
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.purposes import HISTORY
 from stochsched.jobs.reading.roles.account import account
@@ -23,8 +23,8 @@ from stochsched.jobs.reading.roles.samples import is_words
 from stochsched.jobs.reading.runs import Runs, runs_of
 from stochsched.jobs.reading.tables.delimited import unquoted_width
 from stochsched.jobs.reading.tables.file_bytes import Text, name_of
-from stochsched.jobs.reading.tables.frame import opened_frame
-from stochsched.jobs.reading.tables.opening import Content, opened, table_of_run_log
+from stochsched.jobs.reading.tables.frame import opened_table
+from stochsched.jobs.reading.tables.opening import Content, table_of_run_log
 from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
 from stochsched.jobs.reading.values.endings import suspected_limit, time_limit
 from stochsched.jobs.reading.values.shapes import check_times
@@ -34,9 +34,6 @@ from stochsched.model.instance import LARGEST
 from stochsched.model.limits import check_size
 from stochsched.model.machine_names import kind_of_copy, names_of_copies, numbered
 from stochsched.units import NANOSECONDS
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # What stands for the machine of a run that never started; the second is Slurm's.
 _NO_MACHINE = ("", "None assigned")
@@ -94,30 +91,38 @@ def no_history(options: Options, unit: str | None = None) -> History:
     return History("machines", runs, [], np.inf)
 
 
-def read_history(
-    logs: Sequence["Path | pd.DataFrame"], options: Options, command: str = "solve"
-) -> History:
-    """Read one or several logs. A refusal may offer the `command` with the flags that read it."""
-    if not len(logs):
-        raise InputError("the history is empty; give at least one log of past runs.")
-    _refuse_twice(logs)
-    parts, empty = [], []
+def read_history(given: Any, options: Options, command: str = "solve") -> History:
+    """Read a path, a DataFrame or a list of these. A refusal may offer flags for the `command`."""
+    logs = list(map(as_table, given if isinstance(given, list | tuple) else [given]))
+    if not logs or any(log is None for log in logs):
+        raise InputError("history must be the path of a log, a DataFrame, or a list of these.")
+    parts, empty, seen = [], [], set()
     for number, log in enumerate(logs, 1):
-        if isinstance(log, str | os.PathLike):
-            content = opened(Path(log), options.encoding)
-            if _has_no_end(content):
-                empty.append(f"{content.name}: no run in it has ended")
-            else:
-                parts.append(_from_file(Path(log), content, options, command))
-        elif hasattr(log, "itertuples"):
-            name = "DataFrame" if len(logs) == 1 else f"DataFrame {number}"
-            parts.append(_from_frame(name, log, options))
+        if isinstance(log, Path):
+            name, key = name_of(log), os.path.realpath(log)
         else:
-            raise InputError(f"a history is a path or a DataFrame, not {type(log).__name__}.")
+            name, key = "DataFrame" if len(logs) == 1 else f"DataFrame {number}", str(id(log))
+        if key in seen:
+            raise InputError(f"{name}: it is given twice, which doubles its runs; give it once.")
+        seen.add(key)
+        content, own = opened_table(log, options, name, is_log=True)
+        if _has_no_end(content):
+            empty.append(f"{name}: no run in it has ended")
+        else:
+            parts.append(steps.read(content, HISTORY, own, _history, partial(_call, command, log)))
     if not parts:
         raise NoRunsError(f"{empty[0]}; give a log with a run that has.")
     history = parts[0] if len(parts) == 1 else _joined(parts, options)
     return replace(history, read=[*history.read, *(f"{text}." for text in empty)])
+
+
+def _call(command: str, log: Any, options: Options) -> str:
+    """Return what reads a log with these options."""
+    if not isinstance(log, Path):
+        return f"history=frame, {options.arguments()}"
+    if command == "backtest":
+        return options.command_line(command, log)
+    return f"--history {shlex.quote(str(log))} {options.flags()}"
 
 
 def _has_no_end(content: Content) -> bool:
@@ -127,35 +132,6 @@ def _has_no_end(content: Content) -> bool:
     if not is_log_of_run(content.data):
         return len(content.top) == 1 and unquoted_width(content, "\t") > 0
     return [cells[-1] for _, cells in table_of_run_log(content).top] == ["status"]
-
-
-def _refuse_twice(logs: Sequence["Path | pd.DataFrame"]) -> None:
-    seen: set[str] = set()
-    for log in logs:
-        if isinstance(log, str | os.PathLike):
-            name, key = name_of(Path(log)), os.path.realpath(log)
-        else:
-            name, key = "DataFrame", str(id(log))
-        if key in seen:
-            raise InputError(f"{name}: it is given twice, which doubles its runs; give it once.")
-        seen.add(key)
-
-
-def _from_file(path: Path, content: Content, options: Options, command: str) -> History:
-    def call(settled: Options) -> str:
-        if command == "backtest":
-            return settled.command_line(command, path)
-        return f"--history {shlex.quote(str(path))} {settled.flags()}"
-
-    return steps.read(content, HISTORY, options, _history, call)
-
-
-def _from_frame(name: str, frame: "pd.DataFrame", options: Options) -> History:
-    def call(settled: Options) -> str:
-        return f"history=frame, {settled.arguments()}"
-
-    content, options = opened_frame(frame, options, name, is_log=True)
-    return steps.read(content, HISTORY, options, _history, call)
 
 
 def _history(roles: Roles, options: Options) -> History:

@@ -1,11 +1,10 @@
 """The way in for today's list of jobs, whose times are to be estimated from a history."""
 
-import os
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +14,14 @@ from stochsched.jobs.reading.durations import BARE
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.lists import Listing
 from stochsched.jobs.reading.notes import Notes, Remark, how_it_was_read, what_was_assumed
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, as_table
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.purposes import TODAYS_LIST
 from stochsched.jobs.reading.roles.account import account
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.tables.frame import opened_frame
+from stochsched.jobs.reading.tables.frame import opened_table
 from stochsched.jobs.reading.tables.header import Header
-from stochsched.jobs.reading.tables.opening import Content, opened
+from stochsched.jobs.reading.tables.opening import tables_in
 from stochsched.jobs.reading.values.body import Body, read_body
 from stochsched.jobs.reading.values.releases import releases_of
 from stochsched.jobs.reading.values.shapes import check_times, pairs_of, refuse_repeats
@@ -33,9 +32,6 @@ from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
 from stochsched.units import NANOSECONDS
 from stochsched.wording import clean, count, printable, quoted, some
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -111,22 +107,31 @@ class JobList:
         )
 
 
-def read_job_list(
-    jobs: "Path | pd.DataFrame | list[str] | None", history: History, options: Options
-) -> JobList:
-    """Read a file, a DataFrame or names. Without `jobs`, each job of the history is listed once."""
+def read_job_list(jobs: Any, history: History, options: Options) -> JobList:
+    """Read a path, a DataFrame or names. Without `jobs`, each job of the history is listed once."""
     machines = len(history.machine_kinds(options))
     if jobs is None:
         note = Remark("Each job of the history is planned once.")
         today = JobList.of_names(history.name, list(history.runs.job.names), machines, [note])
-    elif isinstance(jobs, str | os.PathLike):
-        today = _from_file(opened(Path(jobs), options.encoding), history, options)
-    elif hasattr(jobs, "itertuples"):
-        frame, options = opened_frame(jobs, options)
-        today = _from_table(Header(frame.tables[0]), history, options)
-    else:
-        names = _distinct("list", "entry", enumerate(_names(jobs), 1))
+    elif is_names(jobs) and all(map(str.strip, jobs)):
+        names = _distinct("list", "entry", enumerate(map(str, jobs), 1))
         today = JobList.of_names("list", names, machines)
+    elif (table := as_table(jobs)) is not None:
+        content, options = opened_table(table, options)
+        listing = Listing(content, TODAYS_LIST, history, options)
+        if (
+            header := listing.header()
+            if isinstance(table, Path)
+            else Header(tables_in(content, options)[0])
+        ):
+            roles = steps.roles_in_list(header, TODAYS_LIST, options, listing.machines)
+            today = steps.read_rows(roles, options, partial(listed_jobs, history=history))
+        else:
+            today = JobList.of_lines(listing, *listing.one_a_line())
+    else:
+        raise InputError(
+            "with a history, give today's jobs as a path, a DataFrame or a list of names."
+        )
     for role, is_missing in (
         ("weight", NO_WEIGHTS in today.notes),
         ("release", today.dates is None),
@@ -141,11 +146,9 @@ def read_job_list(
     return today
 
 
-def _names(jobs: object) -> list[str]:
-    names = list(jobs) if isinstance(jobs, Iterable) else [jobs]
-    if not all(isinstance(name, str) and name.strip() for name in names):
-        raise InputError("with a history, give the jobs as a path, a DataFrame or a list of names.")
-    return list(map(str, names))
+def is_names(jobs: Any) -> bool:
+    """Say whether the jobs are given as a list or tuple of names."""
+    return isinstance(jobs, list | tuple) and all(isinstance(name, str) for name in jobs)
 
 
 def _distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[str]:
@@ -162,14 +165,6 @@ def _distinct(name: str, place: str, names: Iterable[tuple[int, str]]) -> list[s
     return list(first)
 
 
-def _from_file(content: Content, history: History, options: Options) -> JobList:
-    """Read a table if the file has a header, and else one name a line."""
-    listing = Listing(content, TODAYS_LIST, history, options)
-    if header := listing.header():
-        return _from_table(header, history, options)
-    return JobList.of_lines(listing, *listing.one_a_line())
-
-
 def refuse_other_names(today: JobList, history: History, options: Options) -> None:
     """Ask if most of today's jobs are new by the history's jobs, but stand in another column."""
     jobs = {job for job, kind in zip(today.jobs, today.kinds, strict=True) if job != kind}
@@ -183,11 +178,6 @@ def refuse_other_names(today: JobList, history: History, options: Options) -> No
                 f"column {quoted(column)}, and {seen:,} among its jobs. To choose: {flag} learns "
                 "by that column, and --column job=HEADER by another."
             )
-
-
-def _from_table(header: Header, history: History, options: Options) -> JobList:
-    roles = steps.roles_in_list(header, TODAYS_LIST, options, history.machine_kinds(options))
-    return steps.read_rows(roles, options, partial(listed_jobs, history=history))
 
 
 def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:

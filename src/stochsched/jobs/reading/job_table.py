@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from stochsched.jobs.reading.roles.account import account
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.runs import Runs, finished, runs_of
 from stochsched.jobs.reading.tables.file_bytes import Text
-from stochsched.jobs.reading.tables.frame import opened_frame
-from stochsched.jobs.reading.tables.opening import opened
+from stochsched.jobs.reading.tables.frame import opened_table
 from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
 from stochsched.jobs.reading.values.endings import suspected_limit
 from stochsched.jobs.reading.values.machines import machines_of
@@ -31,9 +30,6 @@ from stochsched.model.instance import SMALLEST, DateError, Instance
 from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
 from stochsched.wording import quoted, some
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -70,25 +66,27 @@ class JobTable:
         return cls(name, instance, *names, [*assumed, *instance.assumed], unit=instance.unit)
 
 
-def read_table(given: "Path | pd.DataFrame", options: Options, command: str = "solve") -> JobTable:
-    """Read a file or a DataFrame. A refusal may offer the `command` with the flags that read it.
+def read_table(given: Any, options: Options, command: str = "solve") -> JobTable:
+    """Read a Path or a DataFrame. A refusal may offer the `command` with the flags that read it.
 
     `next` also reads a log, so that some of its flags may be meant for that.
     """
     purpose = JOBS_WITH_TIMES._replace(shares_flags=command == "next")
     values = partial(_job_table, keeps_runs=command == "read")
-    if isinstance(given, Path):
-        file = opened(given, options.encoding)
-        if isinstance(file, Text) and _is_saved_instance(file.data):
-            from stochsched.model.saved import from_json
+    content, options = opened_table(given, options)
+    if isinstance(content, Text) and _is_saved_instance(content.data):
+        from stochsched.model.saved import from_json
 
-            if not purpose.shares_flags:
-                options.refuse_for_instance(f"{file.name}: a saved instance")
-            return JobTable.of(file.name, from_json(file.name, file.data, Instance))
-        call = partial(Options.command_line, command=command, path=given)
-        return steps.read(file, purpose, options, values, call)
-    content, options = opened_frame(given, options)
-    return steps.read(content, purpose, options, values, lambda o: f"solve(frame, {o.arguments()})")
+        if not purpose.shares_flags:
+            options.refuse_for_instance(f"{content.name}: a saved instance")
+        return JobTable.of(content.name, from_json(content.name, content.data, Instance))
+
+    def call(settled: Options) -> str:
+        if isinstance(given, Path):
+            return settled.command_line(command, given)
+        return f"solve(frame, {settled.arguments()})"
+
+    return steps.read(content, purpose, options, values, call)
 
 
 def _is_saved_instance(data: bytes) -> bool:

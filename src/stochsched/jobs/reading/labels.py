@@ -95,12 +95,10 @@ class Collected:
 
     def labels(self) -> Labels:
         """Return the column. Cells that differ only in their padding are one name."""
-        cells, codes = list(self._code_of_cell), np.concatenate(self._chunks)
+        cells = list(self._code_of_cell)
         names = list(map(str.strip if "".join(cells).isascii() else clean, cells))
-        if names == cells:
-            return Labels(names, codes)
-        number = {name: code for code, name in enumerate(dict.fromkeys(names))}
-        return Labels(list(number), np.array([number[name] for name in names])[codes])
+        labels = Labels(names, np.concatenate(self._chunks))
+        return labels if names == cells else joined([labels])
 
 
 def typos(role: str, names: list[str], by_hand: bool) -> dict[int, str]:

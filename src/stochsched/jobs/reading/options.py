@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping
@@ -16,7 +17,7 @@ from stochsched.jobs.reading.durations import BARE, SECONDS, duration
 from stochsched.jobs.reading.vocabulary import ROLES
 from stochsched.model.distributions import FIXED_CV, NAMED_LAWS, cv_problem, default_cv
 from stochsched.model.instance import LARGEST, SMALLEST
-from stochsched.units import per_second
+from stochsched.units import NANOSECONDS
 from stochsched.wording import printable, quoted
 
 Columns = Mapping[str, str] | Iterable[str] | str
@@ -192,12 +193,14 @@ def _span(what: str, given: object, least: float, most: float) -> tuple[float, b
     return value, form == SECONDS
 
 
-def in_unit(what: str, given: object, unit: str | None, least: float = 0) -> float:
+def in_unit(
+    what: str, given: object, unit: str | None, least: float = 0, name: str = "the table"
+) -> float:
     """Read a length of time that a flag gives, in this unit. A bare number is in it already."""
     value, in_seconds = _span(what, given, least, math.inf)
     if in_seconds and unit is None:
-        raise InputError(f"the table's times have no unit; give {what} as a bare number.")
-    return value * per_second(unit) if in_seconds else value
+        raise InputError(f"{name}: its times have no unit; give {what} as a bare number.")
+    return value * NANOSECONDS["s"] / NANOSECONDS[unit] if in_seconds and unit else value
 
 
 def _entry(machine: tuple[str, int]) -> str:
@@ -292,3 +295,11 @@ def _count(given: object) -> int:
             "or names as in cpu=4,gpu."
         )
     return int(text)
+
+
+def as_table(given: Any) -> Any:
+    """Return a path as a Path, a DataFrame or a Series as a DataFrame, and else None."""
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    given = given.to_frame() if hasattr(given, "to_frame") else given
+    return given if hasattr(given, "itertuples") else None

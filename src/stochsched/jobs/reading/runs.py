@@ -11,7 +11,6 @@ from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, TooLow, how_it
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.values.body import Body
 from stochsched.jobs.reading.values.numbers import Cells, Numbers
-from stochsched.jobs.reading.values.spans import replaced
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.units import NANOSECONDS
 from stochsched.wording import count, some
@@ -99,9 +98,14 @@ def _in_unix_seconds(values: Floats, given: Ints) -> Floats:
 
 
 def _replaced(body: Body) -> Bools:
-    if not body.roles.spanned:
-        return np.zeros(len(body.values), bool)
-    return replaced(body.labels["job"], body.column("start"), np.isnan(body.times[:, 0]))
+    """Mark the rows without an end for which a later row of the same job and start has come."""
+    is_open = np.isnan(body.times[:, 0]) & body.roles.spanned
+    found = np.zeros(len(is_open), bool)
+    if is_open.any():
+        jobs, start = body.labels["job"].codes, body.column("start")
+        order = np.lexsort((start, jobs))
+        found[order[:-1]] = (np.diff(jobs[order]) == 0) & (np.diff(start[order]) == 0)
+    return found & is_open
 
 
 def finished(body: Body) -> tuple[Body, Notes]:

@@ -7,13 +7,12 @@ from stochsched.errors import InputError
 from stochsched.jobs.reading.errors import BadRowsError, Offer
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import Purpose
-from stochsched.jobs.reading.roles.asking import causes, question, settled_options
 from stochsched.jobs.reading.roles.choice import assign_roles
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.choosing import choose_header
 from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Content
-from stochsched.wording import count
+from stochsched.wording import count, printable, quoted
 
 Result = TypeVar("Result")
 
@@ -35,7 +34,7 @@ def read(
     roles = assign_roles(header, purpose, options)
     if not roles.doubts:
         return read_rows(roles, options, values)
-    instead = settled_options(roles)
+    instead = roles.doubts[0].settled if len(roles.doubts) == 1 else None
     if instead is None or instead == options:
         raise question(roles)
     offer = Offer()
@@ -95,3 +94,39 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
         return found
     advice = f" --skip-bad-rows leaves out {bad:,} of {rows:,} rows." if 2 * bad < rows else ""
     raise InputError(first + advice)
+
+
+MOST_DOUBTS, MOST_COLUMNS, VALUES, WIDEST_VALUE = 8, 24, 3, 20
+
+
+def causes(roles: Roles) -> str:
+    """Word the doubts, each with its place."""
+    header, table = roles.header, roles.table
+    parts = [
+        f"{table.where(header.line, None if k is None else header.names[k])}: {problem}"
+        for k, problem, _, _ in roles.doubts[:MOST_DOUBTS]
+    ]
+    if more := roles.doubts[MOST_DOUBTS:]:
+        parts.append(f"the like holds for {count(len(more), 'more column')}")
+    return f"{table.name}, {'. Also '.join(parts)}."
+
+
+def question(roles: Roles) -> InputError:
+    """Return the refusal that shows a few values of each column, and the flags that choose."""
+    choices = list(dict.fromkeys(doubt.choice for doubt in roles.doubts if doubt.choice))
+    if not choices:
+        return InputError(causes(roles))
+    header = roles.header
+    named = [column for column, name in enumerate(header.names) if name]
+    shown = [f"{quoted(header.names[k])} ({_few(header.sample(k))})" for k in named[:MOST_COLUMNS]]
+    if more := named[MOST_COLUMNS:]:
+        shown.append(f"and {len(more):,} more")
+    return InputError(
+        f"{causes(roles)} The columns are {', '.join(shown)}. To choose: {'; '.join(choices)}."
+    )
+
+
+def _few(cells: list[str]) -> str:
+    distinct = list(dict.fromkeys(cell.strip("\u200b") for cell in cells))[:VALUES]
+    short = (cell if len(cell) <= WIDEST_VALUE else f"{cell[:WIDEST_VALUE]}…" for cell in distinct)
+    return ", ".join(map(printable, short)) or "empty"

@@ -201,6 +201,9 @@ STEPS_BY_NAME = Skip(("jobname",), r"batch|extern", STEP, "job")
 STEPS = Skip(("*jobid",), r"\d[\d_]*\.(batch|extern)", STEP)
 
 
+NO_TOOL = Tool("", (), {})
+
+
 def tool_of(headers: list[str]) -> Tool | None:
     """Return the known tool that writes this header, or None."""
     names = {header.strip().casefold() for header in headers}

@@ -1,11 +1,9 @@
 """`backtest`: learn from the earlier runs of a log, and be scored on the later ones."""
 
-import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -28,11 +26,6 @@ from stochsched.policies.local_search import local_search
 from stochsched.policies.replan import replan
 from stochsched.wording import count
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-LogSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
-
 EARLIER_SHARE = 0.7
 FEWEST_RUNS = 10
 # These keep a long log's backtest to seconds.
@@ -42,7 +35,7 @@ POLICIES = (first_come, local_search, replan)
 
 
 def backtest(
-    log: "LogSource | Sequence[LogSource]",
+    log: Any,
     *,
     seed: int = SEED,
     progress: Callable[[str], None] | None = None,
@@ -60,9 +53,7 @@ def backtest(
     check_whole("seed", seed, 0)
     progress("reading")
     options = Options.of(**reading)
-    logs = log if isinstance(log, list | tuple) else [log]
-    logs = [Path(each) if isinstance(each, str | os.PathLike) else each for each in logs]
-    split = _Split.of(read_history(logs, options, "backtest"), options, seed)
+    split = _Split.of(read_history(log, options, "backtest"), options, seed)
     progress("learning")
     forecasts = split.forecasts()
     return Backtest(

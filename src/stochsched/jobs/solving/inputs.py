@@ -1,8 +1,6 @@
 """Whatever `solve` is given, as a table of jobs."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
 from stochsched.jobs.forecasting.forecast import learn
-from stochsched.jobs.reading.history import History, read_history
-from stochsched.jobs.reading.job_list import JobList, read_job_list
+from stochsched.jobs.reading.history import read_history
+from stochsched.jobs.reading.job_list import read_job_list
 from stochsched.jobs.reading.job_table import JobTable, read_table
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, as_table
 from stochsched.model.about import About
 from stochsched.model.given_numbers import numbers
 from stochsched.model.instance import Instance
@@ -31,20 +29,17 @@ def as_job_table(
     command: str = "solve",
 ) -> JobTable:
     """Make a table of jobs from a path, a DataFrame, an array, an Instance or a history."""
-    if hasattr(jobs, "to_frame"):
-        jobs = jobs.to_frame()  # a Series, as from groupby
     if history is not None:
         if weights is not None:
             raise InputError('with a history, give today\'s list a "weight" column.')
         return from_history(jobs, history, options, seed)
     if jobs is None:
         raise InputError("give a table of jobs, or a log of past runs with --history.")
-    is_path = isinstance(jobs, str | os.PathLike)
-    is_frame = hasattr(jobs, "itertuples")
-    if weights is not None and (is_path or is_frame or isinstance(jobs, Instance)):
+    table = as_table(jobs)
+    if weights is not None and (table is not None or isinstance(jobs, Instance)):
         raise InputError('`weights` goes with an array only; give a table a "weight" column.')
-    if is_path or is_frame:
-        return read_table(Path(jobs) if is_path else jobs, options, command)
+    if table is not None:
+        return read_table(table, options, command)
     if options.structure or options.date_format or options.skip_bad_rows:
         raise InputError("only a table has rows; leave out the options for reading them.")
     if options.columns or options.named_machines:
@@ -61,37 +56,8 @@ def from_history(
     jobs: Any, history: Any, options: Options, seed: int = SEED, command: str = "solve"
 ) -> JobTable:
     """Read a history and today's jobs, and estimate their times."""
-    past = as_history(history, options, command)
-    return learn(past, as_job_list(jobs, past, options), options, seed)
-
-
-def as_history(history: Any, options: Options, command: str = "solve") -> History:
-    """Read a history from a path, a DataFrame or a list of these."""
-    logs = [_as_table(log) for log in (history if isinstance(history, list | tuple) else [history])]
-    if not logs or any(log is None for log in logs):
-        raise InputError("history must be the path of a log, a DataFrame, or a list of these.")
-    return read_history(logs, options, command)
-
-
-def as_job_list(jobs: Any, past: History, options: Options) -> JobList:
-    """Read today's jobs from a path, a DataFrame or names. None means those of the history."""
-    today = list(jobs) if is_names(jobs) else _as_table(jobs)
-    if today is None and jobs is not None:
-        raise InputError("with a history, give today's jobs as a path, a DataFrame or their names.")
-    return read_job_list(today, past, options)
-
-
-def is_names(jobs: Any) -> bool:
-    """Say whether the jobs are given as a list or tuple of names."""
-    return isinstance(jobs, list | tuple) and all(isinstance(name, str) for name in jobs)
-
-
-def _as_table(given: Any) -> Any:
-    """A path or a DataFrame; None for anything else."""
-    given = given.to_frame() if hasattr(given, "to_frame") else given
-    if isinstance(given, str | os.PathLike):
-        return Path(given)
-    return given if hasattr(given, "itertuples") else None
+    past = read_history(history, options, command)
+    return learn(past, read_job_list(jobs, past, options), options, seed)
 
 
 def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTable:

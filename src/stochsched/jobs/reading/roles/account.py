@@ -51,8 +51,7 @@ def account(roles: Roles, learns_sizes: bool = False) -> Notes:
     if table.part:
         notes.append(Remark(f"The table is {table.part}."))
     notes.append(Remark(f"{parts[0][0].upper()}{'; '.join(parts)[1:]}."))
-    left_out = [header.names[column] or "(no header)" for column in sorted(set(roles.left_out))]
-    notes.append(LeftOut(len(left_out), table.across, left_out))
+    notes.append(LeftOut(len(roles.unused), table.across, roles.unused))
     notes += map(Remark, _advice(roles, learns_sizes))
     notes.append(LeftOut(header.at, "row{} above the header"))
     return [*notes, *table.notes, *skipped_rows(roles)]

@@ -9,6 +9,7 @@ from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.table import Table
 from stochsched.jobs.reading.tools import Tool
 from stochsched.jobs.reading.vocabulary import TIMES
+from stochsched.jobs.run_log import DIGEST
 
 
 class Doubt(NamedTuple):
@@ -71,6 +72,14 @@ class Roles:
     def by_tool(self) -> bool:
         """Whether a program wrote the table, so that its names hold no typos."""
         return self.tool is not None or self.table.by_tool
+
+    @property
+    def unused(self) -> list[str]:
+        """The names of the columns that are left out, but for the digests in a log of `run`."""
+        names = (
+            self.header.names[column] or "(no header)" for column in sorted(set(self.left_out))
+        )
+        return [name for name in names if not (name == DIGEST and self.by_tool)]
 
     @property
     def free(self) -> list[int]:

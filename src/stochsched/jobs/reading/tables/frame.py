@@ -1,27 +1,27 @@
 """A pandas DataFrame as a table. Its header is row 0."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Any
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.cells import starts_again
 from stochsched.jobs.reading.options import Options
-from stochsched.jobs.reading.tables.opening import Split, check_width
+from stochsched.jobs.reading.tables.opening import Content, Split, check_width, opened
 from stochsched.jobs.reading.tables.table import Row, Table, stored_text
 from stochsched.jobs.reading.tools import tool_of
 from stochsched.jobs.reading.vocabulary import COMMAND_WORDS, LOOSE_JOB_WORDS, role_of, words_of
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def opened_frame(
-    frame: "pd.DataFrame", options: Options, name: str = "DataFrame", is_log: bool = False
-) -> tuple[Split, Options]:
-    """Return a frame's table. Where no column names the jobs, its index does, as the options say.
+def opened_table(
+    frame: Any, options: Options, name: str = "DataFrame", is_log: bool = False
+) -> tuple[Content, Options]:
+    """Open a path or a frame. If no column names a frame's jobs, the options name its index.
 
     The whole numbers of an unnamed index name no job in a log, as row 3 is not job 3 of today.
     """
+    if isinstance(frame, Path):
+        return opened(frame, options.encoding), options
     if frame.columns.nlevels > 1:
         raise InputError(
             f"{name}: its columns have several levels; keep the one that names the machines."
@@ -51,14 +51,13 @@ def opened_frame(
         for number, row in enumerate(cells.itertuples(index=by_index, name=None), 1):
             yield number, list(map(stored_text, row))
 
-    def has_more_than(count: int) -> bool:
-        return len(frame) > count
-
-    table = Table(name, rows, has_more_than, typed=True, headed=True, place="row {}".format)
+    table = Table(
+        name, rows, lambda count: len(frame) > count, typed=True, headed=True, place="row {}".format
+    )
     return Split(name, [table]), options
 
 
-def _has_better_names(frame: "pd.DataFrame", header: list[str]) -> bool:
+def _has_better_names(frame: Any, header: list[str]) -> bool:
     """Say whether a column names the jobs better than an index of whole numbers does."""
     if any(words_of(name) in (*COMMAND_WORDS, *LOOSE_JOB_WORDS) for name in header):
         return True

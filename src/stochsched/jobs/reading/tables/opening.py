@@ -1,7 +1,6 @@
 """Which format a file has, and so which tables it holds, and which ways there are to split them."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -20,7 +19,7 @@ from stochsched.jobs.reading.tables.json_tables import json_table
 from stochsched.jobs.reading.tables.junit import junit_table
 from stochsched.jobs.reading.tables.markdown import markdown_tables
 from stochsched.jobs.reading.tables.swf import swf_table
-from stochsched.jobs.reading.tables.table import TOP_ROWS, Row, Table
+from stochsched.jobs.reading.tables.table import TOP_ROWS, Table
 from stochsched.model.limits import MAX_JOBS
 from stochsched.wording import too_large
 from stochsched.writing.csv_text import PAIR_COLUMNS, unescaped
@@ -105,11 +104,7 @@ def check_width(name: str, columns: int, options: Options) -> None:
 def table_of_run_log(text: Text, with_unended: bool = False) -> Table:
     """Make a table of the log of `run`. A run that never ended says nothing of its job's time."""
     left_out = () if with_unended else (run_log.RUNNING, run_log.INTERRUPTED)
-
-    def rows() -> Iterator[Row]:
-        return run_log.without_digests(run_log.rows_in(text.name, text.lines(), left_out))
-
-    table = text.table(rows, ",")
+    table = text.table(lambda: run_log.rows_in(text.name, text.lines(), left_out), ",")
     table = table.noting(LeftOut(run_log.torn_rows(text.data), "row{} that a crash cut short"))
     if not with_unended:
         table = table.noting(Remark("Left out: the rows of runs that were running or interrupted."))

@@ -16,7 +16,8 @@ from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.roles.account import skipped_rows
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.values import endings, spans
+from stochsched.jobs.reading.values import endings
+from stochsched.jobs.reading.values.moments import to_durations
 from stochsched.jobs.reading.values.numbers import Cells, Numbers
 from stochsched.jobs.reading.values.rows import Rows
 from stochsched.jobs.reading.values.units import to_one_unit
@@ -280,7 +281,7 @@ def _in_one_unit(body: Body, cells: Cells, columns: list[int]) -> tuple[str | No
     if roles.spanned:
         has_no_end = ~np.isfinite(values[:, 0]) & (body.outcome[:, 0] == Outcome.FINISHED)
         body.outcome[has_no_end] = Outcome.FAILED
-        return spans.to_durations(cells, numbers, roles)
+        return to_durations(cells, numbers, roles)
     times = body.outcome.shape[1] + ("sd" in body.extras)
     problem = "this is a date, where a time belongs; check the role of the column."
     numbers.refuse(given[:, :times] >= LOCAL_STAMP, values[:, :times], 0, problem)

@@ -9,12 +9,11 @@ from stochsched.errors import InputError
 from stochsched.jobs.reading.cells import is_blank, is_number
 from stochsched.jobs.reading.labels import Labels
 from stochsched.jobs.reading.notes import Assumption, Notes, Remark
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, in_unit
 from stochsched.jobs.reading.outcomes import LOOSE_HEADERS, STATUS, Outcome
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.vocabulary import heads
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.units import NANOSECONDS
 from stochsched.wording import quoted, some
 
 # So many times must sit at the largest value before it looks like a limit.
@@ -74,10 +73,7 @@ def time_limit(roles: Roles, options: Options, unit: str | None) -> float:
     name = roles.table.name
     if not (roles.measured or roles.machines):
         raise InputError(f"{name}: it holds means and no single runs; leave out --timeout.")
-    limit, in_seconds = options.time_limit()
-    if in_seconds and unit is None:
-        raise InputError(f"{name}: its times have no unit; give --timeout as a bare number.")
-    return limit * NANOSECONDS["s"] / NANOSECONDS[unit] if in_seconds and unit else limit
+    return in_unit("--timeout", options.timeout, unit, name=name)
 
 
 def suspected_limit(times: Floats) -> Notes:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import cached_property
 from itertools import compress, islice
 from operator import itemgetter
@@ -14,7 +14,7 @@ from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.delimited import SPACES
 from stochsched.jobs.reading.tables.table import Row
-from stochsched.jobs.reading.tools import STEP, STEPS, STEPS_BY_NAME, SUMMARY, Skip
+from stochsched.jobs.reading.tools import NO_TOOL, STEP, STEPS, STEPS_BY_NAME, SUMMARY, Skip
 from stochsched.jobs.reading.vocabulary import heads
 from stochsched.wording import clean, count, quoted
 
@@ -31,22 +31,25 @@ class Chunk(NamedTuple):
     def column(self, k: int) -> list[str]:
         return list(map(itemgetter(k), self.rows))
 
-    def where(self, kept: list[bool]) -> "Chunk":
+    def without(self, lines: Container[int]) -> "Chunk":
+        kept = [line not in lines for line in self.lines]
         return Chunk(list(compress(self.lines, kept)), list(compress(self.rows, kept)))
 
 
 class RowTest(NamedTuple):
-    """Finds the rows whose cell in one column `matches`. `what` words them for the user."""
+    """Finds the rows whose cell in one of the columns `matches`. `what` words them for the user."""
 
-    column: int
+    columns: list[int]
     matches: Callable[[str], object]
     what: str
 
-    def hits(self, chunk: Chunk) -> list[bool] | None:
-        """Say of each row whether it matches; or return None if none does."""
-        cells = chunk.column(self.column)
-        matching = {cell for cell in set(cells) if self.matches(cell.strip())}
-        return [cell in matching for cell in cells] if matching else None
+    def lines(self, chunk: Chunk) -> set[int]:
+        """Return the lines of the rows that match."""
+        found = set[int]()
+        for cells in map(chunk.column, self.columns):
+            if matching := {cell for cell in set(cells) if self.matches(cell.strip())}:
+                found.update(compress(chunk.lines, map(matching.__contains__, cells)))
+        return found
 
 
 class Rows:
@@ -58,21 +61,18 @@ class Rows:
     """
 
     def __init__(self, roles: Roles, options: Options) -> None:
-        self.roles, self.table = roles, roles.table
-        tool, pooled = roles.tool, isinstance(options.machines, int)
-        names = [name.casefold() for name in roles.header.names]
-        self._ids = [names.index(name) for name in (tool.step_ids if tool else ()) if name in names]
-        skips = [s for s in tool.skips if not (pooled and s.role == "machine")] if tool else []
-        if tool and tool.step_ids and not self._ids:
+        self.roles, self.table, self._tool = roles, roles.table, roles.tool or NO_TOOL
+        self._ids = self._columns(self._tool.step_ids)
+        self._last_id = ""
+        skips = list(self._tool.skips or [STEPS] * roles.timed)
+        if self._tool.step_ids and not self._ids:
             skips.append(STEPS_BY_NAME)
-        self._skips = self._tests(skips or ([STEPS] if roles.timed else []))
+        pooled = isinstance(options.machines, int)
+        self._skips = [self._test(s) for s in skips if not (pooled and s.role == "machine")]
         if options.named_machines and "machine" in roles.of:
             chosen = {name.casefold() for name in options.named_machines}
             column, what = roles.of["machine"], "row{} of another machine"
-            self._skips.append(RowTest(column, lambda m: clean(m).casefold() not in chosen, what))
-        self._remarks = self._tests(tool.remarks if tool else ())
-        self._refusals = self._tests(tool.refusals if tool else ())
-        self._last_id = ""
+            self._skips.append(RowTest([column], lambda m: clean(m).casefold() not in chosen, what))
         self._faults: dict[int, tuple[str | None, str]] = {}
         self._left_out: Counter[str] = Counter()
         self._remarked: Counter[str] = Counter()
@@ -80,29 +80,37 @@ class Rows:
         self.short: list[int] = []
         self.titles: dict[int, str] = {}
 
-    def _tests(self, skips: Iterable[Skip]) -> list[RowTest]:
-        return [
-            RowTest(
-                column, re.compile(skip.pattern, re.DOTALL | re.IGNORECASE).fullmatch, skip.what
-            )
-            for skip in skips
-            for column, name in enumerate(self.roles.header.names)
-            if heads(skip.headers, name)
-            and (not skip.role or self.roles.of.get(skip.role) == column)
+    def _columns(self, headers: tuple[str, ...]) -> list[int]:
+        return [k for k, name in enumerate(self.roles.header.names) if heads(headers, name)]
+
+    def _test(self, skip: Skip) -> RowTest:
+        columns = [
+            k
+            for k in self._columns(skip.headers)
+            if not skip.role or self.roles.of.get(skip.role) == k
         ]
+        return RowTest(
+            columns, re.compile(skip.pattern, re.DOTALL | re.IGNORECASE).fullmatch, skip.what
+        )
 
     def __iter__(self) -> Iterator[Chunk]:
-        header = self.roles.header
-        below = header.rows()
+        header, below = self.roles.header, self.roles.header.rows()
+        refusals, remarks = (
+            [*map(self._test, own)] for own in (self._tool.refusals, self._tool.remarks)
+        )
         while some_rows := list(islice(below, max(CELLS_A_CHUNK // len(header.names), 1))):
-            chunk = Chunk(list(map(itemgetter(0), some_rows)), list(map(itemgetter(1), some_rows)))
+            chunk = Chunk(*map(list, zip(*some_rows, strict=True)))
             if not self._is_regular(chunk):
-                chunk = chunk.where([self._fits(*row) for row in some_rows])
-            if self._ids:
-                chunk = self._without_cut_steps(chunk)
+                chunk = chunk.without(
+                    {line for line, cells in some_rows if not self._fits(line, cells)}
+                )
+            chunk = self._without(chunk, self._cut_steps(chunk), STEP)
             for test in self._skips:
-                chunk = self._without(chunk, test)
-            self._remark_on(chunk)
+                chunk = self._without(chunk, test.lines(chunk), test.what)
+            for test in refusals:
+                if lines := test.lines(chunk):
+                    raise self.table.error(min(lines), header.names[test.columns[0]], test.what)
+            self._remarked += Counter({test.what: len(test.lines(chunk)) for test in remarks})
             if chunk.rows:
                 yield chunk
         if self._faults:
@@ -150,7 +158,11 @@ class Rows:
             return self.refuse(line, None, problem)
         if len(cells) < len(names) and roles.tool and not spaced:
             # A tool writes whole rows, so a short one is cut off, or is other text.
-            read = [*roles.of.values(), *roles.signs, *(test.column for test in self._skips)]
+            read = [
+                *roles.of.values(),
+                *roles.signs,
+                *(k for test in self._skips for k in test.columns),
+            ]
             if len(cells) <= max(read):
                 self._left_out["incomplete line{}"] += 1
                 return False
@@ -180,38 +192,30 @@ class Rows:
             return False
         return True
 
-    def _without(self, chunk: Chunk, test: RowTest) -> Chunk:
-        if (hits := test.hits(chunk)) is None:
+    def _without(self, chunk: Chunk, lines: set[int], what: str) -> Chunk:
+        if not lines:
             return chunk
-        self._left_out[test.what] += sum(hits)
-        if test.what not in (STEP, SUMMARY) and "job" in self.roles.of:
-            self.lost |= dict.fromkeys(map(clean, chunk.where(hits).column(self.roles.of["job"])))
-        return chunk.where([not hit for hit in hits])
-
-    def _remark_on(self, chunk: Chunk) -> None:
-        for test in self._refusals:
-            if hits := test.hits(chunk):
-                column = self.roles.header.names[test.column]
-                raise self.table.error(chunk.lines[hits.index(True)], column, test.what)
-        lines: dict[str, set[int]] = {}
-        for test in self._remarks:
-            lines.setdefault(test.what, set()).update(compress(chunk.lines, test.hits(chunk) or ()))
-        self._remarked += Counter({what: len(found) for what, found in lines.items()})
-
-    def _without_cut_steps(self, chunk: Chunk) -> Chunk:
-        """Leave out each row whose id is cut short, and begins like that of the job above."""
-        if self._ids[0] == self.roles.of.get("job"):
-            return chunk
-        kept = []
-        for cell in map(str.strip, chunk.column(self._ids[0])):
-            is_cut = cell.endswith("+")
-            kept.append(
-                not (is_cut and f"{self._last_id}.".startswith(cell.partition(".")[0][:-1]))
+        self._left_out[what] += len(lines)
+        rest = chunk.without(lines)
+        if what not in (STEP, SUMMARY) and "job" in self.roles.of:
+            self.lost |= dict.fromkeys(
+                map(clean, chunk.without({*rest.lines}).column(self.roles.of["job"]))
             )
-            if kept[-1]:
-                self._last_id = "" if is_cut else cell.partition(".")[0]
-        self._left_out[STEP] += kept.count(False)
-        return chunk.where(kept)
+        return rest
+
+    def _cut_steps(self, chunk: Chunk) -> set[int]:
+        """Return the lines whose id is cut short, and begins like that of the job above."""
+        lines = set[int]()
+        if self._ids and self.roles.of.get("job") not in self._ids:
+            for line, cell in zip(
+                chunk.lines, map(str.strip, chunk.column(self._ids[0])), strict=True
+            ):
+                stem, is_cut = cell.partition(".")[0], cell.endswith("+")
+                if is_cut and f"{self._last_id}.".startswith(stem[:-1]):
+                    lines.add(line)
+                else:
+                    self._last_id = "" if is_cut else stem
+        return lines
 
     def notes(self) -> Notes:
         """Return the notes on the rows that were left out or are odd, after a pass."""

@@ -130,13 +130,6 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     return Times(tables[0], tables[1], tables[2]), [*notes, *assumed]
 
 
-def _by_pair_and_time(pair: Ints, times: Floats) -> tuple[Ints, Floats]:
-    """Sort runs by pair and then by time, in a fifth of the time of `np.lexsort`."""
-    rising, count = times.argsort(), max(len(times), 1)
-    owner, rank = np.divmod(np.sort(pair[rising] * count + np.arange(len(times))), count)
-    return owner, times[rising[rank]]
-
-
 def _few_runs(runs: Ints, as_measured: bool) -> Notes:
     """Return a note if pairs have few `runs`. A plan then favours the pairs that were lucky."""
     single = np.count_nonzero(runs == 1) if as_measured else 0
@@ -157,7 +150,9 @@ def _measurements(body: Body, options: Options) -> tuple[Times, Notes]:
     times, pair = body.times.ravel(), np.repeat(pair, repeats)
     measured = np.isfinite(times)
     counts = np.bincount(pair[measured], minlength=shape[0] * shape[1])
-    owner, observed = _by_pair_and_time(pair[measured], times[measured])
+    order = np.lexsort((times, pair))
+    order = order[measured[order]]
+    owner, observed = pair[order], times[order]
     each = np.maximum(counts, 1)
     averages = np.bincount(owner, observed, len(counts)) / each
     mean, notes = _as_means(np.where(counts, averages, np.inf))
