@@ -53,15 +53,10 @@
   why: &estimates Estimates from a history were corrected in 0.3.0.
   near:
     pooled.total: 0.03
-    pooled.typical_factor: 0.05
     replay.policies.first_come.forecast: 0.05
-    replay.policies.first_come.low: 0.005
     replay.policies.first_come.high: 0.1
-    replay.policies.local_search.forecast: 0.002
     replay.policies.local_search.low: 0.05
-    replay.policies.local_search.high: 0.005
     replay.policies.replan.forecast: 0.01
-    replay.policies.replan.low: 0.03
     replay.policies.replan.high: 0.01
 
 - release: v3
@@ -76,49 +71,16 @@
   why: *estimates
   near:
     pooled.total: 0.03
-    pooled.typical_factor: 0.05
-    replay.policies.first_come.forecast: 0.01
     replay.policies.first_come.low: 0.05
     replay.policies.first_come.high: 0.07
-    replay.policies.local_search.forecast: 0.02
     replay.policies.local_search.low: 0.07
-    replay.policies.local_search.high: 0.1
-    replay.policies.replan.forecast: 0.02
     replay.policies.replan.low: 0.07
-    replay.policies.replan.high: 0.1
 
 - release: v3
   place: backtest history.csv --seed 1 --report page.html
   why: *plain
   near:
     plain.total: 0.05
-
-- release: v3
-  place: estimates.csv
-  why: *estimates
-  near:
-    mean.0: 0.03
-    mean.2: 0.07
-    mean.3: 0.1
-    mean.4: 0.05
-    mean.6: 0.02
-    mean.7: 0.03
-    cv.0: 0.15
-    cv.2: 0.1
-    cv.3: 0.02
-    cv.4: 0.15
-    cv.5: 0.1
-    cv.6: 0.15
-    cv.7: 0.03
-
-- release: v3
-  place: plan.csv
-  why: *estimates
-  near:
-    expected_start.1: 0.005
-    expected_end.0: 0.005
-    expected_end.1: 0.005
-    expected_end.3: 0.07
 
 - release: v3
   place: program.json
@@ -129,23 +91,14 @@
     history.frame.makespan: 0.07
     history.frame.low: 0.05
     history.frame.high: 0.02
-    history.listed.lower_bound.value: 0.03
     history.listed.policies.greedy.value: 0.02
-    history.listed.policies.greedy.gap: 0.25
-    history.listed.policies.greedy.makespan: 0.05
-    history.listed.policies.greedy.makespan_stderr: 0.02
     history.listed.policies.greedy.low: 0.15
     history.listed.policies.greedy.high: 0.1
     backtest.pooled.total: 0.03
-    backtest.pooled.typical_factor: 0.05
     backtest.replay.policies.first_come.forecast: 0.05
-    backtest.replay.policies.first_come.low: 0.005
     backtest.replay.policies.first_come.high: 0.1
-    backtest.replay.policies.local_search.forecast: 0.002
     backtest.replay.policies.local_search.low: 0.05
-    backtest.replay.policies.local_search.high: 0.005
     backtest.replay.policies.replan.forecast: 0.01
-    backtest.replay.policies.replan.low: 0.03
     backtest.replay.policies.replan.high: 0.01
 
 - release: v3
@@ -190,25 +143,9 @@
   place: solve --history history.csv --machines 1 --policy greedy --bound fluid
   why: *estimates
   near:
-    lower_bound.value: 0.01
-    policies.greedy.value: 0.02
-    policies.greedy.gap: 0.1
-    policies.greedy.makespan: 0.0001
     policies.greedy.makespan_stderr: 0.02
     policies.greedy.low: 0.05
     policies.greedy.high: 0.01
-
-- release: v3
-  place: solve batch.csv --history run.csv --policy greedy --bound fluid
-  why: *estimates
-  near:
-    lower_bound.value: 0.01
-    policies.greedy.value: 0.01
-    policies.greedy.gap: 0.01
-    policies.greedy.makespan: 0.01
-    policies.greedy.makespan_stderr: 0.005
-    policies.greedy.low: 0.03
-    policies.greedy.high: 0.02
 
 - release: v3
   place: solve names.txt --history history.csv --history older.csv --machines cpu=1,gpu --timeout
@@ -216,10 +153,6 @@
   why: *estimates
   near:
     lower_bound.value: 0.02
-    policies.greedy.value: 0.01
-    policies.greedy.gap: 0.25
-    policies.greedy.makespan: 0.01
-    policies.greedy.makespan_stderr: 0.07
     policies.greedy.low: 0.05
     policies.greedy.high: 0.1
 
@@ -237,17 +170,10 @@
   near:
     lower_bound.value: 0.03
     policies.greedy.value: 0.02
-    policies.greedy.gap: 0.1
     policies.greedy.makespan: 0.07
     policies.greedy.makespan_stderr: 0.05
     policies.greedy.low: 0.05
     policies.greedy.high: 0.02
-    policies.first_come.value: 0.05
-    policies.first_come.stderr: 0.005
-    policies.first_come.gap: 0.05
-    policies.first_come.makespan: 0.05
-    policies.first_come.makespan_stderr: 0.02
-    policies.first_come.low: 0.05
     policies.first_come.high: 0.03
 
 - release: v4
@@ -418,3 +344,339 @@
   now:
     stderr_greedy.0: 0.0
     simulation_stderr_greedy.0: 0.0
+
+- release: v3
+  place: program.json
+  why: &fewer >-
+    The estimator lost the terms that did not help on real logs: the detection of changes, the
+    weights of age in its model, the steeper slope beyond the sizes seen, and a ceiling by kind.
+  near:
+    history.listed.lower_bound.value: 0.04
+    history.listed.policies.greedy.gap: 0.4
+    history.listed.policies.greedy.makespan: 0.06
+    history.listed.policies.greedy.makespan_stderr: 0.03
+    backtest.pooled.typical_factor: 0.06
+    backtest.replay.policies.first_come.low: 0.05
+    backtest.replay.policies.local_search.forecast: 0.02
+    backtest.replay.policies.local_search.high: 0.009
+    backtest.replay.policies.replan.low: 0.04
+  now:
+    backtest.ranges.held: 8
+    backtest.ranges.above: 1
+
+- release: v4
+  place: program.json
+  why: *fewer
+  now:
+    warned.greedy.value: 762.3452257
+    history.greedy: [314.309789, 210.2150485, 458.8482852, 116.1808579]
+    history.frame.value: [314.309789]
+    history.frame.makespan: [116.1808579]
+    history.frame.low: [210.2150485]
+    history.frame.high: [458.8482852]
+    history.listed.lower_bound.value: 294.6717683
+    history.listed.policies.greedy.value: 306.1868006
+    history.listed.policies.greedy.gap: 0.03907748721
+    history.listed.policies.greedy.makespan: 100.4287155
+    history.listed.policies.greedy.makespan_stderr: 1.132686851
+    history.listed.policies.greedy.low: 201.2939529
+    history.listed.policies.greedy.high: 444.3529474
+    backtest.pooled.total: 1.1564759
+    backtest.pooled.typical_factor: 1.625686632
+    backtest.ranges.held: 8
+    backtest.ranges.above: 1
+    backtest.replay.policies.first_come.forecast: 1762.818737
+    backtest.replay.policies.first_come.low: 1013.020246
+    backtest.replay.policies.first_come.high: 2875.904415
+    backtest.replay.policies.local_search.forecast: 1219.95505
+    backtest.replay.policies.local_search.low: 755.2875912
+    backtest.replay.policies.local_search.high: 1869.116091
+    backtest.replay.policies.replan.forecast: 1202.273146
+    backtest.replay.policies.replan.low: 733.0592766
+    backtest.replay.policies.replan.high: 1858.923784
+
+- release: v3
+  place: solve today.csv --history history.csv --policy greedy --policy first_come --bound fluid
+    --runs 200 --seed 1 --schedule plan.csv --report page.html
+  why: *fewer
+  near:
+    policies.greedy.gap: 0.4
+    policies.first_come.value: 0.08
+    policies.first_come.stderr: 0.05
+    policies.first_come.gap: 0.09
+    policies.first_come.makespan: 0.09
+    policies.first_come.makespan_stderr: 0.2
+    policies.first_come.low: 0.09
+
+- release: v3
+  place: plan.csv
+  why: *fewer
+  near:
+    expected_start: 0.05
+    expected_end: 0.06
+
+- release: v3
+  place: solve names.txt --history history.csv --history older.csv --machines cpu=1,gpu --timeout
+    5min --policy greedy --bound fluid
+  why: *fewer
+  near:
+    policies.greedy.value: 0.03
+    policies.greedy.gap: 0.7
+    policies.greedy.makespan: 0.03
+    policies.greedy.makespan_stderr: 0.4
+
+- release: v3
+  place: solve --history history.csv --machines 1 --policy greedy --bound fluid
+  why: *fewer
+  near:
+    lower_bound.value: 0.02
+    policies.greedy.value: 0.03
+    policies.greedy.gap: 0.2
+    policies.greedy.makespan: 0.004
+
+- release: v3
+  place: solve batch.csv --history run.csv --policy greedy --bound fluid
+  why: *fewer
+  near:
+    lower_bound.value: 0.2
+    policies.greedy.value: 0.2
+    policies.greedy.gap: 0.4
+    policies.greedy.makespan: 0.09
+    policies.greedy.makespan_stderr: 0.2
+    policies.greedy.low: 0.04
+    policies.greedy.high: 0.3
+
+- release: v3
+  place: backtest history.csv --seed 1 --report page.html
+  why: *fewer
+  near:
+    pooled.typical_factor: 0.06
+    replay.policies.first_come.forecast: 0.03
+    replay.policies.local_search.forecast: 0.06
+    replay.policies.local_search.high: 0.2
+    replay.policies.replan.forecast: 0.06
+    replay.policies.replan.high: 0.2
+
+- release: v3
+  place: backtest history.csv --machines 2 --column kind=kind --column size=size --timeout 300
+    --finished ok --encoding utf-8 --decimal .
+  why: *fewer
+  near:
+    pooled.typical_factor: 0.06
+    replay.policies.first_come.low: 0.05
+    replay.policies.local_search.forecast: 0.02
+    replay.policies.local_search.high: 0.009
+    replay.policies.replan.low: 0.04
+  now:
+    ranges.held: 8
+    ranges.above: 1
+
+- release: v4
+  place: solve ../v3/today.csv --history ../v3/history.csv --policy greedy --policy first_come
+    --bound fluid --runs 200 --seed 1 --schedule plan.csv --report page.html
+  why: *fewer
+  now:
+    lower_bound.value: 296.892327
+    policies.greedy.value: 314.309789
+    policies.greedy.gap: 0.05866592161
+    policies.greedy.makespan: 109.8764654
+    policies.greedy.makespan_stderr: 3.671189104
+    policies.greedy.low: 210.2150485
+    policies.greedy.high: 458.8482852
+    policies.first_come.value: 657.1471802
+    policies.first_come.stderr: 8.210383738
+    policies.first_come.gap: 1.213419211
+    policies.first_come.makespan: 141.164469
+    policies.first_come.makespan_stderr: 3.562667954
+    policies.first_come.low: 289.639926
+    policies.first_come.high: 1033.23826
+
+- release: v4
+  place: plan.csv
+  why: *fewer
+  now:
+    expected_start: [0.0, 12.64469918, 0.0, 30.0]
+    expected_end: [12.64469918, 51.54959756, 30.0, 108.5658946]
+
+- release: v4
+  place: solve ../v3/names.txt --history ../v3/history.csv --history ../v3/older.csv --machines
+    cpu=1,gpu --timeout 5min --policy greedy --bound fluid
+  why: *fewer
+  now:
+    lower_bound.value: 139.8998596
+    policies.greedy.value: 141.4753843
+    policies.greedy.gap: 0.0112618029
+    policies.greedy.makespan: 76.62066738
+    policies.greedy.makespan_stderr: 0.3643335544
+    policies.greedy.low: 100.6103573
+    policies.greedy.high: 201.0377499
+
+- release: v4
+  place: solve --history ../v3/history.csv --machines 1 --policy greedy --bound fluid
+  why: *fewer
+  now:
+    lower_bound.value: 655.5505527
+    policies.greedy.value: 699.4993389
+    policies.greedy.gap: 0.06704103289
+    policies.greedy.makespan: 340.3724009
+    policies.greedy.makespan_stderr: 3.301585293
+    policies.greedy.low: 424.6756128
+    policies.greedy.high: 1074.307551
+
+- release: v4
+  place: solve ../v3/batch.csv --history ../v3/run.csv --policy greedy --bound fluid
+  why: *fewer
+  now:
+    lower_bound.value: 7.42261769
+    policies.greedy.value: 7.652517273
+    policies.greedy.gap: 0.0309728444
+    policies.greedy.makespan: 3.234940946
+    policies.greedy.makespan_stderr: 0.01504462912
+    policies.greedy.low: 4.595119454
+    policies.greedy.high: 11.76231455
+
+- release: v4
+  place: backtest ../v3/history.csv --seed 1 --report page.html
+  why: *fewer
+  now:
+    pooled.total: 1.201150057
+    pooled.typical_factor: 1.21180933
+    replay.policies.first_come.forecast: 373.3648308
+    replay.policies.first_come.low: 258.6014613
+    replay.policies.first_come.high: 540.910585
+    replay.policies.local_search.forecast: 208.3882807
+    replay.policies.local_search.low: 146.5829478
+    replay.policies.local_search.high: 286.1386658
+    replay.policies.replan.forecast: 208.3882807
+    replay.policies.replan.low: 146.5829478
+    replay.policies.replan.high: 286.1386658
+
+- release: v4
+  place: backtest ../v3/history.csv --machines 2 --column kind=kind --column size=size --timeout
+    300 --finished ok --encoding utf-8 --decimal .
+  why: *fewer
+  now:
+    pooled.total: 1.1564759
+    pooled.typical_factor: 1.625686632
+    ranges.held: 8
+    ranges.above: 1
+    replay.policies.first_come.forecast: 1762.818737
+    replay.policies.first_come.low: 1013.020246
+    replay.policies.first_come.high: 2875.904415
+    replay.policies.local_search.forecast: 1219.95505
+    replay.policies.local_search.low: 755.2875912
+    replay.policies.local_search.high: 1869.116091
+    replay.policies.replan.forecast: 1202.273146
+    replay.policies.replan.low: 733.0592766
+    replay.policies.replan.high: 1858.923784
+
+- release: v4
+  place: solve --history day-first.csv --date-format '%d/%m/%Y %H:%M' --policy greedy --bound
+    fluid
+  why: *fewer
+  now:
+    lower_bound.value: 8172.218168
+    policies.greedy.value: 9402.522359
+    policies.greedy.gap: 0.1505471546
+    policies.greedy.schedule: {cpu: [plot, mesh], gpu: [flow]}
+    policies.greedy.makespan: 5350.33527
+    policies.greedy.makespan_stderr: 100.4691193
+    policies.greedy.low: 4679.538277
+    policies.greedy.high: 23463.83007
+
+- release: v4
+  place: backtest erratic.csv --machines 2 --header 1 --delimiter , --skip-bad-rows
+  why: *fewer
+  now:
+    pooled.total: 0.4870517226
+    pooled.typical_factor: 8.310088349
+    replay.policies.first_come.forecast: 4742.14389
+    replay.policies.first_come.low: 1954.243873
+    replay.policies.first_come.high: 11123.04584
+    replay.policies.local_search.forecast: 4107.51424
+    replay.policies.local_search.low: 1862.881747
+    replay.policies.local_search.high: 9313.131991
+    replay.policies.local_search.real: 13850.0
+    replay.policies.replan.forecast: 3732.503843
+    replay.policies.replan.low: 1677.914896
+    replay.policies.replan.high: 8780.646174
+    replay.policies.replan.real: 12075.0
+
+- release: v4
+  place: solve --history erratic.csv --machines 2 --runs 200
+  why: *fewer
+  now:
+    best_static: greedy
+    lower_bound.value: 1651.308675
+    policies.greedy.value: 2045.790945
+    policies.greedy.gap: 0.2388906906
+    policies.greedy.makespan: 805.9461912
+    policies.greedy.makespan_stderr: 45.0211992
+    policies.greedy.low: 498.1579248
+    policies.greedy.high: 6459.053619
+    policies.assign.value: 2306.691569
+    policies.assign.gap: 0.3968869682
+    policies.assign.makespan: 871.1789906
+    policies.assign.makespan_stderr: 48.50911712
+    policies.assign.low: 511.3426078
+    policies.assign.high: 7135.940321
+    policies.derandomized.value: 2045.790945
+    policies.derandomized.gap: 0.2388906906
+    policies.derandomized.makespan: 805.9461912
+    policies.derandomized.makespan_stderr: 45.0211992
+    policies.derandomized.low: 498.1579248
+    policies.derandomized.high: 6459.053619
+    policies.local_search.value: 2045.790945
+    policies.local_search.gap: 0.2388906906
+    policies.local_search.schedule: {M1: [mesh, sort, trim], M2: [flow, pack, plot]}
+    policies.local_search.makespan: 805.9461912
+    policies.local_search.makespan_stderr: 45.0211992
+    policies.local_search.low: 498.1579248
+    policies.local_search.high: 6459.053619
+    policies.wsept.value: 1802.365394
+    policies.wsept.stderr: 26.35220201
+    policies.wsept.gap: 0.09147697253
+    policies.wsept.makespan: 736.1173466
+    policies.wsept.makespan_stderr: 43.24325083
+    policies.wsept.low: 460.8775919
+    policies.wsept.high: 5971.70222
+    policies.replan.value: 1825.427492
+    policies.replan.stderr: 12.01232156
+    policies.replan.gap: 0.1054429247
+    policies.replan.makespan: 738.003824
+    policies.replan.makespan_stderr: 43.01414438
+    policies.replan.low: 458.3661101
+    policies.replan.high: 5971.70222
+    policies.first_come.value: 1846.4512
+    policies.first_come.stderr: 31.15123762
+    policies.first_come.gap: 0.1181744686
+    policies.first_come.makespan: 729.9137905
+    policies.first_come.makespan_stderr: 42.57060884
+    policies.first_come.low: 451.3795836
+    policies.first_come.high: 6139.043735
+
+- release: v4
+  place: solve tonight.txt --history nightly.csv --policy greedy --bound fluid
+  why: *fewer
+  now:
+    lower_bound.value: 1065.885473
+    policies.greedy.value: 1070.527019
+    policies.greedy.gap: 0.004354638813
+    policies.greedy.makespan: 708.6648882
+    policies.greedy.makespan_stderr: 1.662867618
+    policies.greedy.low: 776.6404103
+    policies.greedy.high: 1479.772976
+
+- release: v3
+  place: estimates.csv
+  why: *fewer
+  now:
+    mean: [38.91783704, null, 166.8186879, 80.58841631, 111.8396287, 30.0, 12.64511355, 33.04121464]
+    cv: [0.1672705816, null, 0.4778163466, 0.6536741831, 0.2721018057, 0.1502337081, 0.1811718864, 0.2465424075]
+
+- release: v4
+  place: estimates.csv
+  why: *fewer
+  now:
+    mean: [38.91783704, null, 166.8186879, 80.58841631, 111.8396287, 30.0, 12.64511355, 33.04121464]
+    cv: [0.1672705816, null, 0.4778163466, 0.6536741831, 0.2721018057, 0.1502337081, 0.1811718864, 0.2465424075]

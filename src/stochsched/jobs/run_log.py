@@ -3,7 +3,6 @@
 It is only appended to, so a crash may leave half a row at its end.
 """
 
-import codecs
 import csv
 import hashlib
 import io
@@ -12,7 +11,6 @@ import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple, Self
 from weakref import WeakSet
@@ -59,15 +57,9 @@ def completion(data: bytes) -> bytes:
 
 def _rest_of_character(data: bytes) -> bytes:
     """Return the bytes that make a whole character of one that was cut in two."""
-    decoder = codecs.getincrementaldecoder("utf-8")("ignore")
-    decoder.decode(data[-3:])
-    begun = decoder.getstate()[0]
-    if not begun:
-        return b""
-    for size, byte in product((1, 2, 3), (b"\x80", b"\xa0")):
-        if len((begun + byte * size).decode(errors="ignore")) == 1:
-            return byte * size
-    return b""
+    endings = (byte * size for size in range(4) for byte in (b"\x80", b"\xa0"))
+    whole = (end for end in endings if (data[-4:] + end).decode(errors="replace")[-1:] != "\ufffd")
+    return next(whole, b"")
 
 
 def torn_rows(data: bytes) -> int:

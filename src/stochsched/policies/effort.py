@@ -1,4 +1,4 @@
-"""How much work a policy's evaluation gets, if the user does not say.
+"""Which policies run if the user names none, and how much work each gets.
 
 It follows from the size alone and never from a clock, so an instance always gives the same answer.
 """
@@ -9,6 +9,7 @@ from stochsched.evaluation.plan import Plan
 from stochsched.evaluation.sampling import Sampling
 from stochsched.model.instance import Instance
 from stochsched.policies.kinds import Policy
+from stochsched.policies.registry import built_in
 
 FEWEST_RUNS = 10
 MIN_RUNS, MAX_RUNS = 20, 2000
@@ -40,3 +41,24 @@ def scenarios_for(plan: Plan) -> int:
 def needs_starts(policy: Policy, instance: Instance) -> bool:
     """Whether a policy draws from a relaxation's starts, as some do with release dates."""
     return instance.dates is not None and "lp_starts" in policy.parameters
+
+
+def default_policies(instance: Instance, has_starts: bool) -> tuple[list[str], list[str]]:
+    """Name the policies that suit an instance, with a note on each that is left out."""
+    chosen, skipped = [], []
+    for name, policy in built_in().items():
+        traits = policy.traits
+        if not traits.runs_by_default(instance):
+            continue
+        if not policy.handles(instance):
+            needs = "all jobs at once" if traits.dates == "none" else "one release date a job"
+            skipped.append(f"{name}, which needs {needs}.")
+        elif needs_starts(policy, instance) and not has_starts:
+            skipped.append(f"{name}, which needs the LP here; --policy {name} runs it.")
+        elif traits.needs_variation and instance.deterministic and not instance.dated:
+            skipped.append(f"{name}, since fixed times leave nothing to adapt to.")
+        elif not traits.affordable(instance):
+            skipped.append(f"{name}, which is slow at this size; --policy {name} runs it.")
+        else:
+            chosen.append(name)
+    return chosen, skipped

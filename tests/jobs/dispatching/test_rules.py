@@ -16,7 +16,7 @@ import pytest
 from stochsched import Dispatcher, InputError
 from stochsched.cli import main
 from stochsched.jobs.dispatching.failures import Failures
-from stochsched.jobs.dispatching.workload import listed_workload
+from stochsched.jobs.dispatching.workload import workload_at_once
 from stochsched.jobs.reading.history import no_history
 from stochsched.jobs.reading.job_list import read_job_list
 from stochsched.jobs.reading.options import Options
@@ -220,7 +220,7 @@ def test_a_job_far_down_the_queue_gets_the_machine_that_those_before_it_cannot_u
     today = pd.DataFrame({"job": list("abcdef"), "Y": ["-"] * 5 + [""]})
     options = Options.of(machines="X,Y")
     past = no_history(options)
-    queue = Dispatcher(listed_workload(read_job_list(today, past, options), past, options))
+    queue = Dispatcher(workload_at_once(read_job_list(today, past, options), past, options, True))
     assert queue.dispatch(0) == {"X": "a", "Y": "f"}
 
 

@@ -19,7 +19,7 @@ from stochsched.jobs.reading.job_table import read_table
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import JOBS_WITH_TIMES
 from stochsched.jobs.reading.tables import file_bytes, json_syntax, junit
-from stochsched.jobs.reading.tables.choosing import choose_header
+from stochsched.jobs.reading.tables.choosing import header_if_any
 from stochsched.jobs.reading.tables.opening import opened
 from stochsched.jobs.reading.tables.table import DECIMAL
 from tests.support import ROOT, examples
@@ -47,7 +47,7 @@ def means(path, **options):
 
 def cells(path):
     """The header and the rows below it, before any column has a role."""
-    header = choose_header(opened(path, None), JOBS_WITH_TIMES, Options())
+    header = header_if_any(opened(path, None), JOBS_WITH_TIMES, Options())
     rows = [cells for _, cells in header.table.filled_rows()][header.at :]
     return [[cell.removesuffix(DECIMAL) for cell in row] for row in rows]
 

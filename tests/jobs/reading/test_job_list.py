@@ -3,6 +3,7 @@ import pytest
 from numpy import inf, nan
 from numpy.testing import assert_array_equal
 
+from stochsched import Dispatcher
 from stochsched.errors import InputError, TooLargeError
 from stochsched.jobs.reading.history import read_history
 from stochsched.jobs.reading.job_list import read_job_list
@@ -132,6 +133,7 @@ def test_a_list_that_cannot_be_meant_is_refused(today, jobs, options, message):
         today(jobs, **options)
 
 
-def test_copies_count_toward_the_limit_on_pairs(today):
+@pytest.mark.parametrize("history", [pd.DataFrame(LOG), None])
+def test_copies_count_toward_the_limit_on_pairs(history):
     with pytest.raises(TooLargeError, match="pairs"):
-        today([f"j{k}" for k in range(10_000)], machines="cpu=6000")
+        Dispatcher([f"j{k}" for k in range(10_000)], history=history, machines="cpu=6000")

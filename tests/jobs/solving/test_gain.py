@@ -11,7 +11,6 @@ from stochsched import Instance, adaptive_policy, solve
 from stochsched.cli.output.gain_text import durations, saving
 from stochsched.cli.output.solve_report import solve_report
 from stochsched.cli.output.solve_text import solve_text
-from stochsched.jobs.solving.api import solve_table
 
 FIXED = {"distribution": "deterministic"}
 # In this order the jobs end after 30, 10, 20 and 30 min; shortest first, after 10, 10, 20 and 40.
@@ -93,9 +92,7 @@ def test_scenarios_give_a_range_and_nothing_is_called_exact(first_date):
     table = solve(instance, policies="wsept")._table
     # Scenario k costs 4k, and of 99 scenarios the 5th and the 95th bound the range.
     scenarios = np.arange(1, 100.0)[:, None, None] * instance.times.mean
-    result = solve_table(
-        replace(table, scenarios=scenarios), policies=["local_search", "first_come"]
-    )
+    result = solve(replace(table, scenarios=scenarios), policies=["local_search", "first_come"])
     ends = [20 + 2 * first_date, 380 + 2 * first_date]
     assert result.to_frame()[["low", "high"]].to_numpy() == pytest.approx(np.array([ends] * 2))
     answer = result.to_dict()

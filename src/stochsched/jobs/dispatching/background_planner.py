@@ -19,7 +19,7 @@ from stochsched.jobs.dispatching.dispatcher import Dispatcher
 from stochsched.jobs.dispatching.workload import Planned, Workload, first_machines
 from stochsched.jobs.forecasting.forecast import learn
 from stochsched.jobs.reading.job_table import JobTable
-from stochsched.jobs.solving.api import solve_table
+from stochsched.jobs.solving.api import solve
 from stochsched.jobs.solving.inputs import SEED
 from stochsched.policies.toll import toll
 from stochsched.units import per_second
@@ -104,7 +104,7 @@ def _end_with_runner() -> None:
 
 
 def _forecast(table: JobTable) -> Forecast:
-    policy = solve_table(table, policies=toll, runs=FORECAST_RUNS).policies[toll.name]
+    policy = solve(table, policies=toll, runs=FORECAST_RUNS).policies[toll.name]
     assert policy.makespan is not None
     instance = table.instance
     second = per_second(table.unit)

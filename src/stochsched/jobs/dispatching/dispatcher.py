@@ -223,10 +223,19 @@ class Dispatcher:
             if not within(weight, SMALLEST):
                 raise InputError(f"the weight is {weight!r:.60}; it must be a positive number.")
             if means is None and self._estimator:
-                times, column = _estimated(self._estimator, job, kind, size, distribution, cv)
+                if distribution is not None or cv is not None:
+                    raise InputError(
+                        "the history gives its distribution; leave out distribution and cv."
+                    )
+                if not (size is None or within(size, 0)) or not isinstance(kind, str | None):
+                    raise InputError("its kind must be text, and its size a number from 0.")
+                times, column = self._estimator.times(job, kind or "", size)
+            elif kind is not None or size is not None:
+                raise InputError(
+                    "kind and size go with a history, and without means; leave them out."
+                )
             else:
-                times = self._given(means, kind, size, distribution, cv)
-                column = 0
+                times, column = self._given(means, distribution, cv), 0
         except InputError as error:
             raise InputError(f"job {quoted(job)}: {error}") from None
         dates = np.full(1, date, float)
@@ -287,15 +296,8 @@ class Dispatcher:
             return runner.run(log)
 
     def _given(
-        self,
-        means: Mapping[str, float] | float | None,
-        kind: str | None,
-        size: float | None,
-        distribution: str | None,
-        cv: float | None,
+        self, means: Mapping[str, float] | float | None, distribution: str | None, cv: float | None
     ) -> Times:
-        if kind is not None or size is not None:
-            raise InputError("kind and size go with a history, and without means; leave them out.")
         if means is None and not self._workload.in_order:
             raise InputError("nothing says how long it takes; give its means, or a history.")
         own = (
@@ -338,18 +340,3 @@ class Dispatcher:
             )
         self._state.now = float(now)
         self._untouched = False
-
-
-def _estimated(
-    estimator: Estimator,
-    job: str,
-    kind: str | None,
-    size: float | None,
-    distribution: str | None,
-    cv: float | None,
-) -> tuple[Times, int]:
-    if distribution is not None or cv is not None:
-        raise InputError("the history gives its distribution; leave out distribution and cv.")
-    if not (size is None or within(size, 0)) or not (kind is None or isinstance(kind, str)):
-        raise InputError("its kind must be text, and its size a number from 0.")
-    return estimator.times(job, kind or "", size)

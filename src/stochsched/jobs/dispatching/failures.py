@@ -28,7 +28,7 @@ class Computer:
     """Machines that fail together, and their record since they last finished a job.
 
     `jobs` are the first few that failed, and `suspects` all whose retries may be refunded. It is
-    set aside for its `rest`. After `tries` in which no job began, it is paused `until` a moment.
+    set aside for its `rest`. `tries` counts those in a row in which no job began.
     """
 
     machines: list[int]
@@ -40,7 +40,6 @@ class Computer:
     rest: int = 0
     rests: int = 0
     tries: int = 0
-    until: float | None = None
 
 
 class Failures:
@@ -51,7 +50,7 @@ class Failures:
         self.computer = [Computer([i]) for i in range(len(machines))]
         self.used: Counter[str] = Counter()
         self._resting: list[Computer] = []
-        self._unreached: set[Computer] = set()
+        self._paused_until: dict[Computer, float] = {}
         self._fail_everywhere = False
 
     def begin_batch(self, keys: Iterable[Hashable]) -> None:
@@ -141,37 +140,27 @@ class Failures:
     def never_began(self, i: int, now: float) -> None:
         """Pause the computer on which a job did not begin. Those started together are one try."""
         computer = self.computer[i]
-        if computer.until is None:
-            self._unreached.add(computer)
-            self._pause(
-                computer, now + min(FIRST_PAUSE * 2 ** min(computer.tries, 20), LONGEST_PAUSE)
-            )
+        if computer not in self._paused_until:
+            pause = min(FIRST_PAUSE * 2 ** min(computer.tries, 20), LONGEST_PAUSE)
+            self._paused_until[computer] = now + pause
+            self.machines.pause(computer.machines, True)
             computer.tries += 1
 
     def began(self, i: int, now: float) -> None:
         """Note that a job has run on machine i, so its computer works and the batch goes on."""
-        if (computer := self.computer[i]).tries:
-            computer.tries = 0
-            self._pause(computer, None)
-        self.end_pauses(now, with_given_up=True)
+        self.computer[i].tries = 0
+        self.end_pauses(now, most_tries=np.inf)
 
-    def end_pauses(self, now: float, with_given_up: bool = False) -> None:
-        """Let the computers whose pause is over start jobs again."""
-        for computer in self._unreached:
-            if (
-                computer.until
-                and computer.until <= now
-                and (with_given_up or computer.tries < TRIES)
-            ):
-                self._pause(computer, None)
+    def end_pauses(self, now: float, most_tries: float = TRIES - 1) -> None:
+        """Let the computers whose pause is over, or that have shown to work, start jobs again."""
+        for computer, until in list(self._paused_until.items()):
+            if not computer.tries or (until <= now and computer.tries <= most_tries):
+                del self._paused_until[computer]
+                self.machines.pause(computer.machines, False)
 
     def next_tries(self) -> list[float]:
         """Return the moments at which a pause ends by itself."""
-        return [own.until for own in self._unreached if own.until and own.tries < TRIES]
-
-    def _pause(self, computer: Computer, until: float | None) -> None:
-        computer.until = until
-        self.machines.pause(computer.machines, until is not None)
+        return [until for own, until in self._paused_until.items() if own.tries < TRIES]
 
     def _others(self, computer: Computer) -> list[Computer]:
         """Return the other computers, but for those that are paused."""

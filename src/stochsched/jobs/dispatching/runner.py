@@ -2,6 +2,7 @@
 
 import inspect
 import time
+from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import suppress
@@ -51,9 +52,9 @@ class Attempt:
         return isinstance(self.future, Process)
 
     @property
-    def uncounted(self) -> float:
-        """The seconds that are no part of its time, as while Ctrl-Z held it."""
-        return self.future.uncounted if isinstance(self.future, Process) else 0.0
+    def counted_from(self) -> float:
+        """Its start, moved on by the seconds that are no part of its time, as under Ctrl-Z."""
+        return self.start + getattr(self.future, "uncounted", 0)
 
     @property
     def is_given_up(self) -> bool:
@@ -89,7 +90,7 @@ class Runner:
         self.attempts: dict[int, Attempt] = {}
         # None only wakes the runner.
         self.ended: SimpleQueue[Attempt | None] = SimpleQueue()
-        self.unreported: list[Run] = []
+        self.unreported: deque[Run] = deque()
         self.failures = state.failures
         self.offset = time.time() - time.monotonic()
         self.seconds = 1 / per_second(workload.unit)
@@ -110,7 +111,8 @@ class Runner:
         try:
             while True:
                 self._start_jobs()
-                self._report_progress()
+                while self.progress and self.unreported:
+                    self.progress(self.unreported.popleft())
                 if not self._wait():
                     break
         except BaseException:
@@ -227,14 +229,15 @@ class Runner:
             moments.append(self.zero + call * self.seconds)
         if not (awaited or (may_start and (moments or self.planned)) or not self.ended.empty()):
             return False
-        moments += [self._deadline(a) for a in self.attempts.values() if not a.overdue]
+        moments += [a.counted_from + self.timeout for a in self.attempts.values() if not a.overdue]
         with suppress(Empty):
             pause = min(max(min(moments, default=np.inf) - self._now(), 0), LONGEST_SLEEP)
             self._settle(self.ended.get(timeout=pause))
             while True:
                 self._settle(self.ended.get_nowait())
         for attempt in self.attempts.values():
-            if attempt.future and not attempt.overdue and self._is_late(attempt):
+            is_late = attempt.end is None and attempt.counted_from + self.timeout <= self._now()
+            if attempt.future and is_late and not attempt.overdue:
                 attempt.overdue = True
                 if attempt.can_be_ended:
                     attempt.end = self._now()
@@ -242,12 +245,6 @@ class Runner:
                     self._record(attempt, TIMEOUT)
                 attempt.future.cancel()
         return True
-
-    def _deadline(self, attempt: Attempt) -> float:
-        return attempt.start + attempt.uncounted + self.timeout
-
-    def _is_late(self, attempt: Attempt) -> bool:
-        return attempt.end is None and self._deadline(attempt) <= self._now()
 
     def _settle(self, attempt: Attempt | None) -> None:
         """Record how an attempt ended, and retry its job if it failed and may run again."""
@@ -302,10 +299,10 @@ class Runner:
             future.cancel()
         wait([future for attempt, future in futures.items() if attempt.can_be_ended])
         for attempt, future in futures.items():
-            if future.done() and _error_of(future) is None:
+            error = _error_of(future) if future.done() else CancelledError()
+            attempt.overdue &= not isinstance(error, NotEndedError)
+            if error is None:
                 self._settle(attempt)
-            elif future.done() and isinstance(_error_of(future), NotEndedError):
-                attempt.overdue = False
         for attempt in list(self.attempts.values()):
             self._put_back(attempt)
         self._flush()
@@ -313,7 +310,7 @@ class Runner:
     def _record(self, attempt: Attempt, status: str, outcome: object = None) -> None:
         end = None
         if status != RUNNING:
-            end = max((attempt.end or self._now()) - attempt.uncounted, attempt.start)
+            end = attempt.start + max((attempt.end or self._now()) - attempt.counted_from, 0)
         machine = self.state.machines.names[attempt.machine]
         code = getattr(outcome, "returncode", None)
         code = code if isinstance(code, int) and (status != OK or code == 0) else None
@@ -330,13 +327,6 @@ class Runner:
                 self.log.flush()
         except OSError as error:
             self.log_error = self.log_error or error
-
-    def _report_progress(self) -> None:
-        runs = self.unreported
-        self.unreported = []
-        for run in runs:
-            if self.progress:
-                self.progress(run)
 
 
 def _check(work: object, executors: object) -> None:

@@ -119,17 +119,13 @@ def read_workload(jobs: Any, weights: ArrayLike | None, history: Any, options: O
     past = no_history(options) if history is None else read_history(history, options)
     if (is_names(jobs) and not jobs) or (jobs is None and history is None):
         return Workload(
-            past.machine_copies(options)[0], options, None, past if history is not None else None
+            past.machine_copies(options)[0], options, history=None if history is None else past
         )
-    return listed_workload(read_job_list(jobs, past, options), past, options)
-
-
-def listed_workload(today: JobList, past: History, options: Options) -> Workload:
-    """Make the workload of today's list. Without past runs, its jobs start in order."""
-    if len(past.runs.time):
-        table = learn(past, today, options, SEED)
-        return Workload(table.machines, options, table, past, today)
-    return _in_file_order(today, past, options)
+    today = read_job_list(jobs, past, options)
+    if history is None:
+        return _in_file_order(today, past, options)
+    table = learn(past, today, options, SEED)
+    return Workload(table.machines, options, table, past, today)
 
 
 def workload_at_once(
@@ -184,29 +180,27 @@ class Estimator:
     def times(self, job: str, kind: str, size: float | None) -> tuple[Times, int]:
         """Return estimated times, and the job's column in them."""
         if job in self.column and not kind and size is None:
-            self.of_all = self.of_all or self._learn(self._listed(list(self.column)))
+            self.of_all = self.of_all or self._learn(list(self.column))
             return self.of_all, self.column[job]
         key = job if job in self.column else None, kind, size
         if key not in self.others:
-            sizes = np.array([np.nan if size is None else size], float)
-            self.others[key] = self._learn(replace(self._listed([job]), kinds=[kind], sizes=sizes))
+            self.others[key] = self._learn([job], kind, size)
             if len(self.others) > REMEMBERED:
                 self.others.popitem(last=False)
         return self.others[key], 0
 
-    def _listed(self, jobs: list[str]) -> JobList:
-        machines = len(self.history.machine_kinds(self.options))
-        return replace(JobList.of_names(self.history.name, jobs, machines), notes=[])
-
-    def _learn(self, today: JobList) -> Times:
+    def _learn(self, jobs: list[str], kind: str = "", size: float | None = None) -> Times:
+        machines, each = len(self.history.machine_kinds(self.options)), len(jobs)
+        today = JobList.of_names(self.history.name, jobs, machines)
+        today = replace(today, notes=[], kinds=[kind] * each, sizes=np.array([size] * each, float))
         table = learn(self.history, today, self.options, SEED)
         kinds = self.history.runs.kind
         for sentence in table.assumed:
             self.assume(sentence)
-        if (kind := today.kinds[0]) and not (kinds and kind in kinds.names):
+        if kind and not (kinds and kind in kinds.names):
             self.assume(
                 f"The history has no kind {quoted(kind)}, so it is taken to be like any other."
             )
-        elif not kind and today.jobs[0] not in self.column:
+        elif not kind and jobs[0] not in self.column:
             self.assume("An added job without runs or a kind is taken to be like any other.")
         return table.instance.times

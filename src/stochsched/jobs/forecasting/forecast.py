@@ -11,9 +11,7 @@ from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.job_table import JobTable
 from stochsched.jobs.reading.options import Options
-from stochsched.learning.calibration import tested_parts, with_ranges
 from stochsched.learning.estimates import as_times, estimate
-from stochsched.model.held_out import HeldOutPart
 from stochsched.model.instance import LARGEST, SMALLEST, Instance
 from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Bools, Floats, Ints
@@ -75,16 +73,6 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
     origin = today.origin
     table = JobTable(today.name, instance, today.jobs, machines, assumed, read, unit, origin)
     return replace(table, scenarios=scenarios, held_out=held_out, limit=found.catalogue.limit)
-
-
-def held_out_parts(
-    history: History, recurring: bool, options: Options, seed: int
-) -> tuple[HeldOutPart, ...]:
-    """Test the estimates on a history's later parts, for jobs that are `recurring` or else new."""
-    machines = len(history.machine_kinds(options))
-    anyone = JobList.of_names(history.name, history.runs.job.names[:1], machines)
-    found = matched(history, anyone, machines)
-    return with_ranges(tested_parts(found.runs, found.catalogue, recurring, seed), seed)
 
 
 def _seen(found: Matched) -> Bools:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsched.errors import InputError
-from stochsched.jobs.forecasting.names import related
+from stochsched.jobs.forecasting.names import numbered, related
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.outcomes import Outcome
@@ -34,9 +34,7 @@ class Matched(NamedTuple):
 def matched(history: History, today: JobList, machines: int) -> Matched:
     """Match today's jobs to those of the history by name, and build the model's input."""
     history, today, assumed = related(history, today)
-    names = list(dict.fromkeys([*history.runs.job.names, *today.jobs]))
-    number = {name: code for code, name in enumerate(names)}
-    asked = np.array([number[name] for name in today.jobs])
+    names, asked = numbered(history, today)
     job = history.runs.job.codes
     every = history.runs
     machine = every.machine.codes if every.machine else np.zeros(len(job), int)
@@ -67,14 +65,13 @@ def _times(history: History, assumed: list[str]) -> tuple[Floats, Bools, float]:
     runs = history.runs
     limit = history.limit
     cut_off = runs.outcome == Outcome.CUT_OFF
-    finished = (runs.outcome == Outcome.FINISHED) & np.isfinite(runs.time)
     if not history.has_times:
         raise InputError(
             f"{history.name}: no run finished with a time above 0, so nothing says how long a job "
             "takes; add a log with a run that did."
         )
-    time = np.where(finished | cut_off, runs.time, np.nan)
-    longest = runs.time[finished].max()
+    time = np.where(runs.has_time, runs.time, np.nan)
+    longest = np.nanmax(time[~cut_off])
     if (zero := time == 0).any():
         time[zero] = time[time > 0].min() / 2
         assumed.append(f"A time of 0 counts as half the shortest other ({zero.sum():,} here).")

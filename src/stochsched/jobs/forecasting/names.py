@@ -11,7 +11,6 @@ import numpy as np
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.labels import Labels, joined
-from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.learning.evidence import averages
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.wording import count, some
@@ -52,6 +51,12 @@ def related(history: History, today: JobList) -> Related:
     return Related(history, today, on_dates + on_kinds)
 
 
+def numbered(history: History, today: JobList) -> tuple[list[str], Ints]:
+    """Return the names of the history's jobs and then of the new ones, and the codes of today's."""
+    every = joined([history.runs.job, Labels(today.jobs, np.arange(len(today.jobs)))])
+    return every.names, every.codes[-len(today.jobs) :]
+
+
 def _without_dates(history: History, today: JobList) -> Related:
     """Take the dates out of the names that are new today, and out of those like them."""
     undated = partial(_DATE.sub, DATE)
@@ -82,13 +87,11 @@ def _without_dates(history: History, today: JobList) -> Related:
 def _with_kinds(history: History, today: JobList) -> Related:
     """Give the jobs kinds, if their names are commands whose words predict their times."""
     runs = history.runs
-    names = list(dict.fromkeys([*runs.job.names, *today.jobs]))
+    names, asked = numbered(history, today)
     if 2 * sum(" " in name for name in names) < len(names):
         return Related(history, today, [])
-    timed = (runs.outcome != Outcome.FAILED) & (runs.time > 0)
+    timed = runs.has_time & (runs.time > 0)
     job = runs.job.codes[timed]
-    number = {name: code for code, name in enumerate(names)}
-    asked = np.array([number[name] for name in today.jobs])
     words = [name.split(maxsplit=MOST_WORDS)[:MOST_WORDS] for name in names]
     # numpy's logarithm, as `run` must not wait for a kernel. Its last bit decides nothing here.
     log_time = averages(job, np.log(runs.time[timed]), len(names))

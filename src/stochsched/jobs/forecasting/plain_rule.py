@@ -3,12 +3,13 @@
 `backtest` compares ours with it, and `run` goes by it until ours is ready.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.job_list import JobList
 from stochsched.jobs.reading.labels import Labels, joined
-from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.runs import Runs
 from stochsched.numerics.arrays import Floats, Ints
 
@@ -19,9 +20,10 @@ GROUPS = [("job", "machine"), ("job",), ("kind", "machine"), ("kind",), ("machin
 def plain_forecasts(runs: Runs, earlier: Ints, later: Ints) -> list[Floats]:
     """Forecast the `later` runs by average times, and if there are sizes, by time per size too.
 
-    A run that was cut off counts with the time that it reached.
+    A run that was cut off counts with the time that it reached. Later runs need only have their
+    names and sizes.
     """
-    forecasts = [_by_rate(runs, earlier, later, np.ones(len(runs.time)))]
+    forecasts = [_by_rate(runs, earlier, later, np.ones(len(runs.size)))]
     if (sized := earlier[runs.size[earlier] > 0]).size:
         per_size = _by_rate(runs, sized, later, runs.size)
         forecasts.append(np.where(per_size > 0, per_size, forecasts[0]))
@@ -32,18 +34,14 @@ def plain_means(history: History, today: JobList, machines: list[str]) -> Floats
     """Return the plain forecast of today's jobs, by kind of machine and job."""
     past = history.runs
     machine, job = np.indices((len(machines), len(today.jobs))).reshape(2, -1)
-    unknown = np.full(len(job), np.nan)
-    runs = Runs(
+    runs = replace(
+        past,
         job=joined([past.job, Labels(today.jobs, job)]),
         machine=past.machine and joined([past.machine, Labels(machines, machine)]),
         kind=past.kind and joined([past.kind, Labels(today.kinds, job)]),
         size=np.append(past.size, today.sizes[job]),
-        time=np.append(past.time, unknown),
-        when=np.append(past.when, unknown),
-        outcome=np.append(past.outcome, np.full(len(job), Outcome.FINISHED)),
-        unit=past.unit,
     )
-    earlier = np.flatnonzero((past.outcome != Outcome.FAILED) & np.isfinite(past.time))
+    earlier = np.flatnonzero(past.has_time)
     later = len(past.time) + np.arange(len(job))
     return plain_forecasts(runs, earlier, later)[-1].reshape(len(machines), -1)
 
@@ -54,7 +52,7 @@ def _by_rate(runs: Runs, earlier: Ints, later: Ints, amount: Floats) -> Floats:
     for columns in GROUPS:
         labels = [getattr(runs, column) for column in columns]
         if all(labels):
-            codes = np.zeros(len(runs.time), int)
+            codes = np.zeros(len(amount), int)
             for own in labels:
                 codes = codes * len(own.names) + own.codes
             group = np.unique(codes, return_inverse=True)[1]

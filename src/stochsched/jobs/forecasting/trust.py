@@ -2,8 +2,8 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import geometric_mean, median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ FAR_OFF = 2
 LOST = 1.05
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """Whether one side of a forecast is `trusted`, and the `reason` as a clause."""
 
     trusted: bool

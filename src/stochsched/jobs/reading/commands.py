@@ -20,7 +20,6 @@ from stochsched.jobs.reading.purposes import COMMANDS
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.shell_syntax import is_incomplete
 from stochsched.jobs.reading.tables.file_bytes import Text
-from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Content, opened
 from stochsched.jobs.reading.tables.table import DECIMAL
 from stochsched.jobs.reading.values.rows import Rows
@@ -53,7 +52,10 @@ def read_commands(
     content = opened(path, options.encoding)
     listing = Listing(content, COMMANDS, history, options)
     if header := listing.header():
-        today, written = _table(content, header, history, options)
+        # Commands that differ in a space or a capital are no typos.
+        header = replace(header, table=replace(header.table, by_tool=True))
+        values = partial(_from_rows, history=history, content=content)
+        today, written = steps.read_list(header, COMMANDS, options, values, listing.machines)
     else:
         lines, notes = listing.one_a_line()
         if options.columns:
@@ -70,24 +72,15 @@ def read_commands(
     return Commands(today, commands)
 
 
-def _table(
-    content: Content, header: Header, history: History, options: Options
-) -> tuple[JobList, dict[str, Written]]:
-    column = next(header.words.index(word) for word in COMMAND_WORDS if word in header.words)
-    lines = list(content.lines()) if isinstance(content, Text) and header.table.delimiter else []
-    # Commands that differ in a space or a capital are no typos.
-    header = replace(header, table=replace(header.table, by_tool=True))
-    roles = steps.roles_in_list(header, COMMANDS, options, history.machine_kinds(options))
-    roles.left_out = [other for other in roles.left_out if other != column]
-    read = partial(_from_rows, column=column, history=history, lines=lines)
-    return steps.read_rows(roles, options, read)
-
-
 def _from_rows(
-    roles: Roles, options: Options, column: int, history: History, lines: list[str]
+    roles: Roles, options: Options, history: History, content: Content
 ) -> tuple[JobList, dict[str, Written]]:
-    """Read the jobs, and then each one's command. `lines` are the file's, if cells were split."""
-    today, table = listed_jobs(roles, options, history), roles.table
+    """Read the jobs of a table, and then each one's command."""
+    table, words = roles.table, roles.header.words
+    column = next(words.index(word) for word in COMMAND_WORDS if word in words)
+    roles.left_out = [other for other in roles.left_out if other != column]
+    today = listed_jobs(roles, options, history)
+    lines = list(content.lines()) if isinstance(content, Text) and table.delimiter else []
     written: dict[str, Written] = {}
     rows = Rows(roles, options.for_cells)
     for line, cells in rows.each():

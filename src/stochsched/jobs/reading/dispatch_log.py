@@ -22,6 +22,7 @@ from stochsched.jobs.reading.roles.choice import assign_roles
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.choosing import header_if_any
 from stochsched.jobs.reading.tables.file_bytes import Text
+from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Split, opened, table_of_run_log, tables_in
 from stochsched.jobs.reading.tables.table import Table
 from stochsched.jobs.reading.values.moments import moments
@@ -34,7 +35,6 @@ from stochsched.wording import clean, quoted, some
 COLUMNS = STARTS_AND_ENDS.needs
 # The present is read as one more row, so that it is written like the times of the log.
 _LINE_OF_NOW = -1
-_NOW = {_LINE_OF_NOW: "--now"}
 
 
 class LoggedRun(NamedTuple):
@@ -60,35 +60,30 @@ def read_log(path: Path | None, now: str | None, jobs: JobTable, options: Option
     """Read the log of these jobs, and check it against itself and their table."""
     if now is not None and is_blank(now):
         raise InputError(f"--now: {quoted(now)} is no moment; give a number or a timestamp.")
-    roles = _roles(path, options) if path else None
-    if roles is None:
-        return _log(None, options, now, jobs)
-    return steps.read_rows(roles, options, partial(_log, now=now, jobs=jobs))
-
-
-def _roles(path: Path, options: Options) -> Roles | None:
-    """Return the roles of the log's columns, or None if the file is empty."""
-    content = opened(path, options.encoding)
+    content = opened(path, options.encoding) if path else Split("log", [])
     if isinstance(content, Text) and run_log.is_log_of_run(content.data):
         content = Split(content.name, [table_of_run_log(content, with_unended=True)])
-    header = header_if_any(content, STARTS_AND_ENDS, replace(options, transpose=False), COLUMNS)
+    header = (
+        header_if_any(content, STARTS_AND_ENDS, replace(options, transpose=False), COLUMNS)
+        if path
+        else None
+    )
+    if not (header or any(next(t.filled_rows(), None) for t in tables_in(content, options)[:1])):
+        header, options = Header(Table("log", lambda: iter([(1, [*COLUMNS])]))), options.for_cells
     if header:
-        header = replace(header, table=replace(header.table, flags=_NOW))
-        roles = assign_roles(header, STARTS_AND_ENDS, options)
-        if not roles.doubts:
-            return roles
-    elif not any(next(table.filled_rows(), None) for table in tables_in(content, options)[:1]):
-        return None
+        header = replace(header, table=replace(header.table, flags={_LINE_OF_NOW: "--now"}))
+        if not (roles := assign_roles(header, STARTS_AND_ENDS, options)).doubts:
+            return steps.read_rows(roles, options, partial(_log, now=now, jobs=jobs))
     raise InputError(
         f"{content.name}, line {header.line if header else 1}: the header is missing or lacks a "
         f'column; begin with "{",".join(COLUMNS)}", or give --header and --column.'
     )
 
 
-def _log(roles: Roles | None, options: Options, now: str | None, jobs: JobTable) -> Log:
-    table = roles.table if roles else Table("log", lambda: iter(()), flags=_NOW)
+def _log(roles: Roles, options: Options, now: str | None, jobs: JobTable) -> Log:
+    table = roles.table
     numbers = Numbers(table, ["start", "end"], options, moments=[0, 1])
-    named, on_rows = _named_rows(roles, options, jobs, numbers) if roles else ([], [])
+    named, on_rows = _named_rows(roles, options, jobs, numbers)
     numbers.add([_LINE_OF_NOW], [now or "", ""])
     values, on_moments = _moments(numbers, roles, jobs, [(job, i) for job, i, _, _ in named])
     numbers.refuse(np.isnan(values[:-1, 0]), values[:-1, 0], 0, "the start is {}; give it.")
@@ -144,14 +139,14 @@ def _outcome(roles: Roles, cells: list[str]) -> tuple[Outcome, str]:
 
 
 def _moments(
-    numbers: Numbers, roles: Roles | None, jobs: JobTable, pairs: list[tuple[int, int]]
+    numbers: Numbers, roles: Roles, jobs: JobTable, pairs: list[tuple[int, int]]
 ) -> tuple[Floats, Notes]:
     """Return each row's start and end, and then the present, on the clock of the release dates."""
     values, given, _, notes = numbers.read()
     if jobs.origin is not None:
         problem = "the release dates are timestamps; give the day too, as in 2026-03-04 08:00."
         numbers.refuse((given == TWO_PARTS) | (given == SECONDS), values, 0, problem)
-    own_unit = declared_units(roles, [roles.of["start"]])[0] if roles else None
+    own_unit = declared_units(roles, [roles.of["start"]])[0]
     # `run` counts times without a unit as seconds.
     unit = jobs.unit or ("s" if numbers.table.by_tool else None)
     values = np.where(np.isinf(values), np.nan, values)

@@ -1,7 +1,5 @@
 """The refusals of a file that carry more than a message."""
 
-from collections.abc import Callable
-
 from stochsched.errors import InputError
 from stochsched.jobs.reading.options import Options
 
@@ -26,8 +24,3 @@ class Offer(InputError):
 
     causes: str
     options: Options
-
-    def worded(self, call: Callable[[Options], str]) -> "Offer":
-        """Set the message for the command or function that the user has called."""
-        self.args = (f"{self.causes} This reads it: {call(self.options)}",)
-        return self

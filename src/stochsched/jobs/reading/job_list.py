@@ -23,9 +23,8 @@ from stochsched.jobs.reading.tables.frame import opened_table
 from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import tables_in
 from stochsched.jobs.reading.values.body import Body, read_body
-from stochsched.jobs.reading.values.releases import releases_of
-from stochsched.jobs.reading.values.shapes import check_times, pairs_of, refuse_repeats
-from stochsched.jobs.reading.values.weights import NO_WEIGHTS, weights_of
+from stochsched.jobs.reading.values.extras import NO_WEIGHTS, releases_of, weights_of
+from stochsched.jobs.reading.values.shapes import check_times, refuse_repeats
 from stochsched.jobs.reading.vocabulary import folded
 from stochsched.model.instance import SMALLEST
 from stochsched.model.limits import check_size
@@ -124,8 +123,8 @@ def read_job_list(jobs: Any, history: History, options: Options) -> JobList:
             if isinstance(table, Path)
             else Header(tables_in(content, options)[0])
         ):
-            roles = steps.roles_in_list(header, TODAYS_LIST, options, listing.machines)
-            today = steps.read_rows(roles, options, partial(listed_jobs, history=history))
+            values = partial(listed_jobs, history=history)
+            today = steps.read_list(header, TODAYS_LIST, options, values, listing.machines)
         else:
             today = JobList.of_lines(listing, *listing.one_a_line())
     else:
@@ -142,7 +141,6 @@ def read_job_list(jobs: Any, history: History, options: Options) -> JobList:
                 f"{role}s for today; add that column to today's list, or leave the flag out."
             )
     refuse_other_names(today, history, options)
-    check_size(today.name, len(history.machine_copies(options)[0]), len(today.jobs))
     return today
 
 
@@ -186,29 +184,27 @@ def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:
     body, on_rows = read_body(roles, options.for_cells, needs_machine=False)
     jobs = body.labels["job"]
     check_size(name, len(machines), len(jobs.names))
-    refuse_repeats(body, pairs_of(body)[0], "remove or rename one")
+    refuse_repeats(body, body.pairs()[0], "remove or rename one")
     times, on_units = _in_unit_of(history, body)
     given = _given(body, times, machines)
     in_use = np.array(history.machine_copies(options)[1]) > 0
-    if len(nowhere := np.flatnonzero(np.isinf(given[in_use]).all(axis=0))):
-        job = quoted(jobs.names[nowhere[0]])
-        problem = f"no machine may run job {job}; allow one, or remove it."
-        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
-    weights = weights_of(body)
-    releases, on_dates = releases_of(replace(body, labels={"job": jobs}, unit=history.runs.unit))
-    kinds, on_kinds = _kinds(body, history)
-    notes = [*account(roles, learns_sizes=True), *on_rows, *on_units, *on_kinds]
-    return JobList(
-        name=name,
-        jobs=jobs.names,
-        kinds=kinds,
-        sizes=_sizes(body),
-        weights=np.ones(len(jobs.names)) if weights is None else weights,
-        dates=releases.dates,
-        given=given,
-        notes=[*notes, *[NO_WEIGHTS] * (weights is None), *on_dates],
-        origin=releases.origin,
+    body.refuse_jobs_without_machine(
+        given[in_use], "no machine may run job {}; allow one, or remove it."
     )
+    weights, on_weights = weights_of(body)
+    dates, origin, on_dates = releases_of(
+        replace(body, labels={"job": jobs}, unit=history.runs.unit)
+    )
+    kinds, on_kinds = _kinds(body, history)
+    notes = [
+        *account(roles, learns_sizes=True),
+        *on_rows,
+        *on_units,
+        *on_kinds,
+        *on_weights,
+        *on_dates,
+    ]
+    return JobList(name, jobs.names, kinds, _sizes(body), weights, dates, given, notes, origin)
 
 
 def _in_unit_of(history: History, body: Body) -> tuple[Floats, Notes]:
@@ -244,17 +240,14 @@ def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
         row = np.array([row_of.get(name.casefold(), -1) for name in named.names])[named.codes]
         is_named = np.array(list(map(bool, named.names)))[named.codes]
         if len(bad := np.flatnonzero(is_named & (row < 0))):
-            problem = _no_such_machine(named.names[named.codes[bad[0]]], machines)
+            name = quoted(named.names[named.codes[bad[0]]])
+            problem = f"{name} is no machine; choose from {some(machines)}, or give --machines."
+            if machines == [""]:
+                problem = f"the machines are identical, so none is {name}; leave the cell empty."
             raise body.bad_rows(bad, "machine", problem)
         given[:, jobs.codes[~is_named]] = times[~is_named, 0]
         given[row[is_named], jobs.codes[is_named]] = times[is_named, 0]
     return given
-
-
-def _no_such_machine(machine: str, machines: list[str]) -> str:
-    if machines == [""]:
-        return f"the machines are identical, so none is {quoted(machine)}; leave the cell empty."
-    return f"{quoted(machine)} is no machine; choose from {some(machines)}, or give --machines."
 
 
 def _kinds(body: Body, history: History) -> tuple[list[str], Notes]:

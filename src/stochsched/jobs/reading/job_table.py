@@ -20,16 +20,19 @@ from stochsched.jobs.reading.tables.file_bytes import Text
 from stochsched.jobs.reading.tables.frame import opened_table
 from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
 from stochsched.jobs.reading.values.endings import suspected_limit
-from stochsched.jobs.reading.values.machines import machines_of
-from stochsched.jobs.reading.values.releases import releases_of
+from stochsched.jobs.reading.values.extras import (
+    machines_of,
+    releases_of,
+    weights_from_sheet,
+    weights_of,
+)
 from stochsched.jobs.reading.values.shapes import times_of
 from stochsched.jobs.reading.values.summaries import check_summaries
-from stochsched.jobs.reading.values.weights import NO_WEIGHTS, weights_from_sheet, weights_of
 from stochsched.model.held_out import HeldOutPart
 from stochsched.model.instance import SMALLEST, DateError, Instance
 from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
-from stochsched.wording import quoted, some
+from stochsched.wording import some
 
 
 @dataclass(frozen=True)
@@ -101,10 +104,9 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     on_rows += check_summaries(body, options)
     times, on_times = times_of(body, options)
     jobs = body.labels["job"]
-    if len(nowhere := np.flatnonzero(np.isinf(times.mean).all(axis=0))):
-        job = quoted(jobs.names[nowhere[0]])
-        problem = f"no machine can run job {job}; give it a time, or remove it."
-        raise body.bad_rows(jobs.rows_of(nowhere), "job", problem)
+    body.refuse_jobs_without_machine(
+        times.mean, "no machine can run job {}; give it a time, or remove it."
+    )
     if times.mean.min(axis=0).max() <= SMALLEST:
         names = body.labels["machine"].names if "machine" in body.labels else [*roles.machines]
         problem = "every job has a time of 0; check the column of times."
@@ -118,7 +120,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     if options.timeout is None and (roles.measured or roles.machines):
         on_times += suspected_limit(body.times)
     machines, copies, on_machines = machines_of(body, times, options)
-    (dates, origin), on_dates = releases_of(body)
+    dates, origin, on_dates = releases_of(body)
     if max(copies) > 1:
         times = times.repeated(copies)
         dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)
@@ -145,7 +147,7 @@ def _weights(body: Body, options: Options) -> tuple[Floats, Notes]:
     """Return the jobs' weights: from their rows, or else from a sheet of weights, or else 1."""
     jobs, sheet = body.labels["job"].names, body.roles.header.weights
     if sheet and "weight" not in body.roles.of:
-        roles = steps.roles_in_list(sheet, WEIGHTS, Options(), ())
-        return steps.read_rows(roles, options, partial(weights_from_sheet, jobs=jobs))
-    weights = weights_of(body)
-    return (np.ones(len(jobs)), [NO_WEIGHTS]) if weights is None else (weights, [])
+        return steps.read_list(
+            sheet, WEIGHTS, options.for_cells, partial(weights_from_sheet, jobs=jobs)
+        )
+    return weights_of(body)

@@ -116,7 +116,7 @@ class Listing:
                         f"the file is a table, {cure}. If each line is a command, give "
                         "--header none."
                     )
-            line = top.get(int(number), "")
+            line = dict(self._lines()).get(int(number), "")
             if self._heads_jobs(line):
                 return None
             # The header alone gives the delimiter, as commands may hold any.

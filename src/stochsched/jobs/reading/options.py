@@ -22,6 +22,7 @@ from stochsched.wording import printable, quoted
 
 Columns = Mapping[str, str] | Iterable[str] | str
 NO_HEADER = "none"
+_DELIMITERS = {"\t": "tab", " ": "space"}
 Machines = int | str | Mapping[str, int] | Iterable[str]
 
 
@@ -126,19 +127,16 @@ class Options:
 
     def flags(self) -> str:
         """Return the options as they are typed in a command."""
-        words = ["--transpose"] * self.transpose + ["--skip-bad-rows"] * self.skip_bad_rows
-        for role, header in self.columns.items():
-            words += ["--column", f"{role}={header}"]
-        simple = ("distribution", "cv", "encoding", "decimal", "timeout", "finished", "header")
-        given = {name: getattr(self, name) for name in (*simple, "table")}
-        given["date-format"] = self.date_format
-        given["delimiter"] = {"\t": "tab", " ": "space"}.get(self.delimiter or "", self.delimiter)
-        listed = ",".join(map(_entry, self.named_machines.items()))
-        for name, value in ({"machines": listed or self.machines} | given).items():
-            if value is not None:
-                words += (
-                    [f"--{name}={value}"] if str(value)[:1] == "-" else [f"--{name}", str(value)]
-                )
+        given = self._given()
+        if self.named_machines:
+            given["machines"] = ",".join(map(_entry, self.named_machines.items()))
+        words = []
+        columns = [("column", f"{role}={name}") for role, name in given.pop("columns", {}).items()]
+        for name, value in [*columns, *given.items()]:
+            flag, text = f"--{name.replace('_', '-')}", _DELIMITERS.get(value, str(value))
+            words += (
+                [flag] if value is True else [f"{flag}={text}"] if text[:1] == "-" else [flag, text]
+            )
         return shlex.join(words)
 
     def command_line(self, command: str, path: Path) -> str:
@@ -174,8 +172,12 @@ class Options:
 
     def arguments(self) -> str:
         """Return the options as they are typed in Python."""
-        given = {k: v for k, v in vars(self).items() if v != getattr(Options(), k)}
-        return ", ".join(f"{name}={value!r}" for name, value in given.items())
+        return ", ".join(f"{name}={value!r}" for name, value in self._given().items())
+
+    def _given(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in vars(self).items() if value != getattr(Options(), name)
+        }
 
 
 def _span(what: str, given: object, least: float, most: float) -> tuple[float, bool]:
@@ -246,12 +248,9 @@ def _machines(given: Machines | None) -> int | dict[str, int] | None:
 def _header(given: object) -> int | str | None:
     if given is None:
         return None
-    text = str(given).strip().casefold()
-    if text == NO_HEADER:
+    if str(given).strip().casefold() == NO_HEADER:
         return NO_HEADER
-    if not (text.isdecimal() and len(text) < 20 and int(text) > 0):
-        raise InputError(f"header: {given!r:.60} is no line; give a whole number from 1, or none.")
-    return int(text)
+    return _count(given, f"header: {given!r:.60} is no line; give a whole number from 1, or none.")
 
 
 def _delimiter(given: object) -> str | None:
@@ -287,13 +286,11 @@ def _check_date_format(given: object) -> None:
         )
 
 
-def _count(given: object) -> int:
+def _count(given: object, problem: str = "") -> int:
     text = str(given).strip() if isinstance(given, str | Integral) else ""
     if not (text.isdecimal() and len(text) < 100 and int(text) > 0):
-        raise InputError(
-            f"machines: {given!r:.60} is no count; give a whole number from 1, "
-            "or names as in cpu=4,gpu."
-        )
+        cure = "give a whole number from 1, or names as in cpu=4,gpu"
+        raise InputError(problem or f"machines: {given!r:.60} is no count; {cure}.")
     return int(text)
 
 

@@ -20,7 +20,7 @@ class Outcome(IntEnum):
 class Sign(NamedTuple):
     """A column under one of `headers` tells how each run ended. The others are patterns."""
 
-    headers: tuple[str, ...]
+    headers: str
     finished: str = ""
     failed: str = ""
     cut_off: str = ""
@@ -43,7 +43,7 @@ _TIMEOUT = r"time[d _-]*out|t[./]?o|tmo|tle|dnf|cut[ _-]?off"
 _FAILURE = r"fail(ed|ure)?|err?|error|crash(ed)?|killed|abort(ed)?|oom|mem[ _-]?out|m[./]?o|mle"
 
 STATUS = Sign(
-    ("*status", "*state", "*result", "*outcome", "*conclusion", "*runstatus"),
+    "*status|*state|*result|*outcome|*conclusion|*runstatus",
     finished=r"ok(ay)?|success\w*|succeeded|complete|completed|cd|done|finished|ended|pass|passed"
     r"|good|fine|green|true|yes|solved|(un)?sat|(un)?satisfiable|optimal|optimum|(in)?feasible"
     r"|converged|accepted|ac|correct|valid|cached|normal|no[ _-]errors?|✓|✔️?|✅"
@@ -55,23 +55,23 @@ STATUS = Sign(
     rf"|{_FAILURE}|manual|created|scheduled|started|submitted|false|no|unsolved|✗|✘|❌",
 )
 # These headers are also used for much else, such as an answer or a part of a country.
-LOOSE_HEADERS = ("*state", "*result", "*outcome", "*conclusion")
+LOOSE_HEADERS = "*state|*result|*outcome|*conclusion"
 SIGNS = (
     STATUS,
     Sign(
-        ("exit", "rc", "*exitcode", "*exitstatus", "*exitval", "*returncode"),
+        "exit|rc|*exitcode|*exitstatus|*exitval|*returncode",
         finished=r"0(:0)?|",
         otherwise=Outcome.FAILED,
     ),
     Sign(
-        ("*success", "*succeeded", "passed", "solved", "ok", "found", "finished", "completed"),
+        "*success|*succeeded|passed|solved|ok|found|finished|completed",
         failed=NO,
         otherwise=Outcome.FINISHED,
     ),
-    Sign(("failed", "is_failed", "*erroroccurred"), failed=YES, otherwise=Outcome.FINISHED),
-    Sign(("*timedout", "censored"), cut_off=YES, otherwise=Outcome.FINISHED),
+    Sign("failed|is_failed|*erroroccurred", failed=YES, otherwise=Outcome.FINISHED),
+    Sign("*timedout|censored", cut_off=YES, otherwise=Outcome.FINISHED),
     # A number under this header is the limit itself.
-    Sign(("timeout",), cut_off="true|yes", otherwise=Outcome.FINISHED),
+    Sign("timeout", cut_off="true|yes", otherwise=Outcome.FINISHED),
 )
 
 

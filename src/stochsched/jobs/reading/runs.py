@@ -10,7 +10,6 @@ from stochsched.jobs.reading.labels import Labels
 from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, TooLow, how_it_was_read
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.values.body import Body
-from stochsched.jobs.reading.values.numbers import Cells, Numbers
 from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.units import NANOSECONDS
 from stochsched.wording import count, some
@@ -32,6 +31,11 @@ class Runs:
     when: Floats
     outcome: Ints
     unit: str | None
+
+    @property
+    def has_time(self) -> Bools:
+        """Which runs finished or were cut off, after a time that is known."""
+        return (self.outcome != Outcome.FAILED) & np.isfinite(self.time)
 
     def of_rows(self, rows: Ints) -> "Runs":
         """Return these runs alone. Names that none of them has are dropped, so the codes change."""
@@ -60,11 +64,13 @@ def runs_of(body: Body) -> tuple[Runs, Notes]:
         when = _in_unix_seconds(body.values[:, start], body.given[:, start])
     notes: Notes = []
     for role, numbers in body.unread.items():
+        numbers.lenient = np.ones(len(numbers.lines), bool)
         try:
-            cells = _whatever_reads(numbers)
+            cells = numbers.read()
         except InputError as error:
             notes.append(Remark(f"When the runs began is not used: {error}"))
             continue
+        cells.values[np.isinf(cells.values)] = np.nan
         notes += cells.notes
         if role == "size":
             size = np.where(cells.given == BARE, cells.values, np.nan)[:, 0]
@@ -81,13 +87,6 @@ def runs_of(body: Body) -> tuple[Runs, Notes]:
         outcome=body.outcome[row, column],
         unit=body.unit,
     ), notes
-
-
-def _whatever_reads(numbers: Numbers) -> Cells:
-    numbers.lenient = np.ones(len(numbers.lines), bool)
-    cells = numbers.read()
-    cells.values[np.isinf(cells.values)] = np.nan
-    return cells
 
 
 def _in_unix_seconds(values: Floats, given: Ints) -> Floats:

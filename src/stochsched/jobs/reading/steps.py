@@ -9,7 +9,7 @@ from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import Purpose
 from stochsched.jobs.reading.roles.choice import assign_roles
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.tables.choosing import choose_header
+from stochsched.jobs.reading.tables.choosing import header_if_any, no_header
 from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Content
 from stochsched.wording import count, printable, quoted
@@ -30,7 +30,8 @@ def read(
     this refuses, and names the flags that choose. If only one choice is left, it tries that, and
     suggests the whole command, as `call` formats it.
     """
-    header = choose_header(content, purpose, options)
+    if not (header := header_if_any(content, purpose, options)):
+        raise no_header(content, options)
     roles = assign_roles(header, purpose, options)
     if not roles.doubts:
         return read_rows(roles, options, values)
@@ -46,17 +47,22 @@ def read(
         offer.options = further.options
     except InputError as error:
         raise InputError(f"{offer.causes} With {instead.flags()}, next comes {error}") from None
-    raise offer.worded(call)
+    offer.args = (f"{offer.causes} This reads it: {call(offer.options)}",)
+    raise offer
 
 
-def roles_in_list(
-    header: Header, purpose: Purpose, options: Options, machines: Sequence[str]
-) -> Roles:
-    """Give roles to the columns of a list of jobs, in which `machines` may head a column each."""
+def read_list(
+    header: Header,
+    purpose: Purpose,
+    options: Options,
+    values: Callable[[Roles, Options], Result],
+    machines: Sequence[str] = (),
+) -> Result:
+    """Do the same for a list of jobs under this header, where `machines` may head a column each."""
     roles = assign_roles(header, purpose, options, machines)
     if roles.doubts:
         raise question(roles)
-    return roles
+    return read_rows(roles, options, values)
 
 
 def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options], Result]) -> Result:

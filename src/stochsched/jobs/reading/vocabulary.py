@@ -174,11 +174,11 @@ def bare(header: str) -> str:
     return (name.strip() if has_unit else header).casefold()
 
 
-def heads(headers: tuple[str, ...], name: str) -> bool:
-    """Say whether a name is one of the headers. One with a * may follow any other words."""
+def heads(headers: str, name: str) -> bool:
+    """Say whether a name is one of the headers a|b. One with a * may follow any other words."""
     words = words_of(name).split()
     endings = {"*" + "".join(words[k:]) for k in range(len(words))}
-    return name.casefold() in headers or not endings.isdisjoint(headers)
+    return bool(name) and not {name.casefold(), *endings}.isdisjoint(headers.split("|"))
 
 
 def why_no_machine(header: str, all_words: set[str], lettered: bool) -> NoMachine | None:

@@ -16,11 +16,10 @@ from stochsched.jobs.reading.options import Columns, Machines, Options
 from stochsched.jobs.solving.inputs import SEED, as_job_table
 from stochsched.jobs.solving.plans import Plans, in_running_order
 from stochsched.jobs.solving.result import Result, Scored
-from stochsched.model.instance import Instance
 from stochsched.planning.bounding import check_bound, find_bounds, suggest_bounds
 from stochsched.policies import effort
 from stochsched.policies.naming import named
-from stochsched.policies.registry import as_policy, built_in
+from stochsched.policies.registry import as_policy
 from stochsched.wording import quoted
 
 Policies = Iterable[Any] | Callable[..., Any] | None
@@ -92,8 +91,8 @@ def solve(
     chosen = _named(policies)
     check_whole("seed", seed, 0)
     check_whole("runs", effort.FEWEST_RUNS if runs is None else runs, effort.FEWEST_RUNS)
-    if progress:
-        progress("reading")
+    announce = progress or (lambda stage: None)
+    announce("reading")
     reading = Options.of(
         distribution=distribution,
         cv=cv,
@@ -111,40 +110,15 @@ def solve(
         date_format=date_format,
         skip_bad_rows=skip_bad_rows,
     )
-    return solve_table(
-        as_job_table(jobs, weights, reading, history, seed),
-        policies=chosen,
-        bound=bound,
-        step=step,
-        solver=solver,
-        runs=runs,
-        seed=seed,
-        progress=progress,
-    )
-
-
-def solve_table(
-    table: JobTable,
-    *,
-    policies: Policies = None,
-    bound: Any = "auto",
-    step: float | None = None,
-    solver: str | None = None,
-    runs: int | None = None,
-    seed: int = SEED,
-    progress: Callable[[str], None] | None = None,
-) -> Result:
-    """Do what `solve` does, on a table that is already read."""
-    announce = progress or (lambda stage: None)
-    chosen = _named(policies)
-    instance = table.instance
+    listed = as_job_table(jobs, weights, reading, history, seed)
+    instance = listed.instance
     seed = instance.seed(seed)
     with_starts = any(effort.needs_starts(as_policy(spec), instance) for spec in chosen.values())
     draws = Draws(seed, runs, effort.cores())
     bounds = find_bounds(instance, bound, step, solver, announce, with_starts, draws)
     skipped = list(bounds.skipped)
     if not chosen:
-        names, left_out = _default_policies(instance, bounds.lp_starts is not None)
+        names, left_out = effort.default_policies(instance, bounds.lp_starts is not None)
         chosen = _named(names)
         skipped += left_out
     plans = Plans(instance, bounds.share, bounds.lp_starts, seed)
@@ -156,35 +130,14 @@ def solve_table(
         try:
             plan = plans.of(policy)
             sampling = effort.sampling_for(plan, seed, runs)
-            scored[name] = Scored.of(table, plan, sampling, policy.traits.randomised)
+            scored[name] = Scored.of(listed, plan, sampling, policy.traits.randomised)
         except PolicyError as error:
-            problem = str(error) if error.__cause__ else _with_names(str(error), table)
-            raise PolicyError(f"policy {name} on {table.name}: {problem}") from error
+            problem = str(error) if error.__cause__ else _with_names(str(error), listed)
+            raise PolicyError(f"policy {name} on {listed.name}: {problem}") from error
         check_bound(instance, bounds.best, name, scored[name].estimate)
     least_cost = min(each.estimate.value for each in scored.values())
     skipped += suggest_bounds(instance, bounds.best, least_cost)
-    return Result.of(table, bounds.best, {name: scored[name] for name in chosen}, skipped)
-
-
-def _default_policies(instance: Instance, has_starts: bool) -> tuple[list[str], list[str]]:
-    """Name the policies that suit an instance, with a note on each that is left out."""
-    chosen, skipped = [], []
-    for name, policy in built_in().items():
-        traits = policy.traits
-        if not traits.runs_by_default(instance):
-            continue
-        if not policy.handles(instance):
-            needs = "all jobs at once" if traits.dates == "none" else "one release date a job"
-            skipped.append(f"{name}, which needs {needs}.")
-        elif effort.needs_starts(policy, instance) and not has_starts:
-            skipped.append(f"{name}, which needs the LP here; --policy {name} runs it.")
-        elif traits.needs_variation and instance.deterministic and not instance.dated:
-            skipped.append(f"{name}, since fixed times leave nothing to adapt to.")
-        elif not traits.affordable(instance):
-            skipped.append(f"{name}, which is slow at this size; --policy {name} runs it.")
-        else:
-            chosen.append(name)
-    return chosen, skipped
+    return Result.of(listed, bounds.best, {name: scored[name] for name in chosen}, skipped)
 
 
 def _named(specs: Policies) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from stochsched.errors import InputError, check_whole
-from stochsched.jobs.forecasting.forecast import held_out_parts, learn
+from stochsched.jobs.forecasting.forecast import learn
 from stochsched.jobs.forecasting.plain_rule import plain_forecasts
 from stochsched.jobs.reading.history import History, read_history
 from stochsched.jobs.reading.job_list import JobList
@@ -16,11 +16,10 @@ from stochsched.jobs.reading.job_table import JobTable
 from stochsched.jobs.reading.labels import Labels
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
-from stochsched.jobs.reading.runs import Runs
-from stochsched.jobs.solving.api import SEED, solve_table
+from stochsched.jobs.solving.api import SEED, solve
 from stochsched.jobs.solving.backtest_result import Backtest, Forecasts, Replay, Replayed
 from stochsched.model.held_out import HeldOutPart
-from stochsched.numerics.arrays import Bools, Ints
+from stochsched.numerics.arrays import Ints
 from stochsched.policies.first_come import first_come
 from stochsched.policies.local_search import local_search
 from stochsched.policies.replan import replan
@@ -53,13 +52,13 @@ def backtest(
     check_whole("seed", seed, 0)
     progress("reading")
     options = Options.of(**reading)
-    split = _Split.of(read_history(log, options, "backtest"), options, seed)
+    split = _Split(read_history(log, options, "backtest"), options, seed)
     progress("learning")
     forecasts = split.forecasts()
     return Backtest(
         name=split.whole.name,
         unit=split.whole.runs.unit,
-        order=split.order,
+        order="date" if split.is_dated else "file",
         earlier=len(split.earlier.runs.time),
         later=len(split.later),
         left_out=split.left_out,
@@ -70,37 +69,23 @@ def backtest(
     )
 
 
-@dataclass(frozen=True)
 class _Split:
-    """A log, split into the earlier runs to learn from and the later runs to score.
+    """A log, split into the `earlier` runs to learn from and the later runs to score.
 
     `learnt_from` and `later` are the whole log's rows of those that have a time, in their order.
     """
 
-    whole: History
-    earlier: History
-    learnt_from: Ints
-    later: Ints
-    left_out: int
-    order: str
-    options: Options
-    seed: int
-
-    @classmethod
-    def of(cls, whole: History, options: Options, seed: int) -> "_Split":
+    def __init__(self, whole: History, options: Options, seed: int) -> None:
+        self.whole, self.options, self.seed = whole, options, seed
         runs = whole.runs
-        timed = _has_time(runs)
+        timed = runs.has_time
         if timed.sum() < FEWEST_RUNS:
             raise InputError(
                 f"{whole.name}: it has {count(timed.sum(), 'run')} with a time, too few to both "
                 f"learn from and score; a backtest needs {FEWEST_RUNS}. Give a longer log."
             )
-        if np.isfinite(runs.when[timed]).all() and np.ptp(runs.when[timed]) > 0:
-            order = "date"
-            rows = np.argsort(runs.when, kind="stable")
-        else:
-            order = "file"
-            rows = np.arange(len(timed))
+        self.is_dated = np.isfinite(runs.when[timed]).all() and np.ptp(runs.when[timed]) > 0
+        rows = np.argsort(runs.when, kind="stable") if self.is_dated else np.arange(len(timed))
         cut = np.flatnonzero(timed[rows])[round(EARLIER_SHARE * timed.sum())]
         before = np.sort(rows[:cut])
         after = rows[cut:]
@@ -109,12 +94,11 @@ class _Split:
                 f"{whole.name}: none of its first {count(cut, 'run')} finished, so there is no "
                 "time to learn from. Give a log with finished runs among the earlier ones."
             )
-        later = after[timed[after]]
-        if not runs.time[later].any():
+        self.learnt_from, self.later = before[timed[before]], after[timed[after]]
+        if not runs.time[self.later].any():
             raise InputError(f"{whole.name}: every later run has a time of 0; check the times.")
-        earlier = replace(whole, runs=runs.of_rows(before))
-        left_out = len(after) - len(later)
-        return cls(whole, earlier, before[timed[before]], later, left_out, order, options, seed)
+        self.earlier = replace(whole, runs=runs.of_rows(before))
+        self.left_out = len(after) - len(self.later)
 
     def learnt(self, rows: Ints, machines: int | dict[str, int] | None) -> JobTable:
         """Estimate a job for each of these runs, from its name, kind and size but not its time."""
@@ -135,11 +119,8 @@ class _Split:
         kinds = self.whole.machine_kinds(self.options)
         table = self.learnt(rows, 1 if kinds == [""] else dict.fromkeys(kinds, 1))
         assert table.scenarios is not None
-        row_of = {"": 0} | {name: row for row, name in enumerate(table.machines)}
-        row = np.array([row_of[name] for name in machines])
+        row = [table.machines.index(name) if len(kinds) > 1 else 0 for name in machines]
         job = np.arange(number)
-        if table.instance.identical:
-            row[:] = 0
         draws = np.minimum(table.scenarios[:, row, job], table.limit)
         low, high = np.quantile(draws, [0.05, 0.95], axis=0)
         plain = plain_forecasts(runs, self.learnt_from, rows)
@@ -155,10 +136,12 @@ class _Split:
         return replace(found, plain=min(plain, key=lambda own: found.accuracy(own).typical_factor))
 
     def held_out(self) -> tuple[HeldOutPart, ...]:
-        """Test the whole log as `solve` does, for jobs that are as new as its later ones were."""
-        job = self.whole.runs.job.codes
-        recurring = np.isin(job[self.later], job[self.learnt_from]).mean() >= 0.5
-        return held_out_parts(self.whole, bool(recurring), self.options, self.seed)
+        """Test the whole log as `solve` does, for a job that is as new as its later ones were."""
+        job, kinds = self.whole.runs.job, self.whole.machine_kinds(self.options)
+        recurring = np.isin(job.codes[self.later], job.codes[self.learnt_from]).mean() >= 0.5
+        name = job.names[job.codes[self.later[0]]] if recurring else ""
+        today = JobList.of_names(self.whole.name, [name], len(kinds))
+        return learn(self.whole, today, self.options, self.seed).held_out
 
     def later_jobs(self, kinds: list[str]) -> list[dict[str, int]]:
         """Each later job's run on each of these machines that it has one on.
@@ -197,9 +180,7 @@ class _Split:
         times = self.whole.runs.time[rows].repeat([used[kind] for kind in in_order], axis=0)
 
         policies = [policy for policy in POLICIES if policy.traits.affordable(table.instance)]
-        result = solve_table(
-            table, policies=policies, bound="fluid", seed=self.seed, progress=progress
-        )
+        result = solve(table, policies=policies, bound="fluid", seed=self.seed, progress=progress)
         replayed = {}
         for name, policy in result.policies.items():
             plan = result._scored[name].plan
@@ -210,11 +191,6 @@ class _Split:
             replayed[name] = Replayed(policy.value, policy.low, policy.high, real)
         cut_off = int(np.count_nonzero(self.whole.runs.outcome[rows] == Outcome.CUT_OFF))
         return Replay(len(later), len(known), len(batch), len(names), cut_off, replayed)
-
-
-def _has_time(runs: Runs) -> Bools:
-    """Mark the runs that finished or were cut off, and whose time is known."""
-    return np.isin(runs.outcome, [Outcome.FINISHED, Outcome.CUT_OFF]) & np.isfinite(runs.time)
 
 
 def _names(labels: Labels | None, rows: Ints) -> list[str]:

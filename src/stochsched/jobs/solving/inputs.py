@@ -29,6 +29,8 @@ def as_job_table(
     command: str = "solve",
 ) -> JobTable:
     """Make a table of jobs from a path, a DataFrame, an array, an Instance or a history."""
+    if isinstance(jobs, JobTable):
+        return jobs
     if history is not None:
         if weights is not None:
             raise InputError('with a history, give today\'s list a "weight" column.')

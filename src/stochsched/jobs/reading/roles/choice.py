@@ -120,7 +120,7 @@ def _by_tool(roles: Roles, options: Options) -> None:
         return
     column_of = {header.names[k].casefold(): k for k in reversed(roles.free)}
     for role, headers in tool.roles.items():
-        free = [column_of[name] for name in headers if column_of.get(name) in roles.free]
+        free = [column_of[name] for name in headers.split("|") if column_of.get(name) in roles.free]
         if free and role not in options.columns and not (timed and role in TIMES):
             roles.of[role] = free[0]
     if "job" not in options.columns:
@@ -205,7 +205,11 @@ def _of_runs(roles: Roles, purpose: Purpose, options: Options) -> None:
             found.setdefault(role, []).append(column)
     # Words such as "finished" also head a column of yes and no.
     for role in ("start", "end"):
-        moments = [k for k in found.pop(role, []) if not samples.is_yes_or_no(header, k)]
+        moments = [
+            k
+            for k in found.pop(role, [])
+            if not (header.words[k].endswith("ed") and samples.is_yes_or_no(header, k))
+        ]
         if moments:
             found[role] = [k for k in moments if header.words[k] == role] or moments
     spans = {"start", "end"} <= {*found, *roles.of}

@@ -50,17 +50,13 @@ def is_words(header: Header, column: int) -> bool:
 
 
 def is_yes_or_no(header: Header, column: int) -> bool:
-    """Say whether a column such as "finished" holds only answers such as true, n or 0."""
-    words = {folded(cell) for cell in _first(header, column)}
-    return header.words[column].endswith("ed") and all(
-        re.fullmatch(f"{YES}|{NO}", w) for w in words
-    )
+    """Say whether a column holds only answers such as true, n or 0."""
+    return all(re.fullmatch(f"{YES}|{NO}", folded(cell)) for cell in _first(header, column))
 
 
 def is_flag(header: Header, column: int) -> bool:
     """Say whether a column holds only whole words such as true and no."""
-    words = {folded(cell) for cell in _first(header, column)}
-    return bool(words) and all(re.fullmatch(f"{YES}|{NO}", w) and len(w) > 1 for w in words)
+    return min(map(len, _first(header, column)), default=0) > 1 and is_yes_or_no(header, column)
 
 
 def is_status(roles: Roles, column: int) -> bool:

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -20,7 +19,7 @@ def arff_table(text: Text) -> Table | None:
     """Return the table of a text in ARFF, or None for another format."""
     if not any(line.lstrip().casefold().startswith("@relation") for line in text.top):
         return None
-    return replace(text.table(partial(_rows, text), ","), headed=True)
+    return text.table(partial(_rows, text), ",", headed=True)
 
 
 def _rows(text: Text) -> Iterator[Row]:

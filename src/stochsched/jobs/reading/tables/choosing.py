@@ -25,14 +25,6 @@ from stochsched.jobs.reading.vocabulary import NOTES, role_of
 from stochsched.wording import some
 
 
-def choose_header(content: Content, purpose: Purpose, options: Options) -> Header:
-    """Return the header of a file that must have one."""
-    header = header_if_any(content, purpose, options)
-    if header is None:
-        raise _no_header(content.name, tables_in(content, options))
-    return header
-
-
 def header_if_any(
     content: Content,
     purpose: Purpose,
@@ -187,8 +179,9 @@ def _refuse_values_above(header: Header, purpose: Purpose) -> None:
             raise header.table.error(line, None, problem)
 
 
-def _no_header(name: str, tables: list[Table]) -> InputError:
+def no_header(content: Content, options: Options) -> InputError:
     """Return the refusal of a file in which no header was found."""
+    name, tables = content.name, tables_in(content, options)
     # A fault in the first rows, such as an open quotation mark, may be what hides the header.
     if tables and not tables[0].top:
         next(tables[0].filled_rows(), None)

@@ -7,8 +7,9 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
 from pathlib import Path
+from typing import Any
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.notes import Note, Remark
@@ -120,9 +121,30 @@ class Text:
         whole = io.TextIOWrapper(io.BytesIO(self.data), self.codec).read()
         return whole.lstrip("\ufeff").rstrip("\x1a")
 
-    def table(self, rows: Callable[[], Iterator[Row]], delimiter: str = "") -> Table:
+    def table(self, rows: Callable[[], Iterator[Row]], delimiter: str = "", **more: Any) -> Table:
         """Make a table of a format that has one row a line."""
-        return Table(self.name, rows, self.has_more_than, delimiter, notes=self.notes)
+        return Table(self.name, rows, self.has_more_than, delimiter, notes=self.notes, **more)
+
+    def tool_table(
+        self,
+        form: str,
+        header: list[str],
+        rows: Callable[[], Iterator[Row]],
+        count: int,
+        place: Callable[[int], str],
+    ) -> Table:
+        """Make a table of a tool's `count` rows, from 1 on, under a header that it lacks."""
+        return Table(
+            self.name,
+            lambda: chain([(0, list(header))], rows()),
+            lambda most: count >= most,
+            typed=True,
+            headed=True,
+            by_tool=True,
+            place=lambda line: place(max(line, 1)),
+            across="field",
+            notes=(Remark(f"Format: {form}."), *self.notes),
+        )
 
     def has_more_than(self, count: int) -> bool:
         """Say whether more than so many lines hold anything."""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from stochsched.jobs.reading.tables.file_bytes import Text
@@ -16,7 +15,7 @@ def fixed_width_table(text: Text) -> Table | None:
     if not (ruler := next(filter(_RULER.fullmatch, text.top[1:30]), None)):
         return None
     starts = [dashes.start() for dashes in re.finditer("-+", ruler)]
-    return replace(text.table(partial(_rows, text, starts)), is_aligned=True)
+    return text.table(partial(_rows, text, starts), is_aligned=True)
 
 
 def _rows(text: Text, starts: list[int]) -> Iterator[Row]:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import chain
 
 from stochsched.errors import InputError
-from stochsched.jobs.reading.notes import LeftOut, Remark
+from stochsched.jobs.reading.notes import LeftOut
 from stochsched.jobs.reading.tables import json_syntax
 from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, Text, not_read
 from stochsched.jobs.reading.tables.json_syntax import Number, Record, Value, ValueFault, cell_text
-from stochsched.jobs.reading.tables.table import Row, Table, no_such_table, tool_table
+from stochsched.jobs.reading.tables.table import Row, Table, no_such_table
 from stochsched.jobs.reading.vocabulary import TIMES, role_of, words_of
 from stochsched.wording import quoted, some, too_large
 
@@ -111,8 +111,7 @@ def _records(
             yield number, cells + [""] * (len(columns) - len(cells))
 
     header = [cell_text(key) for key in columns]
-    notes = [Remark(f"Format: {shape}."), *text.notes]
-    return tool_table(text.name, header, rows, len(joined), place, notes)
+    return text.tool_table(shape, header, rows, len(joined), place)
 
 
 def _joined(cells: Collection[str]) -> bytes:
@@ -148,8 +147,8 @@ def _names_to_seconds(text: Text, whole: Record) -> Table | None:
     def place(number: int) -> str:
         return f"key {quoted(names[number - 1])}"
 
-    notes = [Remark("Format: JSON of names and their seconds."), *text.notes]
-    return tool_table(text.name, ["job", "time (s)"], rows, sum(map(len, times)), place, notes)
+    form = "JSON of names and their seconds"
+    return text.tool_table(form, ["job", "time (s)"], rows, sum(map(len, times)), place)
 
 
 def _hyperfine(text: Text, results: list[Value]) -> Table | None:
@@ -165,13 +164,12 @@ def _hyperfine(text: Text, results: list[Value]) -> Table | None:
             runs += [(number, cells) for cells in _hyperfine_runs(result, uses)]
         except ValueFault as fault:
             raise InputError(f"{text.name}, result {number}: {fault}") from None
-    return tool_table(
-        text.name,
+    return text.tool_table(
+        "hyperfine's JSON",
         ["job", "time (s)", "exit_code"],
         lambda: ((number, list(cells)) for number, cells in runs),
         len(runs),
         "result {}".format,
-        [Remark("Format: hyperfine's JSON."), *text.notes],
     )
 
 

@@ -7,10 +7,9 @@ from functools import lru_cache
 from xml.parsers import expat
 
 from stochsched.errors import InputError
-from stochsched.jobs.reading.notes import Remark
 from stochsched.jobs.reading.tables.build_logs import CTEST, build_log
 from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, Text, not_read
-from stochsched.jobs.reading.tables.table import Table, stored_number, tool_table
+from stochsched.jobs.reading.tables.table import Table, stored_number
 from stochsched.wording import quoted
 
 # In bytes, for a tag or a comment. expat reads an unfinished one again with each new piece.
@@ -55,13 +54,12 @@ def junit_table(text: Text) -> Table:
             job = f"{kind}.{job}"
         return [job, kind, stored_number(run.time), run.status]
 
-    return tool_table(
-        text.name,
+    return text.tool_table(
+        "JUnit XML",
         ["job", "kind", "time (s)", "status"],
         lambda: ((run.line, cells(run)) for run in runs),
         len(runs),
         "line {}".format,
-        [Remark("Format: JUnit XML."), *text.notes],
     )
 
 

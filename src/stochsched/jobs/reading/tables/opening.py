@@ -104,11 +104,13 @@ def check_width(name: str, columns: int, options: Options) -> None:
 def table_of_run_log(text: Text, with_unended: bool = False) -> Table:
     """Make a table of the log of `run`. A run that never ended says nothing of its job's time."""
     left_out = () if with_unended else (run_log.RUNNING, run_log.INTERRUPTED)
-    table = text.table(lambda: run_log.rows_in(text.name, text.lines(), left_out), ",")
+    table = text.table(
+        lambda: run_log.rows_in(text.name, text.lines(), left_out), ",", headed=True, by_tool=True
+    )
     table = table.noting(LeftOut(run_log.torn_rows(text.data), "row{} that a crash cut short"))
     if not with_unended:
         table = table.noting(Remark("Left out: the rows of runs that were running or interrupted."))
-    return replace(table, headed=True, by_tool=True)
+    return table
 
 
 def _as_written_by_read(table: Table) -> Table:

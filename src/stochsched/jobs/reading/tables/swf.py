@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -20,8 +19,9 @@ def swf_table(text: Text) -> Table | None:
     if not _is_swf(text.name, text.top):
         return None
     sizes = dict(re.findall(r"(?m)^\s*;\s*(MaxNodes|MaxProcs):\s*([1-9]\d*)", "".join(text.top)))
-    return replace(
-        text.table(partial(_rows, text), SPACES),
+    return text.table(
+        partial(_rows, text),
+        SPACES,
         headed=True,
         by_tool=True,
         machines=int(sizes.get("MaxNodes") or sizes.get("MaxProcs") or 0) or None,

@@ -142,30 +142,14 @@ class Table:
                     yield number, cells
             yield from columns
 
-        turned = replace(self, rows=rows, headed=True, place="column {}".format, across="row")
-        return replace(turned, has_more_than=lambda count: False)
-
-
-def tool_table(
-    file: str,
-    header: list[str],
-    rows: Callable[[], Iterator[Row]],
-    count: int,
-    place: Callable[[int], str],
-    notes: Iterable[Note],
-) -> Table:
-    """Make a table of a tool's `count` rows, from 1 on, under a header that is no line of it."""
-    return Table(
-        file,
-        lambda: chain([(0, list(header))], rows()),
-        lambda most: count >= most,
-        typed=True,
-        headed=True,
-        by_tool=True,
-        place=lambda line: place(max(line, 1)),
-        across="field",
-        notes=tuple(notes),
-    )
+        return replace(
+            self,
+            rows=rows,
+            has_more_than=lambda count: False,
+            headed=True,
+            place="column {}".format,
+            across="row",
+        )
 
 
 def no_such_table(file: str, wanted: int | str, titles: list[str]) -> InputError:

@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
-from operator import attrgetter
-from typing import NamedTuple
+from operator import itemgetter
 from xml.etree import ElementTree
 
 import openpyxl
@@ -35,13 +34,8 @@ _WITHOUT_VALUE = re.compile(
 )
 
 
-class Area(NamedTuple):
-    """The first and last columns and rows of merged cells."""
-
-    left: int
-    top: int
-    right: int
-    bottom: int
+# The left, top, right and bottom of merged cells.
+Area = tuple[int, int, int, int]
 
 
 @contextmanager
@@ -95,11 +89,14 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _table(name: str, cells: Cells, xml: bytes, epoch: datetime) -> Table:
     # Merged cells and formulas without a stored value read as empty, which would forbid a pair.
-    merged = [Area(*range_boundaries(area.decode())) for area in _MERGED.findall(xml)]
-    if sum((a.right - a.left + 1) * (a.bottom - a.top + 1) for a in merged) > MAX_MERGED:
+    merged = [range_boundaries(area.decode()) for area in _MERGED.findall(xml)]
+    if (
+        sum((right - left + 1) * (bottom - top + 1) for left, top, right, bottom in merged)
+        > MAX_MERGED
+    ):
         limit = f"more than {MAX_MERGED:,} merged cells, which is the limit"
         raise TooLargeError(f"{name}: it has {limit}; unmerge them.")
-    merged.sort(key=attrgetter("top"), reverse=True)
+    merged.sort(key=itemgetter(1), reverse=True)
     unknown = {coordinate_to_tuple(cell.decode()) for cell in _WITHOUT_VALUE.findall(xml)}
 
     def stored() -> Iterator[Row]:
@@ -123,10 +120,10 @@ def _rows(name: str, stored: Callable[[], Iterator[Row]], merged: list[Area]) ->
             line, cells = next(rows, (0, []))
         if not line:
             return
-        while ahead and ahead[-1].top <= line:
-            area = ahead.pop()
-            value_of[area] = "".join(cells[area.left - 1 : area.left]) if area.top == line else ""
-        value_of = {area: value for area, value in value_of.items() if area.bottom >= line}
+        while ahead and ahead[-1][1] <= line:
+            left, top, _, _ = area = ahead.pop()
+            value_of[area] = "".join(cells[left - 1 : left]) * (top == line)
+        value_of = {area: value for area, value in value_of.items() if area[3] >= line}
         for (left, _, right, _), value in value_of.items():
             cells += [""] * (right - len(cells))
             # Across from the first column it is a title, which stays one cell.

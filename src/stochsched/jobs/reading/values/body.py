@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
-from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,6 +71,20 @@ class Body:
     def error(self, role: str, problem: str, row: int = 0) -> InputError:
         """Return the refusal of the whole table, placed at this row."""
         return self.roles.table.error(self.numbers.lines[row], self.roles.name(role), problem)
+
+    def refuse_jobs_without_machine(self, means: Floats, problem: str) -> None:
+        """Refuse the rows of the jobs whose means are all infinite. `problem` has a {} for one."""
+        jobs = self.labels["job"]
+        if len(nowhere := np.flatnonzero(np.isinf(means).all(axis=0))):
+            problem = problem.format(quoted(jobs.names[nowhere[0]]))
+            raise self.bad_rows(jobs.rows_of(nowhere), "job", problem)
+
+    def pairs(self) -> tuple[Ints, tuple[int, int]]:
+        """Return each row's place in a table of machines by jobs, and the shape of that."""
+        machine, job = self.labels.get("machine"), self.labels["job"]
+        if machine is None:
+            return job.codes, (1, len(job.names))
+        return machine.codes * len(job.names) + job.codes, (len(machine.names), len(job.names))
 
     def one_a_job(self, role: str, values: Floats, keys: Ints | None = None) -> Floats:
         """Return each job's value in a role, or NaN. It may stand in any of its rows, or in all.
@@ -174,11 +186,7 @@ def _gather(
     jobs, machines = (names.get(of.get(role, -1), ()) for role in ("job", "machine"))
     for chunk in rows:
         for numbers, columns in numeric.items():
-            if len(columns) <= 1:
-                numbers.add(chunk.lines, chunk.column(columns[0]) if columns else [])
-            else:
-                picked = map(itemgetter(*columns), chunk.rows)
-                numbers.add(chunk.lines, list(chain.from_iterable(picked)))
+            numbers.add(chunk.lines, [row[k] for row in chunk.rows for k in columns])
         for column, collected in names.items():
             collected.add(chunk.column(column))
         check_size(table.name, len(machines) or width, len(jobs))
@@ -252,14 +260,10 @@ def _on_sections(body: Body, titles: dict[int, str]) -> Notes:
     """Return a note if a job has rows in several sections, which may be of unlike machines."""
     if body.roles.by_tool or not (titles and body.times.size):
         return []
-    timed = np.flatnonzero(np.isfinite(body.times).any(axis=1))
-    jobs = body.labels["job"].of_rows(timed)
-    names = set(jobs.names)
-    firsts = [line for line, name in titles.items() if name not in names]
-    section = np.searchsorted(firsts, body.numbers.of_rows(timed).lines)
-    pairs = jobs.codes
-    if machines := body.labels.get("machine"):
-        pairs = pairs * len(machines.names) + machines.codes[timed]
+    body = body.of_rows(np.flatnonzero(np.isfinite(body.times).any(axis=1)))
+    jobs, pairs = set(body.labels["job"].names), body.pairs()[0]
+    firsts = [line for line, name in titles.items() if name not in jobs]
+    section = np.searchsorted(firsts, body.numbers.lines)
     if len(np.unique(pairs * (len(firsts) + 1) + section)) == len(np.unique(pairs)):
         return []
     place = body.roles.table.place(firsts[section.min()])

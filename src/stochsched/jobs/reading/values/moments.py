@@ -10,7 +10,7 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.values.numbers import Cells, Numbers
 from stochsched.jobs.reading.values.units import declared_units
 from stochsched.model.instance import LARGEST
-from stochsched.numerics.arrays import Bools, Floats, Ints
+from stochsched.numerics.arrays import Floats, Ints
 from stochsched.units import NANOSECONDS
 
 # Year, month, day, hour, minute and perhaps second. Unix times have other numbers of digits.
@@ -39,7 +39,7 @@ def moments(
     known, stamps = ~np.isnan(values), given >= LOCAL_STAMP
     if not (own or given.any()) and _are_packed_dates(values[known]):
         problem = "these numbers look like dates; give their --date-format, as in '%Y%m%d%H%M'."
-        _refuse_table(known, numbers, first, problem)
+        numbers.refuse(known, values, first, problem, is_of_rows=False)
     unix = unix_unit(float(values.min(initial=np.inf, where=known)))
     # A header that names another unit overrules the size of the numbers.
     if unix and own in (None, unix) and not given.any():
@@ -53,7 +53,8 @@ def moments(
             "the times have no unit to set this moment against; "
             "name it in their header, as in time (min)."
         )
-        _refuse_table((given > BARE) | stamps | (known & bool(own)), numbers, first, problem)
+        with_unit = (given > BARE) | stamps | (known & bool(own))
+        numbers.refuse(with_unit, values, first, problem, is_of_rows=False)
         return values, None
     if stamps.any():
         origin = float(np.nanmin(values)) if origin is None else origin
@@ -67,13 +68,6 @@ def moments(
 def _are_packed_dates(values: Floats) -> bool:
     """Say whether the first of these numbers are all like 202603040800."""
     return len(values) > 0 and all(_PACKED_DATE.fullmatch(f"{v:.15g}") for v in values[:100])
-
-
-def _refuse_table(bad: Bools, numbers: Numbers, first: int, problem: str) -> None:
-    """Refuse the whole table at its first bad cell, if any: leaving out rows would not mend it."""
-    if bad.any():
-        row, column = divmod(int(bad.argmax()), bad.size // len(bad))
-        raise numbers.error(row, first + column, problem)
 
 
 def to_durations(cells: Cells, numbers: Numbers, roles: Roles) -> tuple[str | None, Notes]:

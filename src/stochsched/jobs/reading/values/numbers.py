@@ -184,9 +184,14 @@ class Numbers:
         """Return the refusal of the whole table, for a problem that shows in this cell."""
         return self.table.error(self.lines[row], self.columns[column], problem)
 
-    def refuse(self, bad: Bools, values: Floats, first_column: int, problem: str) -> None:
-        """Refuse the rows with bad values, if there are any. `problem` has a {} for the value."""
-        if self.lenient is not None:
+    def refuse(
+        self, bad: Bools, values: Floats, first_column: int, problem: str, is_of_rows: bool = True
+    ) -> None:
+        """Refuse the rows with bad values, if there are any. `problem` has a {} for the value.
+
+        Unless the fault `is_of_rows`, leaving them out would not mend the table.
+        """
+        if self.lenient is not None and is_of_rows:
             excused = bad & (self.lenient if bad.ndim == 1 else self.lenient[:, None])
             values[excused], bad = np.nan, bad & ~excused
         faults = []
@@ -195,7 +200,7 @@ class Numbers:
             value = f"{values.flat[k]:g}".replace("nan", "empty")
             faults.append((row, first_column + column, problem.format(value)))
         if faults:
-            raise self._bad_rows(faults)
+            raise self._bad_rows(faults) if is_of_rows else self.error(*faults[0])
 
 
 def _read_quickly(cells: list[str], width: int, plain: bool, values: Floats, given: Ints) -> None:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Container, Iterator
-from functools import cached_property
 from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
@@ -64,6 +63,8 @@ class Rows:
         self.roles, self.table, self._tool = roles, roles.table, roles.tool or NO_TOOL
         self._ids = self._columns(self._tool.step_ids)
         self._last_id = ""
+        job, names = roles.of.get("job"), roles.header.names
+        self._unnamed = [k for k, name in enumerate(names) if not name and k != job]
         skips = list(self._tool.skips or [STEPS] * roles.timed)
         if self._tool.step_ids and not self._ids:
             skips.append(STEPS_BY_NAME)
@@ -80,7 +81,7 @@ class Rows:
         self.short: list[int] = []
         self.titles: dict[int, str] = {}
 
-    def _columns(self, headers: tuple[str, ...]) -> list[int]:
+    def _columns(self, headers: str) -> list[int]:
         return [k for k, name in enumerate(self.roles.header.names) if heads(headers, name)]
 
     def _test(self, skip: Skip) -> RowTest:
@@ -124,11 +125,6 @@ class Rows:
         """Note a bad row, and return False. All are refused together, at the end of the pass."""
         self._faults.setdefault(line, (column, problem))
         return False
-
-    @cached_property
-    def _unnamed(self) -> list[int]:
-        job = self.roles.of.get("job")
-        return [k for k, name in enumerate(self.roles.header.names) if not name and k != job]
 
     def _is_regular(self, chunk: Chunk) -> bool:
         """Say whether `_fits` would find nothing in any row."""

@@ -62,14 +62,6 @@ def refuse_repeats(body: Body, keys: Ints, cure: str, may_be_runs: bool = False)
         raise body.bad_rows(np.flatnonzero(again), "job", problem)
 
 
-def pairs_of(body: Body) -> tuple[Ints, tuple[int, int]]:
-    """Return each row's place in a table of machines by jobs, and the shape of that."""
-    machine, job = body.labels.get("machine"), body.labels["job"]
-    if machine is None:
-        return job.codes, (1, len(job.names))
-    return machine.codes * len(job.names) + job.codes, (len(machine.names), len(job.names))
-
-
 def _means_by_machine(body: Body, options: Options) -> tuple[Times, Notes]:
     """Read a table with one row a job, and one column a machine."""
     means = body.values[:, : len(body.roles.machines)]
@@ -104,7 +96,7 @@ def _mean_and_sd(body: Body) -> tuple[Floats, Floats]:
 
 def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     """Read a table with one row a pair of job and machine, each with its own distribution."""
-    (means, sds), (pair, shape) = _mean_and_sd(body), pairs_of(body)
+    (means, sds), (pair, shape) = _mean_and_sd(body), body.pairs()
     cure = "remove one, or give measurements as times without a spread"
     if is_pooled := "machine" in body.roles.of and "machine" not in body.labels:
         cure = "only measurements are pooled, so name the machines, as in --machines cpu=4,gpu"
@@ -145,7 +137,7 @@ def _few_runs(runs: Ints, as_measured: bool) -> Notes:
 def _measurements(body: Body, options: Options) -> tuple[Times, Notes]:
     """Read a table with any number of rows a pair, each with one or several measured times."""
     check_times(body, body.times, 0, "time")
-    pair, shape = pairs_of(body)
+    pair, shape = body.pairs()
     repeats = body.times.shape[1]
     times, pair = body.times.ravel(), np.repeat(pair, repeats)
     measured = np.isfinite(times)

@@ -4,9 +4,11 @@ They are told by their values, as their names may be in any language. Small whol
 agree by accident, so the chance of that is weighed too.
 """
 
+import math
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -34,57 +36,55 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
 def check_summaries(body: Body, options: Options) -> Notes:
     """Refuse the last rows if they summarise those above. If that is less sure, return a note.
 
-    Under --header they stay jobs, and so does a first row that summarises those below.
+    Under --header they stay jobs, and so do first rows that summarise those below.
     """
     if body.roles.by_tool or "job" not in body.roles.of or body.roles.spanned:
         return []
-    rows, doubts = len(body.values), []
-    for side, step in (("above", 1), ("below", -1)):
-        for first in range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows):
-            if not (found := _summary(body, step, first)):
-                continue
-            problem = f"{found.what} of the times {side} it"
-            is_stated = options.header is not None and not options.skip_bad_rows
-            if found.is_sure and side == "above" and not is_stated:
-                cure = "remove it, or if it is a job, move it up or give the line of the --header"
-                doubt = BELOW_A_SUMMARY if len(found.rows) < rows - first else ""
-                raise body.bad_rows(found.rows, "job", f"{problem}; {cure}.", doubt)
-            if found.is_sure or side == "above":
-                more = ", as are the rows below" if side == "above" and first < rows - 1 else ""
-                doubts.append(f"{problem}, and looks like a summary, but is taken as a job{more}.")
-    return list(map(Assumption, doubts))
+    jobs, rows, notes = body.labels["job"], len(body.values), Notes()
+    last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
+    for (side, step), first in product({"above": 1, "below": -1}.items(), last_rows):
+        times, codes = body.times[::step], jobs.codes[::step]
+        name, patterns = (
+            jobs.names[codes[first]],
+            {_pattern(jobs.names[code]) for code in codes[:first][-1000:]},
+        )
+        is_apart = _pattern(name) not in patterns and np.count_nonzero(codes == codes[first]) == 1
+        if not (is_apart and _statistic(times[:first], times[first])):
+            continue
+        found = {row: _statistic(times[:first], times[row]) for row in range(first, rows)}
+        matches = {row: match for row, match in found.items() if match}
+        is_likely, is_sure = _weighed(dict(matches.values()), len(found), patterns, times.shape[1])
+        problem = f"{quoted(name)} has the {matches[first][0]} of the times {side} it"
+        is_stated = options.header is not None and not options.skip_bad_rows
+        if is_sure and step > 0 and first >= FEWEST_ABOVE and not is_stated:
+            cure = "remove it, or if it is a job, move it up or give the line of the --header"
+            raise body.bad_rows(
+                [*matches],
+                "job",
+                f"{problem}; {cure}.",
+                BELOW_A_SUMMARY * (len(matches) < len(found)),
+            )
+        if is_sure or (is_likely and step > 0):
+            more = ", as are the rows beyond it" * (len(found) > 1)
+            notes.append(
+                Assumption(f"{problem}, and looks like a summary, but is taken as a job{more}.")
+            )
+    return notes
 
 
-class _Summary(NamedTuple):
-    """`what` a row has, such as the sum; it and the further `rows` that have a statistic."""
+def _weighed(
+    chances: dict[str, float], rows: int, patterns: set[str], columns: int
+) -> tuple[bool, bool]:
+    """Say whether so many last rows may be summaries, and whether they surely are.
 
-    what: str
-    rows: list[int]
-    is_sure: bool
-
-
-def _summary(body: Body, step: int, first: int) -> _Summary | None:
-    """Hold a row against those before it. With a `step` of -1, rows count from the end."""
-    jobs, times = body.labels["job"], body.times[::step]
-    codes = jobs.codes[::step]
-    if np.count_nonzero(codes == codes[first]) > 1:
-        return None
-    name = jobs.names[codes[first]]
-    patterns = {_pattern(jobs.names[code]) for code in codes[:first][-1000:]}
-    if _pattern(name) in patterns or not _statistic(times[:first], times[first]):
-        return None
-    found = {row: _statistic(times[:first], times[row]) for row in range(first, len(times))}
-    matches = {row: match for row, match in found.items() if match}
-    chances = dict(matches.values())
-    further, others = len(chances) - 1, len(found) - len(chances)
-    chance = np.prod(list(chances.values())) * ANOTHER_ROW ** (further - others)
+    `chances` has that of an accident by statistic, and `patterns` are those of the names above.
+    """
+    further, others = len(chances) - 1, rows - len(chances)
+    chance = math.prod(chances.values()) * ANOTHER_ROW ** (further - others)
     is_numbered = len(patterns) == 1 and "0" in min(patterns)
-    is_one_extreme = chances.keys() in ({"least"}, {"greatest"}) and times.shape[1] == 1
-    if chance >= (UNLIKELY_BY_NAME if is_one_extreme and not is_numbered else 1):
-        return None
-    is_sure = chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY) and not is_one_extreme
-    what = f"{quoted(name)} has the {matches[first][0]}"
-    return _Summary(what, list(matches), is_sure and first >= FEWEST_ABOVE)
+    if chances.keys() in ({"least"}, {"greatest"}) and columns == 1:
+        return chance < (1 if is_numbered else UNLIKELY_BY_NAME), False
+    return chance < 1, chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY)
 
 
 def _pattern(name: str) -> str:
