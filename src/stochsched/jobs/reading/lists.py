@@ -165,7 +165,8 @@ class Listing:
             raise InputError(f"{content.name}: no header names a column of jobs; {_AS_TABLE}.")
         stated = options.header if self.are_commands else None
         lines = {k: line for k, line in self._lines() if not isinstance(stated, int) or k >= stated}
-        first = clean(unquoted(next(iter(lines.values()), "")))
+        top = min(lines, default=0)
+        first = clean(unquoted(lines.get(top, "")))
         is_asked = first.casefold() == options.columns.get("job", "?").casefold()
         headed = (
             first not in known and stated != NO_HEADER and (is_asked or self._heads_jobs(first))
@@ -175,7 +176,7 @@ class Listing:
             bare = unquoted(line) if self.are_commands else clean(unquoted(line))
             if line in known or not (headed or bare in known):
                 bare = line
-            if headed and clean(bare).casefold() == first.casefold():
+            if headed and (number == top or (self.are_commands and self._heads_jobs(bare))):
                 continue
             if not (self.are_commands or line in known):
                 _refuse_stray(f"{content.name}, line {number}", line, headed)
