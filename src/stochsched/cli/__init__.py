@@ -62,7 +62,7 @@ def _add_reading(
     add("--delimiter", metavar="CHARACTER", help="between the cells of a row; also tab and space")
     add("--table", metavar="NAME", help="a sheet, a list in JSON, or the n-th table in Markdown")
     add("--date-format", metavar="FORMAT", help="as for strptime, such as '%%d/%%m/%%Y %%H:%%M'")
-    add("--skip-bad-rows", action="store_true", help="leave out the rows that would be refused")
+    add("--skip-bad-rows", action="store_true", help="leave out a few rows that cannot be read")
     add("--machines", metavar="N|cpu=4,gpu", help="N identical ones, or these with so many copies")
     add("--transpose", action="store_true", help="the table has one row a machine")
     add("--timeout", metavar="T", help=timeout)

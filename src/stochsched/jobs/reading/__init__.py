@@ -7,5 +7,5 @@
 Each purpose has one function as its way in: `job_table.read_table`, `history.read_history`,
 `job_list.read_job_list`, `commands.read_commands` and `dispatch_log.read_log`. The first two
 call `steps.read`. The others may meet a file without a header, so they ask for one themselves, and
-then call `steps.read_rows`.
+then call `steps.read_list` or `steps.read_rows`.
 """

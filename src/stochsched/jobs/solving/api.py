@@ -81,7 +81,7 @@ def solve(
         delimiter: The character between cells, or "tab" or "space", if it cannot be told.
         table: Which sheet, table or list of a file to read, by name or by number from 1.
         date_format: The format of dates for strptime, such as "%d/%m/%Y %H:%M".
-        skip_bad_rows: Whether to leave out rows that cannot be read, and say so.
+        skip_bad_rows: Whether to leave out a few rows that cannot be read, and say so.
         solver: The LP solver, "cbc" or "highs".
         runs: The number of runs of a policy that is simulated. By default, as many as take a few
             seconds, up to 2,000.
