@@ -59,10 +59,13 @@ def _merged_cells(folder: Path, rows: int) -> float:
     return _command(folder, 0, "read", "log.xlsx", "--machines", "2")[1]
 
 
-def _failing(command: str) -> Callable[[Path, int], float]:
+def _failing(
+    command: str, machines: str = "here=2,far=2", retries: int = 0
+) -> Callable[[Path, int], float]:
     def seconds(folder: Path, jobs: int) -> float:
         (folder / "commands").write_text("".join(f"{command} # {k}\n" for k in range(jobs)))
-        flags = ["--log", f"{jobs}.csv", "--machines", "here=2,far=2", "--via", "far=env"]
+        flags = ["--log", f"{jobs}.csv", "--machines", machines, "--via", "far=env"]
+        flags += ["--retries", str(retries)]
         return _command(folder, int(command == "false"), "run", "commands", *flags)[1]
 
     return seconds
@@ -73,6 +76,7 @@ def tenfold() -> Iterator[Row]:
         ("`--skip-bad-rows` with 1 % of bad names, rows", 20_000, _bad_names),
         ("a workbook with merged cells, rows", 4_000, _merged_cells),
         ("commands that fail on two computers", 500, _failing("false")),
+        ("the same, tried twice, on 4 workers and 1", 250, _failing("false", "here=4,far", 1)),
         ("commands that fail on one of two", 500, _failing('[ "$STOCHSCHED_MACHINE" = here ]')),
     ):
         with TemporaryDirectory() as folder:

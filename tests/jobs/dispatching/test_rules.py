@@ -212,7 +212,7 @@ def test_failures_do_not_make_each_dispatch_look_at_the_whole_queue(monkeypatch,
     for jobs in ([f"j{k}" for k in range(600)], np.ones(600)):
         looks.clear()
         with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
-            batch = Dispatcher(jobs, machines=2).run(work, {"M1": one, "M2": other})
+            batch = Dispatcher(jobs, machines=2).run(work, {"M1": one, "M2": other}, retries=1)
         assert len(batch.results) + len(batch.errors) == 600 <= len(looks) < 30 * 600
 
 

@@ -84,6 +84,19 @@ def test_all_of_a_job_is_ended_on_other_systems(run, monkeypatch, system):
     assert (has_ended(lines_of("pid")[0]), rows()[0]["status"]) == (True, "timeout")
 
 
+@pytest.mark.parametrize("before", ["", "timeout 600"])
+def test_a_job_that_keeps_handing_over_to_a_new_process_is_ended(run, before):
+    Path("again").write_text("[ -e stop ] && exit; echo x >> beats; sh again &")
+    try:
+        run(f"{before} sh -c 'sh again; sleep 600'; true", "--timeout", "0.5")
+        time.sleep(0.2)
+        Path("beats").unlink()
+        time.sleep(0.3)
+        assert (rows()[0]["status"], Path("beats").exists()) == ("timeout", False)
+    finally:
+        Path("stop").touch()
+
+
 def test_no_timeout_is_logged_for_a_job_that_cannot_be_seen_to_end(run):
     Path("bin").mkdir()
     program("bin/awk", "exit 127")

@@ -54,6 +54,14 @@ def test_the_rare_spelling_is_the_bad_row():
         ("job,machine,mean\na,X,1\nb,X,2\nc,X,4\na,Y,3", {"machines": 2}, "name the machines"),
         ("job,time,release\na,1,0\nb,2,0\nc,4,1\na,3,5", {"machines": 2}, "--column job="),
         ("job,machine,time\na,gpu,1\nb,GPU,2\na,cpu,4\nb,cpu,3", {}, "spell them alike"),
+        ("job,X,Y\na,1,2\nb,3,4\nc,5,7\njob,Y,X\nd,2,3", {}, "line 5: another header"),
+        (",X,Y\na,1,2\nb,3,4\nc,5,7\n,Y,X\nd,2,3", {}, "line 5: another header"),
+        (
+            "JobID|Elapsed|State\n1|00:10:00|CD\nJobID|CPUTime|State",
+            {"machines": 2},
+            "another header",
+        ),
+        ("job,machine,time\na,X,1\n,Y,2\nb,X,3\n,Y,4\nc,X,5\nd,X,6", {}, "the one above"),
         (
             INPUTS / "size-line-column.txt",
             {"header": "none", "columns": "time=1", "machines": 2},
@@ -70,6 +78,11 @@ def test_repeated_runs_and_the_majority_are_never_skipped(read, content, options
 
 def test_a_row_that_stands_twice_is_skipped(read):
     assert read("job,X,Y\na,1,2\nb,3,\nb,3,\nc,5,6", **SKIP).jobs == ["a", "b", "c"]
+
+
+def test_a_job_that_loses_its_only_row_is_named(read):
+    table = read("job,machine,time\na,gpu,1\na,gpu,2\nb,GPU,3", **SKIP)
+    assert 'no row left: 1 job ("b")' in said(table)
 
 
 def test_the_advice_counts_all_that_would_go(read):
@@ -124,6 +137,25 @@ def test_other_doubts_look_at_all_rows_too(read):
     hosts = log.assign(host=[":"] * 99 + ["far"]).to_csv(index=False)
     assert read(hosts).machines == [":", "far"]
     assert len(read(pd.concat([log[["time"]]] * 2).to_csv(), machines=2).jobs) == 200
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "job,X,Y\nas,12.53,10.11\nflens,40.27,33.32\ndeksel,7.14,9.45\nSom,59.95,52.87",
+        "job,machine,time\nas,X,12.5\nflens,X,40.2\ndeksel,X,7.1\nSom,X,59.8\n"
+        "as,Y,2.5\nflens,Y,4.3\ndeksel,Y,6.1\nSom,Y,12.9",
+    ],
+    ids=["rounded afterwards", "for each machine"],
+)
+def test_a_sum_is_found_however_it_is_written(read, text):
+    assert '"Som" has the sum' in refusal(read, text)
+    assert read(text, **SKIP).jobs == ["as", "flens", "deksel"]
+
+
+def test_a_sum_in_todays_list_is_no_job():
+    today = pd.DataFrame({"job": ["as", "flens", "deksel", "Som"], "time": [12.5, 40.2, 7.1, 59.8]})
+    assert '"Som" has the sum' in refusal(read_instance, today, history=today[:3], machines=2)
 
 
 def test_two_summaries_of_equal_cells_are_refused():

@@ -64,6 +64,26 @@ def test_an_edit_reruns_exactly_what_uses_the_file(project, path, expected):
     assert project.run("-n") == expected
 
 
+def test_an_edit_of_the_tools_for_jobs_reruns_only_the_studies_that_read_a_table(project):
+    (project.folder / "shop.csv").write_text("job,X,Y\na,1,2\nb,4,3\n")
+    past = {"family": "instance4", "grid": {"machines": 2, "jobs": 3}, "history": 2}
+    shop = {"files": "shop.csv", "baseline": "fluid", "methods": "greedy"}
+    project.configure(
+        studies={"shop": shop, "past": past | {"baseline": "greedy", "methods": "plan_pooled"}}
+    )
+    targets = "results/tables/shop.csv", "results/tables/past.csv", "paper"
+    project.run(*targets)
+    tools = project.folder / SOURCE / "jobs"
+    for path in tools.rglob("*.py"):
+        project.edit(str(path.relative_to(project.folder)))
+    assert project.run("-n", *targets) == {
+        "read_instances shop",
+        "compute_bound shop fluid",
+        "evaluate_policy shop greedy",
+        "aggregate_study shop",
+    }
+
+
 def test_a_changed_policy_changes_its_numbers_and_no_others(project):
     before = project.read("results/values.csv").splitlines()
     project.edit(

@@ -50,7 +50,6 @@ class LivePlan:
 
     def note_start(self, i: int, job: Job) -> None:
         """Record that machine i starts a job that the plan did not choose."""
-        self.dismiss(job)
         self.planner.serving[i] = job.weight
 
     def follow_machines(self, released: Iterable[Job]) -> None:

@@ -19,20 +19,24 @@ STOP, CONT, END = "STOP", "CONT", "END"
 # The reports. The last means that the shell would misread the command, which was not run.
 BEGAN, ENDED, KILLED, MISREAD = "began", "ended", "killed", "misread"
 
-# Prints the job's live processes: those below the script's shell, below one that was `known`
-# before, or below an orphan that is younger than that shell and in its session. Each line has the
+# Prints what to signal of the job: the processes below the script's shell, below one that was
+# `known` before, or below an orphan that is younger than that shell and in its session. Outside the
+# shell's group it prints their groups, as -N, so that no new child escapes. A line has the
 # fields of /proc/PID/stat. ps gives only the first few, with the group in place of the session.
 _PROCESSES = """
 { sub(/ \\(.*\\) /, " ") }
-$1 > 0 && $2 !~ /^Z/ { parent[$1] = $3; session[$1] = $5; born[$1] = $21 }
+$1 > 0 && ($2 !~ /^Z/ || $19 > 1) {
+  parent[$1] = $3; group[$1] = $4; session[$1] = $5; born[$1] = $21
+}
 END {
   if (!(shell in parent)) exit 1
   own = session[shell]
+  for (pid in parent) name[pid] = group[pid] == group[shell] ? pid : "-" group[pid]
   for (pid in parent) {
     for (up = pid; (up in parent) && up != self; up = parent[up]) {
       is_orphan = session[up] == own && session[parent[up]] != own && born[up] >= born[shell]
-      if (up == shell || index(" " known " ", " " up " ") || (is_orphan && up + 0 != own)) {
-        if (pid != shell) printf "%s ", pid
+      if (up == shell || index(" " known " ", " " name[up] " ") || (is_orphan && up + 0 != own)) {
+        if (pid != shell && !printed[name[pid]]++) printf "%s ", name[pid]
         break
       }
     }
@@ -41,7 +45,8 @@ END {
 
 # The part in brackets takes the orders. If the input closes, the runner is gone, and the job is
 # killed at once. USR1 makes the shell wait for that part, which exits with 0 only once it has seen
-# that all of the job is dead. The traps let both survive a job's `kill 0`.
+# that all of the job is dead. A last signal to the group catches a child that it has not seen. The
+# traps let both survive a job's `kill 0`.
 _SCRIPT = """{{
 export STOCHSCHED_JOB={job} STOCHSCHED_MACHINE={machine}
 exec 3<&0 </dev/null
@@ -55,14 +60,16 @@ trap '' HUP INT TERM
   }}
   send() {{
     self=$(exec sh -c 'echo $PPID')
-    if pids=$(table | awk -v shell=$$ -v self=$self -v known="$pids" '{processes}'); then
-      kill -s $1 $pids
+    if pids=$(table | LC_ALL=C awk -v shell=$$ -v self=$self -v known="$pids" '{awk}'); then
+      kill -$1 $pids
       [ "$pids" ]
     else
       [ $1 != TERM ] || kill -s TERM 0
     fi
   }}
-  while pids= && read -r order <&3 && [ "$order" != {END} ]; do send $order; done
+  while pids= && read -r order <&3 && [ "$order" != {END} ]; do
+    until send $order; do sleep {step}; done
+  done
   kill -s USR1 $$
   if [ "$order" = {END} ]; then
     send TERM
@@ -72,7 +79,7 @@ trap '' HUP INT TERM
   kill -s KILL 0
 ) >/dev/null 2>&1 &
 trap : HUP INT TERM
-trap 'wait $! && printf "%s {KILLED}\\n" {token}; exit 1' USR1
+trap 'wait $! && printf "%s {KILLED}\\n" {token}; kill -s KILL 0' USR1
 printf '%s {BEGAN}\\n' {token}
 {shell} {command} 3<&- >&2
 set -- $?
@@ -120,5 +127,5 @@ class Command(NamedTuple):
             BEGAN=BEGAN,
             ENDED=ENDED,
             KILLED=KILLED,
-            processes=_PROCESSES,
+            awk=_PROCESSES,
         ).encode(errors="surrogateescape")

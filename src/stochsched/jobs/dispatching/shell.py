@@ -80,7 +80,10 @@ class Process(Future):
         threading.Thread(target=self._run, args=[environment], daemon=True).start()
 
     def order(self, word: str) -> bool:
-        """Send an order to the script, once that has begun. Return whether it could be sent."""
+        """Send an order, and return whether that could be done.
+
+        Until the script has begun, the shell would read the order along with it.
+        """
         return BEGAN in self._reports and self._send(f"{word}\n".encode()) > 0
 
     def cancel(self) -> bool:

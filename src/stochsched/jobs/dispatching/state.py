@@ -1,9 +1,9 @@
 """Which jobs are to come, waiting and running, and the rules by which they move on."""
 
 import heapq
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from itertools import count, islice
 
 import numpy as np
 
@@ -45,8 +45,10 @@ class DispatchState:
         self.running = Running(len(machines), instance.times if instance else None)
         self.plan = LivePlan(self.failures, self.dates_by_machine) if self.max_wait > 0 else None
         self._joined = self._arrived = 0
-        # Without a plan: for each released job, one that may start on just the same machines.
-        self._examples: dict[Hashable, Job] = {}
+        # Without a plan, the released jobs by the machines that may start them: each one's turn and
+        # number. Or a machine that rests would have all of them looked at, each time.
+        self._queues: defaultdict[Hashable, OrderedDict] = defaultdict(OrderedDict)
+        self._turns = count()
 
     @property
     def idle(self) -> Bools:
@@ -78,8 +80,8 @@ class DispatchState:
             self.end(i)
             return
         del self.jobs[job.name], self.waiting[job.number]
-        if self.released.pop(job.number, None) and self.plan:
-            self.plan.dismiss(job)
+        if self.released.pop(job.number, None):
+            self._dismiss(job)
         if len(self.due) > 2 * len(self.waiting):
             self.due = sorted(entry for entry in self.due if entry[1] in self.waiting)
 
@@ -115,8 +117,10 @@ class DispatchState:
 
     def avoid(self, job: Job, i: int) -> None:
         """Note that a waiting job failed on machine i in an earlier batch."""
+        place = self._queue(job).pop(job.number, None)
         job.failed_on.update(self.failures.computer[i].machines)
-        self._keep_example(job)
+        if place:
+            self._queue(job)[job.number] = place
 
     def prepare(self) -> None:
         """Plan the first jobs, and load the compiled code, before any clock runs."""
@@ -154,7 +158,7 @@ class DispatchState:
             if self.plan:
                 self.plan.admit(job, job.first)
             else:
-                self._keep_example(job)
+                self._queue(job)[job.number] = next(self._turns), job.number
 
     def dispatch(self, take: bool = True) -> dict[int, Job]:
         """Start jobs, and return them by machine. Without `take`, only update the plan."""
@@ -170,9 +174,7 @@ class DispatchState:
         if self.plan:
             self.plan.charge(self.now, self._arrived, left)
         self._arrived = 0
-        starts = self._overdue_starts() if take else {}
-        for i, job in starts.items():
-            self.start(i, job)
+        starts = self._start_overdue() if take else {}
         if self.plan:
             left = self.running.left(self.now) if starts else left
             left[self.machines.paused] = 0
@@ -182,6 +184,7 @@ class DispatchState:
 
     def start(self, i: int, job: Job) -> None:
         """Start a job on machine i, whatever the plan says."""
+        self._dismiss(job)
         if self.plan:
             self.plan.note_start(i, job)
         self._begin(i, job)
@@ -202,6 +205,12 @@ class DispatchState:
                 moments.append(next((t for t in deadlines if t > reached), np.inf))
         return float(max(min(moments), self.now)) if min(moments) < np.inf else None
 
+    def _dismiss(self, job: Job) -> None:
+        if self.plan:
+            self.plan.dismiss(job)
+        else:
+            del self._queue(job)[job.number]
+
     def _next_due(self) -> float:
         while self.due and self.due[0][1] not in self.waiting:
             heapq.heappop(self.due)  # it was cancelled
@@ -219,33 +228,27 @@ class DispatchState:
                 return
             yield job
 
-    def _overdue_starts(self) -> dict[int, Job]:
+    def _start_overdue(self) -> dict[int, Job]:
         """Give each overdue job, oldest first, the fastest idle machine that may start it."""
-        starts, idle, is_worth_a_look = dict[int, Job](), self.idle, bool(self.plan)
-        for job in self._overdue():
-            if not idle.any():
-                return starts
-            if (i := self._fastest(job, idle)) >= 0:
-                starts[i], idle[i], is_worth_a_look = job, False, bool(self.plan)
-            elif not is_worth_a_look:
-                # Or a machine that rests would have the whole queue looked at, each time.
-                if all(self._fastest(own, idle) < 0 for own in self._examples.values()):
-                    return starts
-                is_worth_a_look = True
-        if not self.plan:
-            self._examples.clear()
-            for job in self.released.values():
-                self._keep_example(job)
+        starts = {}
+        while (idle := self.idle).any():
+            for job in self._overdue() if self.plan else self._heads():
+                ready = idle & (self.machines.spread(job.release) <= self._reached)
+                mean = np.where(ready, self.failures.usable(job), np.inf)
+                if mean[i := int(mean.argmin())] < np.inf:
+                    starts[i] = job
+                    self.start(i, job)
+                    break
+            else:
+                break
         return starts
 
-    def _fastest(self, job: Job, idle: Bools) -> int:
-        """Return the fastest of these machines that may start a job, or -1."""
-        ready = idle & (self.machines.spread(job.release) <= self._reached)
-        mean = np.where(ready, self.failures.usable(job), np.inf)
-        return int(mean.argmin()) if mean.min() < np.inf else -1
+    def _heads(self) -> Iterator[Job]:
+        """Yield the oldest released job, and then the oldest of each of the `_queues`."""
+        yield from islice(self.released.values(), 1)
+        heads = sorted(next(iter(queue.values())) for queue in self._queues.values() if queue)
+        yield from (self.released[number] for _, number in heads)
 
-    def _keep_example(self, job: Job) -> None:
+    def _queue(self, job: Job) -> OrderedDict:
         dates = job.release.tobytes() if self.dates_by_machine else b""
-        key = np.isinf(job.mean).tobytes(), frozenset(job.failed_on), dates
-        if key not in self._examples:
-            self._examples[key] = replace(job, failed_on=set(job.failed_on))
+        return self._queues[np.isinf(job.mean).tobytes(), frozenset(job.failed_on), dates]

@@ -25,6 +25,7 @@ from stochsched.jobs.reading.tables.opening import tables_in
 from stochsched.jobs.reading.values.body import Body, read_body
 from stochsched.jobs.reading.values.extras import NO_WEIGHTS, releases_of, weights_of
 from stochsched.jobs.reading.values.shapes import check_times, refuse_repeats
+from stochsched.jobs.reading.values.summaries import check_summaries
 from stochsched.jobs.reading.vocabulary import folded
 from stochsched.model.instance import SMALLEST
 from stochsched.model.limits import check_size
@@ -185,6 +186,7 @@ def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:
     jobs = body.labels["job"]
     check_size(name, len(machines), len(jobs.names))
     refuse_repeats(body, body.pairs()[0], "remove or rename one")
+    on_rows += check_summaries(body, options)
     times, on_units = _in_unit_of(history, body)
     given = _given(body, times, machines)
     in_use = np.array(history.machine_copies(options)[1]) > 0

@@ -19,6 +19,7 @@ from stochsched.wording import clean, quoted
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sum|average|mean)( times?)?( ?[(\[].*)?:?", re.IGNORECASE
 )
+NO_NAME = "has no name; give one in every row."
 TOTALS = "looks like a row of totals; remove it, or rename the job."
 # How every typo begins, among names that stand between NULs. One search spares a million tests.
 _SUSPECT = re.compile(r"\0(\0|=|#|grand|sub|total|sum|average|mean)", re.IGNORECASE)
@@ -112,7 +113,7 @@ def _typo(role: str, name: str, by_hand: bool) -> str | None:
     if name == NEVER_COMPUTED:
         return UNCOMPUTED
     if not name and role in ("job", "machine"):
-        return f"the {role} has no name; give one in every row."
+        return f"the {role} {NO_NAME}"
     if role == "unit" and name and not unit_named(name):
         return f"{quoted(name)} is no unit of time; write s, min or h."
     # A tool's job may well be called sum.

@@ -92,8 +92,8 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
         bad, rows = len(roles.skipped), roles.header.rows_below
         if 2 * bad > rows:
             raise InputError(
-                f"{first} With {bad:,} of {count(rows, 'row')} bad, the fault may lie in how the "
-                "file is split: remove the lines that are no part of the table, and check "
+                f"{first} That makes {bad:,} of {count(rows, 'row')} bad, too many to leave out. "
+                "If they are sound, remove the lines that are no part of the table, and check "
                 "--header, --delimiter and --date-format."
             )
     if first is None or options.skip_bad_rows:

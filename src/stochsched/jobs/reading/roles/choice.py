@@ -187,7 +187,8 @@ def _by_header(roles: Roles, purpose: Purpose, options: Options, settled: bool) 
 def _doubt_second(roles: Roles, role: str, column: int) -> None:
     both = [roles.header.names[k] for k in (roles.of[role], column)]
     flags = (Options(columns={role: name}).flags() for name in both)
-    roles.doubt(column, f"{quoted(both[0])} gives the {role} too", printable(" or ".join(flags)))
+    choice = "rename one" if both[0] == both[1] else printable(" or ".join(flags))
+    roles.doubt(column, f"{quoted(both[0])} gives the {role} too", choice)
     roles.left_out.append(column)
 
 

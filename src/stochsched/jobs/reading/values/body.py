@@ -1,6 +1,6 @@
 """The rows below a table's header: names as text, and all else as numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.durations import BARE, LOCAL_STAMP, unit_named
-from stochsched.jobs.reading.labels import TOTALS, Collected, Labels, look_alikes, typos
+from stochsched.jobs.reading.labels import NO_NAME, TOTALS, Collected, Labels, look_alikes, typos
 from stochsched.jobs.reading.notes import Assumption, Notes, how_it_was_read
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
@@ -149,7 +149,7 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
     labels = _labels(roles, options, names, len(of_row))
     numbers.lenient = of_row != Outcome.FINISHED
     checked = {role: own for role, own in labels.items() if needs_machine or role != "machine"}
-    _refuse_typos(roles, checked, numbers)
+    _refuse_typos(roles, checked, np.where(numbers.lenient, 0, numbers.lines), rows.titles)
     single_runs = (roles.measured and not roles.spanned) or roles.machines
     cells = numbers.read(worded=width if single_runs else 0)
     outcome = np.maximum(cells.outcome[:, :width], of_row[:, None])
@@ -219,17 +219,33 @@ def _labels(
     return labels
 
 
-def _refuse_typos(roles: Roles, labels: dict[str, Labels], numbers: Numbers) -> None:
-    assert numbers.lenient is not None
-    rows = np.flatnonzero(~numbers.lenient)
+def _refuse_typos(
+    roles: Roles, labels: dict[str, Labels], lines: Ints, titles: Container[int]
+) -> None:
+    """Refuse the names that cannot be meant. A row's line is 0 if its run did not finish."""
     for role in ("job", "machine", "distribution", "unit"):
-        if role in roles.of and role in labels:
-            kept = labels[role].of_rows(rows) if numbers.lenient.any() else labels[role]
-            if found := typos(role, kept.names, by_hand=not roles.by_tool):
-                lines = [numbers.lines[row] for row in rows[kept.rows_of([*found])]]
-                totals = kept.rows_of([code for code, why in found.items() if TOTALS in why])
-                doubt = BELOW_A_SUMMARY if len(totals) and rows[-1] > rows[totals[-1]] else ""
-                raise roles.table.bad_rows(lines, roles.name(role), found[min(found)], doubt)
+        if role not in roles.of or role not in labels:
+            continue
+        own = labels[role]
+        found = typos(role, own.names, by_hand=not roles.by_tool)
+        rows = own.rows_of([*found])
+        if not (
+            why := {
+                line: found[code]
+                for line, code in zip(lines[rows], own.codes[rows], strict=True)
+                if line
+            }
+        ):
+            continue
+        if sum(NO_NAME in why[line] for line in why if line not in titles) > 1 + len(lines) / 10:
+            problem = f"many {role}s have no name; if each means the one above, fill it in."
+            raise roles.table.error(min(why), roles.name(role), problem)
+        has_rows_below = (
+            any(TOTALS in why[line] for line in why if line < lines[-1]) and lines[-1] not in why
+        )
+        raise roles.table.bad_rows(
+            why, roles.name(role), why[min(why)], BELOW_A_SUMMARY * has_rows_below
+        )
 
 
 def refuse_look_alikes(body: Body) -> None:

@@ -7,14 +7,14 @@ from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from stochsched.jobs.reading.cells import is_number
 from stochsched.jobs.reading.notes import LeftOut, Notes, Remark
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.delimited import SPACES
+from stochsched.jobs.reading.tables.header import is_value
 from stochsched.jobs.reading.tables.table import Row
 from stochsched.jobs.reading.tools import NO_TOOL, STEP, STEPS, STEPS_BY_NAME, SUMMARY, Skip
-from stochsched.jobs.reading.vocabulary import heads
+from stochsched.jobs.reading.vocabulary import folded, heads
 from stochsched.wording import clean, count, quoted
 
 # Few enough to stay in the processor's cache, which halves the time.
@@ -56,7 +56,7 @@ class Rows:
 
     After a pass, `lost` are the jobs of the rows that were left out, and `short` the lines of the
     rows that stop before the header does. `titles` has the first cell of each line that may begin
-    a section: one like the header, or with no other cell.
+    a section: a repeated header, or a row with no other cell.
     """
 
     def __init__(self, roles: Roles, options: Options) -> None:
@@ -131,9 +131,8 @@ class Rows:
         names = self.roles.header.names
         if len(names) == 1 or set(map(len, chunk.rows)) != {len(names)}:
             return False
-        last = self.roles.header.width - 1
-        cells = chunk.column(last)
-        if names[last] in "\n".join(cells) or not (all(cells) or all(chunk.column(1))):
+        has_no_title = all(chunk.column(self.roles.header.width - 1)) or all(chunk.column(1))
+        if not has_no_title or names[0] in map(str.strip, chunk.column(0)):
             return False
         if not self.roles.skipped.isdisjoint(chunk.lines):
             return False
@@ -142,9 +141,10 @@ class Rows:
     def _fits(self, line: int, cells: list[str]) -> bool:
         """Bring a row to the header's width, and say whether it is a row of the table."""
         roles, names, spaced = self.roles, self.roles.header.names, self.table.delimiter == SPACES
-        if len(names) > 1 and (not any(cells[1:]) or clean(cells[0]) == names[0]):
+        if len(names) > 1 and not any(cells[1:]):
             self.titles[line] = clean(cells[0])
         if line in roles.skipped:
+            self._lose([cells])
             return False
         if len(cells) == 1 and re.fullmatch(r"\(\d+ rows?\)", cells[0].strip()):
             self._left_out["count{} of rows"] += 1
@@ -179,25 +179,35 @@ class Rows:
                 )
                 if self.table.delimiter == "|" and column >= len(names):
                     sizes = f"it has {len(cells)} cells, and the header {len(names)}"
-                    problem = f"{sizes}; in Markdown, write a bar inside a cell as \\|."
+                    problem = (
+                        f"{sizes}; take the bar out of a cell, or in Markdown write it as \\|."
+                    )
                 return self.refuse(line, None, problem)
-        last = self.roles.header.width - 1
-        is_like_header = names[last] in cells[last] and not is_number(names[0])
-        if is_like_header and list(map(clean, cells[: len(names)])) == names:
-            self._left_out["repeated header{}"] += 1
-            return False
-        return True
+        if (
+            clean(cells[0]) != names[0]
+            or not cells[roles.header.width - 1].strip()
+            or any(map(is_value, cells))
+        ):
+            return True
+        if list(map(folded, cells[: len(names)])) != list(map(folded, names)):
+            problem = "another header begins a second table here; save each as a file of its own."
+            raise self.table.error(line, None, problem)
+        self._left_out["repeated header{}"] += 1
+        self.titles[line] = ""
+        return False
 
     def _without(self, chunk: Chunk, lines: set[int], what: str) -> Chunk:
         if not lines:
             return chunk
         self._left_out[what] += len(lines)
         rest = chunk.without(lines)
-        if what not in (STEP, SUMMARY) and "job" in self.roles.of:
-            self.lost |= dict.fromkeys(
-                map(clean, chunk.without({*rest.lines}).column(self.roles.of["job"]))
-            )
+        if what not in (STEP, SUMMARY):
+            self._lose(chunk.without({*rest.lines}).rows)
         return rest
+
+    def _lose(self, rows: list[list[str]]) -> None:
+        if (k := self.roles.of.get("job")) is not None:
+            self.lost |= {clean(cell): None for row in rows for cell in row[k : k + 1] if cell}
 
     def _cut_steps(self, chunk: Chunk) -> set[int]:
         """Return the lines whose id is cut short, and begins like that of the job above."""

@@ -38,12 +38,23 @@ def check_summaries(body: Body, options: Options) -> Notes:
 
     Under --header they stay jobs, and so do first rows that summarise those below.
     """
-    if body.roles.by_tool or "job" not in body.roles.of or body.roles.spanned:
+    if (
+        body.roles.by_tool
+        or "job" not in body.roles.of
+        or body.roles.spanned
+        or not body.times.size
+    ):
         return []
-    jobs, rows, notes = body.labels["job"], len(body.values), Notes()
+    jobs, notes = body.labels["job"], Notes()
+    (pair, shape), table, job_of = body.pairs(), body.times, jobs.codes
+    if shape[0] > 1 and table.shape[1] == 1 and np.bincount(pair).max() == 1:  # one row a pair
+        by_machine = np.full(shape, np.nan)
+        by_machine.put(pair, table)
+        table, job_of = by_machine.T, np.arange(shape[1])
+    rows = len(table)
     last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
     for (side, step), first in product({"above": 1, "below": -1}.items(), last_rows):
-        times, codes = body.times[::step], jobs.codes[::step]
+        times, codes = table[::step], job_of[::step]
         name, patterns = (
             jobs.names[codes[first]],
             {_pattern(jobs.names[code]) for code in codes[:first][-1000:]},
@@ -59,7 +70,7 @@ def check_summaries(body: Body, options: Options) -> Notes:
         if is_sure and step > 0 and first >= FEWEST_ABOVE and not is_stated:
             cure = "remove it, or if it is a job, move it up or give the line of the --header"
             raise body.bad_rows(
-                [*matches],
+                jobs.rows_of(codes[[*matches]]),
                 "job",
                 f"{problem}; {cure}.",
                 BELOW_A_SUMMARY * (len(matches) < len(found)),
@@ -105,9 +116,11 @@ def _statistic(above: Floats, row: Floats) -> tuple[str, float] | None:
         for column in columns:
             times, value = above[np.isfinite(above[:, column]), column], row[column]
             step = _last_digit(value)
-            if len(times) < 2 or not abs(statistic(times) - value) <= step * 0.501:
+            off = abs(statistic(times) - value) / step if len(times) > 1 else math.inf
+            # A sum may have been taken before its terms were rounded.
+            if off > (math.sqrt(len(times)) if name == "sum" and step < 1 else 0.501):
                 break
-            chance *= _chance(name, times, value, step)
+            chance *= _chance(name, times, value, step) * max(2 * off, 1)
         else:
             # Times that are all equal have every statistic but the sum.
             return (name, chance) if chance < 1 else None
