@@ -16,9 +16,9 @@ def run_read(options: Namespace) -> None:
     check_outputs(input_files(options), {"--output": options.output})
     flags = Options.of(**reading_flags(options))
     if options.history:
-        from stochsched.jobs.solving.inputs import from_history
+        from stochsched.jobs.solving.inputs import as_job_table
 
-        table = from_history(options.file, options.history, flags, command="read")
+        table = as_job_table(options.file, None, flags, options.history, command="read")
     else:
         table = read_table(Path(options.file), flags, "read")
     if options.output:

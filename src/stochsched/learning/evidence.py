@@ -54,14 +54,10 @@ class Evidence(NamedTuple):
     def where(self, kept: Ints | slice) -> "Evidence":
         return Evidence._make(column[kept] for column in self)
 
-    @property
-    def dated(self) -> bool:
-        return bool(np.ptp(self.when))
-
     def in_order_of_time(self, catalogue: Catalogue) -> bool:
         """Whether the runs have dates, or else are not sorted by job, kind or machine."""
         columns = self.job, catalogue.kind_of(self.job), self.machine
-        return self.dated or not any(map(_is_grouped, columns))
+        return bool(np.ptp(self.when)) or not any(map(_is_grouped, columns))
 
 
 def _is_grouped(column: Ints) -> bool:

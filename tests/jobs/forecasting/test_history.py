@@ -7,7 +7,7 @@ import pytest
 import stochsched
 from stochsched.cli import main
 from stochsched.jobs.reading.options import Options
-from stochsched.jobs.solving.inputs import from_history
+from stochsched.jobs.solving.inputs import as_job_table
 from tests.jobs.reading.test_layouts import INPUTS
 
 
@@ -16,7 +16,7 @@ def log(*rows, columns="job machine time status"):
 
 
 def learnt(history, today=None, **flags):
-    return from_history(today, history, Options.of(**flags))
+    return as_job_table(today, None, Options.of(**flags), history)
 
 
 def mean_of(table, job, machine):

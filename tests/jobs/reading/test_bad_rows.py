@@ -80,6 +80,13 @@ def test_a_row_that_stands_twice_is_skipped(read):
     assert read("job,X,Y\na,1,2\nb,3,\nb,3,\nc,5,6", **SKIP).jobs == ["a", "b", "c"]
 
 
+def test_a_job_may_be_named_like_its_column(read):
+    assert read("test,X,Y\nunit,1,2\ntest,timeout,-\ntest 2,3,4").jobs == ["unit", "test 2"]
+    today = pd.DataFrame({"job": ["job", "b"], "kind": ["x", "y"]})
+    history = today.assign(time=[1, 2])
+    assert read_instance(today, history=history, machines=1).job_names == ["job", "b"]
+
+
 def test_a_job_that_loses_its_only_row_is_named(read):
     table = read("job,machine,time\na,gpu,1\na,gpu,2\nb,GPU,3", **SKIP)
     assert 'no row left: 1 job ("b")' in said(table)
@@ -145,8 +152,9 @@ def test_other_doubts_look_at_all_rows_too(read):
         "job,X,Y\nas,12.53,10.11\nflens,40.27,33.32\ndeksel,7.14,9.45\nSom,59.95,52.87",
         "job,machine,time\nas,X,12.5\nflens,X,40.2\ndeksel,X,7.1\nSom,X,59.8\n"
         "as,Y,2.5\nflens,Y,4.3\ndeksel,Y,6.1\nSom,Y,12.9",
+        "job,machine,time\nas,X,12.5\nflens,X,40.2\ndeksel,X,7.1\nas,Y,2.5\nflens,Y,4.3\nSom,both,66.6",
     ],
-    ids=["rounded afterwards", "for each machine"],
+    ids=["rounded afterwards", "for each machine", "over all machines"],
 )
 def test_a_sum_is_found_however_it_is_written(read, text):
     assert '"Som" has the sum' in refusal(read, text)

@@ -110,5 +110,4 @@ def _forecast(table: JobTable) -> Forecast:
     second = per_second(table.unit)
     costs = np.array([policy.value, policy.low, policy.high], float)
     times = (costs - instance.weights @ instance.arrival) / instance.weights.sum() / second
-    average, low, high = times.tolist()
-    return Forecast(average, low, high, policy.makespan / second)
+    return Forecast._make([*times.tolist(), policy.makespan / second])

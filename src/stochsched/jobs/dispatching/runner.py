@@ -82,6 +82,7 @@ class Runner:
         self.work = work
         self.retries = retries
         self.timeout = timeout
+        self.timeout_error = TimeoutError(f"it reached the time limit of {timeout:g} s")
         self.executors = executors
         self.progress = progress
         self.log: RunLog | None = None
@@ -119,7 +120,7 @@ class Runner:
             self._interrupt()
             raise
         for attempt in list(self.attempts.values()):  # past their limit, and not to be stopped
-            self.batch.errors[attempt.job.name] = self._timeout_error()
+            self.batch.errors[attempt.job.name] = self.timeout_error
             self.state.end(attempt.machine)
         self._flush()
         if self.log and self.log_error:
@@ -274,7 +275,7 @@ class Runner:
         if not attempt.is_given_up:
             self._record(attempt, TIMEOUT if attempt.overdue else FAILED, error)
         del self.attempts[i]
-        self.batch.errors[name] = self._timeout_error() if attempt.overdue else error
+        self.batch.errors[name] = self.timeout_error if attempt.overdue else error
         self.failures.used[name] += 1
         # A long job says nothing against its machine.
         failed = state.end(i) if attempt.overdue else state.fail(i)
@@ -282,9 +283,6 @@ class Runner:
             is_gone = job.name not in state.jobs and job.name not in self.batch.results
             if is_gone and self.failures.used[job.name] <= self.retries:
                 state.requeue(job)
-
-    def _timeout_error(self) -> TimeoutError:
-        return TimeoutError(f"it reached the time limit of {self.timeout:g} s")
 
     def _put_back(self, attempt: Attempt) -> None:
         if not attempt.is_given_up:

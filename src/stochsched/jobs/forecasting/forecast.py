@@ -1,7 +1,5 @@
 """Today's jobs as an ordinary instance, with an account of what the history told of them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from stochsched.errors import InputError
@@ -69,10 +67,19 @@ def learn(history: History, today: JobList, options: Options, seed: int) -> JobT
     )
     assumed = [*_gaps(found, seen, used, kinds, today), *found.assumed, *today.assumed]
     assumed.append(f"In {basis(held_out)}, {ranges_held(held_out)}." if held_out else UNTESTED)
-    unit = history.runs.unit
-    origin = today.origin
-    table = JobTable(today.name, instance, today.jobs, machines, assumed, read, unit, origin)
-    return replace(table, scenarios=scenarios, held_out=held_out, limit=found.catalogue.limit)
+    return JobTable(
+        today.name,
+        instance,
+        today.jobs,
+        machines,
+        assumed,
+        read,
+        history.runs.unit,
+        today.origin,
+        scenarios,
+        held_out,
+        found.catalogue.limit,
+    )
 
 
 def _seen(found: Matched) -> Bools:

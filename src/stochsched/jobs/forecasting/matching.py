@@ -35,8 +35,8 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
     """Match today's jobs to those of the history by name, and build the model's input."""
     history, today, assumed = related(history, today)
     names, asked = numbered(history, today)
-    job = history.runs.job.codes
     every = history.runs
+    job = every.job.codes
     machine = every.machine.codes if every.machine else np.zeros(len(job), int)
     failed = np.zeros((machines, len(names)), bool)
     is_failure = every.outcome == Outcome.FAILED
@@ -55,7 +55,7 @@ def matched(history: History, today: JobList, machines: int) -> Matched:
     )
     wanted = Wanted.of(asked, now, runs, catalogue)
     assumed += _on_extrapolation(now, wanted)
-    if runs.dated:
+    if np.ptp(when):
         assumed.append("Recent runs count more, up to four times as much as the oldest.")
     return Matched(runs, catalogue, wanted, failed[:, asked], assumed)
 

@@ -38,11 +38,8 @@ class Commands(NamedTuple):
     of: dict[str, bytes]
 
 
-class Written(NamedTuple):
-    """A job's command, and its `place` in the file."""
-
-    place: str
-    command: str
+# A command's place in the file, and its text.
+Written = tuple[str, str]
 
 
 def read_commands(
@@ -63,12 +60,10 @@ def read_commands(
                 Remark(f"{content.name} has no columns, so --column does not apply to it.")
             )
         today = JobList.of_lines(listing, lines, notes)
-        written = {
-            clean(c): Written(f"{content.name}, line {k}", c) for k, c in lines.items() if clean(c)
-        }
+        written = {clean(c): (f"{content.name}, line {k}", c) for k, c in lines.items() if clean(c)}
     refuse_other_names(today, history, options)
     codec = content.codec if isinstance(content, Text) else "utf-8"
-    commands = {job: _checked(job, own, codec, shell) for job, own in written.items()}
+    commands = {job: _checked(job, *own, codec, shell) for job, own in written.items()}
     return Commands(today, commands)
 
 
@@ -86,13 +81,13 @@ def _from_rows(
     for line, cells in rows.each():
         job, command = clean(cells[roles.of["job"]]), cells[column].removesuffix(DECIMAL)
         is_cut = len(cells) > len(roles.header.names) == column + 1
-        own = Written(f"{table.name}, {table.place(line)}", command)
+        own = f"{table.name}, {table.place(line)}", command
         if not (command.strip() or job in written):
             rows.refuse(line, COLUMN, f"job {quoted(job)} has no command; give it one.")
         elif lines and (is_cut or not _stands_in(lines[line - 1], command)):
             cure = "put the whole command in quotation marks, and double those inside it"
             rows.refuse(line, COLUMN, f"it would run as {quoted(command)}; {cure}.")
-        elif command.strip() and written.setdefault(job, own).command != command:
+        elif command.strip() and written.setdefault(job, own)[1] != command:
             rows.refuse(line, COLUMN, f"job {quoted(job)} has another command above; give it one.")
     if skipped := written.keys() - set(today.jobs):
         problem = f"the row of {quoted(min(skipped))} is no job; rename or remove it."
@@ -110,9 +105,8 @@ def _stands_in(line: str, command: str) -> bool:
     return line.count('"') % 2 == 1 or any(form in line for form in forms)
 
 
-def _checked(job: str, written: Written, codec: str, shell: Sequence[str]) -> bytes:
+def _checked(job: str, place: str, command: str, codec: str, shell: Sequence[str]) -> bytes:
     """Return the bytes of a command, or refuse one that cannot run whole."""
-    place, command = written
     data = command.encode(errors="replace")
     if re.search("[\0\ud800-\udfff]", job + command):
         raise InputError(f"{place}: it holds a character that no shell takes; remove that.")

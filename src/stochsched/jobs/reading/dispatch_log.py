@@ -82,7 +82,7 @@ def read_log(path: Path | None, now: str | None, jobs: JobTable, options: Option
 
 def _log(roles: Roles, options: Options, now: str | None, jobs: JobTable) -> Log:
     table = roles.table
-    numbers = Numbers(table, ["start", "end"], options, moments=[0, 1])
+    numbers = Numbers(table, ["start", "end"], options, ["start", "end"])
     named, on_rows = _named_rows(roles, options, jobs, numbers)
     numbers.add([_LINE_OF_NOW], [now or "", ""])
     values, on_moments = _moments(numbers, roles, jobs, [(job, i) for job, i, _, _ in named])

@@ -5,12 +5,11 @@ from stochsched.jobs.reading.options import Options
 
 
 class BadRowsError(InputError):
-    """A refusal of the rows on these `lines` of a `table`, which can be read without them.
+    """A refusal of the rows on these `lines` of a table, which can be read without them.
 
     `doubt` is what the user must be told if it is.
     """
 
-    table: str
     lines: set[int]
     doubt: str
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stochsched.jobs.reading import steps
-from stochsched.jobs.reading.notes import Notes, how_it_was_read, what_was_assumed
+from stochsched.jobs.reading.notes import how_it_was_read, what_was_assumed
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import JOBS_WITH_TIMES, WEIGHTS
 from stochsched.jobs.reading.roles.account import account
@@ -18,7 +18,7 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.runs import Runs, finished, runs_of
 from stochsched.jobs.reading.tables.file_bytes import Text
 from stochsched.jobs.reading.tables.frame import opened_table
-from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
+from stochsched.jobs.reading.values.body import read_body, refuse_look_alikes
 from stochsched.jobs.reading.values.endings import suspected_limit
 from stochsched.jobs.reading.values.extras import (
     machines_of,
@@ -124,7 +124,11 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     if max(copies) > 1:
         times = times.repeated(copies)
         dates = dates if dates is None or len(dates) == 1 else np.repeat(dates, copies, axis=0)
-    weights, on_weights = _weights(body, options)
+    if (sheet := roles.header.weights) and "weight" not in roles.of:
+        from_sheet = partial(weights_from_sheet, jobs=jobs.names)
+        weights, on_weights = steps.read_list(sheet, WEIGHTS, options.for_cells, from_sheet)
+    else:
+        weights, on_weights = weights_of(body)
     try:
         instance = Instance(times, weights, len(machines), dates)
     except DateError as error:
@@ -141,13 +145,3 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
         origin=origin,
         runs=runs_of(whole)[0] if keeps_runs and roles.measured else None,
     )
-
-
-def _weights(body: Body, options: Options) -> tuple[Floats, Notes]:
-    """Return the jobs' weights: from their rows, or else from a sheet of weights, or else 1."""
-    jobs, sheet = body.labels["job"].names, body.roles.header.weights
-    if sheet and "weight" not in body.roles.of:
-        return steps.read_list(
-            sheet, WEIGHTS, options.for_cells, partial(weights_from_sheet, jobs=jobs)
-        )
-    return weights_of(body)

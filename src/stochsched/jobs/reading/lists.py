@@ -28,8 +28,8 @@ from stochsched.jobs.reading.vocabulary import (
     role_of,
     words_of,
 )
-from stochsched.model.limits import MAX_JOBS, check_size
-from stochsched.wording import clean, quoted
+from stochsched.model.limits import MAX_JOBS
+from stochsched.wording import clean, quoted, too_large
 
 # A line's cells, and the mark between them.
 Split = tuple[list[str], str]
@@ -56,7 +56,6 @@ class Listing:
         self.machines = history.machine_kinds(options)
         self.are_commands = purpose is COMMANDS
         self.known = frozenset(() if self.are_commands else history.runs.job.names)
-        self.job_words = COMMAND_WORDS if self.are_commands else LIST_WORDS
         self.comments = 0
 
     def _lines(self) -> Iterator[tuple[int, str]]:
@@ -134,7 +133,9 @@ class Listing:
         return header_if_any(self.content, purpose, options, self.machines, self.known)
 
     def _heads_jobs(self, cell: str) -> bool:
-        return heads_jobs(clean(cell).strip("\"'"), self.job_words)
+        return heads_jobs(
+            clean(cell).strip("\"'"), COMMAND_WORDS if self.are_commands else LIST_WORDS
+        )
 
     def _split(self, line: str) -> Split:
         """Split a line at the first delimiter that it has, or else at spaces."""
@@ -160,7 +161,8 @@ class Listing:
         """Return the jobs of a list by their lines. Under a header, CSV's quotation marks go."""
         content, options, known = self.content, self.options, self.known
         if isinstance(content, Text):
-            check_size(content.name, 1, (MAX_JOBS + 1) * content.has_more_than(MAX_JOBS + 1))
+            if content.has_more_than(MAX_JOBS + 1):
+                raise too_large(content.name, f"{MAX_JOBS:,} jobs")
         elif sum(bool(sheet.top) for sheet in content.tables) > 1:
             raise InputError(f"{content.name}: no header names a column of jobs; {_AS_TABLE}.")
         stated = options.header if self.are_commands else None

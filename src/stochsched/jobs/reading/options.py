@@ -121,10 +121,6 @@ class Options:
                 f"{name} has its machines and distributions already; leave out {given}."
             )
 
-    def with_columns(self, **columns: str) -> "Options":
-        """Return these options with further roles given."""
-        return replace(self, columns=self.columns | columns)
-
     def flags(self) -> str:
         """Return the options as they are typed in a command."""
         given = self._given()

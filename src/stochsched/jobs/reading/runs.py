@@ -118,7 +118,7 @@ def finished(body: Body) -> tuple[Body, Notes]:
         untimed &= ~has_time[jobs.codes]
     if not (roles.signs or roles.spanned or roles.by_tool):
         # An empty time is a run that was not timed. A mean, a - or a line that stops short is not.
-        is_whole = ~np.isin(np.frombuffer(body.numbers.lines, np.int64), body.short)
+        is_whole = ~np.isin(body.numbers.lines, body.rows.short)
         untimed &= roles.measured & is_whole & np.isnan(body.times).all(axis=1)
     notes: Notes = [LeftOut(int(untimed.sum()), "run{} without a time")]
     notes += _unfinished(body, body.outcome[unfinished & ~_replaced(body)[:, None]])
@@ -132,9 +132,9 @@ def finished(body: Body) -> tuple[Body, Notes]:
     if "job" not in roles.of and rest is not body:
         numbered = [f"J{j + 1}" for j in range(len(rest.values))]
         rest.labels["job"] = Labels(numbered, np.arange(len(numbered)))
-    elif body.lost or rest is not body:
+    elif body.rows.lost or rest is not body:
         planned = set(rest.labels["job"].names)
-        lost = [job for job in dict.fromkeys([*body.lost, *jobs.names]) if job not in planned]
+        lost = [job for job in dict.fromkeys([*body.rows.lost, *jobs.names]) if job not in planned]
         if lost:
             names = f"{count(len(lost), 'job')} ({some(lost, 5)})"
             notes.append(Remark(f"Not planned, with no row left: {names}."))

@@ -71,17 +71,13 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
     A refusal advises that flag only after it has been tried, and only for fewer than half the rows.
     Each check refuses all its rows at once, so there are no more rounds than checks.
     """
-    first, name = None, roles.table.name
+    first = None
     while True:
         try:
             found = values(roles, options)
             break
         except InputError as error:
-            if (
-                isinstance(error, BadRowsError)
-                and error.table == name
-                and error.lines - roles.skipped
-            ):
+            if isinstance(error, BadRowsError) and error.lines - roles.skipped:
                 first = first or str(error)
                 roles.skipped |= error.lines
                 roles.on_skipped |= {error.doubt} - {""}

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Set
 from enum import StrEnum
 from functools import lru_cache
 
@@ -181,7 +182,9 @@ def heads(headers: str, name: str) -> bool:
     return bool(name) and not {name.casefold(), *endings}.isdisjoint(headers.split("|"))
 
 
-def why_no_machine(header: str, all_words: set[str], lettered: bool) -> NoMachine | None:
+def why_no_machine(
+    header: str, all_words: Set[str] = frozenset(), lettered: bool = False
+) -> NoMachine | None:
     """Return why a header names no machine, or None. If `lettered`, others go by single letters."""
     words = words_of(header)
     if len(words) == 1 and lettered:

@@ -151,14 +151,13 @@ class _Split:
         runs = self.whole.runs
         rows = self.later
         sizes = np.nan_to_num(runs.size[rows], nan=-1).tolist()
-        names = zip(_names(runs.job, rows), _names(runs.kind, rows), sizes, strict=True)
+        columns = (_names(labels, rows) for labels in (runs.machine, runs.job, runs.kind))
         before: Counter[object] = Counter()
         jobs: dict[object, dict[str, int]] = defaultdict(dict)
-        machines = _names(runs.machine, rows)
-        for row, name, machine in zip(rows.tolist(), names, machines, strict=True):
+        for row, machine, *name in zip(rows.tolist(), *columns, sizes, strict=True):
             if machine in kinds:
-                jobs[name, before[name, machine]][machine] = row
-                before[name, machine] += 1
+                jobs[*name, before[*name, machine]][machine] = row
+                before[*name, machine] += 1
         return list(jobs.values())
 
     def replay(self, progress: Callable[[str], None]) -> Replay:

@@ -34,7 +34,8 @@ def as_job_table(
     if history is not None:
         if weights is not None:
             raise InputError('with a history, give today\'s list a "weight" column.')
-        return from_history(jobs, history, options, seed)
+        past = read_history(history, options, command)
+        return learn(past, read_job_list(jobs, past, options), options, seed)
     if jobs is None:
         raise InputError("give a table of jobs, or a log of past runs with --history.")
     table = as_table(jobs)
@@ -52,14 +53,6 @@ def as_job_table(
         options.refuse_for_instance("an Instance")
         return JobTable.of("instance", jobs)
     return _from_array(jobs, weights, options)
-
-
-def from_history(
-    jobs: Any, history: Any, options: Options, seed: int = SEED, command: str = "solve"
-) -> JobTable:
-    """Read a history and today's jobs, and estimate their times."""
-    past = read_history(history, options, command)
-    return learn(past, read_job_list(jobs, past, options), options, seed)
 
 
 def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTable:

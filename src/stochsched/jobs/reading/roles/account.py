@@ -108,7 +108,7 @@ def _telling_apart(roles: Roles, learns_sizes: bool) -> list[int]:
         words = header.words[column]
         if NOTES.fullmatch(words) or RUN_COUNTER.fullmatch(words):
             continue
-        known = why_no_machine(header.names[column], set(), False)
+        known = why_no_machine(header.names[column])
         # A resource that was set has a few values, and one that was measured has many.
         was_set = known is NoMachine.RESOURCE and samples.repeats(header, column)
         if was_set or not (known or samples.is_clock(header, column)):

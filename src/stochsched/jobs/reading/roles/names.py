@@ -8,7 +8,6 @@ from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import Purpose
 from stochsched.jobs.reading.roles import samples
 from stochsched.jobs.reading.roles.roles import Roles
-from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.vocabulary import NoMachine
 from stochsched.wording import quoted
 
@@ -124,15 +123,12 @@ def _doubt_if_finer(roles: Roles, job: int) -> None:
         if len(set(names)) <= len(set(jobs)) or not samples.splits(header, job, other):
             continue
         # Messages are sparse, and ids differ from run to run.
-        of_run = len(names) < len(jobs) or _is_identifier(header, other)
+        known = vocabulary.why_no_machine(header.names[other])
+        of_run = len(names) < len(jobs) or known is NoMachine.IDENTIFIER
         of_run |= header.words[job] in vocabulary.LOOSE_JOB_WORDS
         if samples.splits(header, other, job) or not of_run:
             problem = f"it may name the jobs, as may {quoted(header.names[job])}"
             roles.doubt(other, problem, WHICH_JOBS)
-
-
-def _is_identifier(header: Header, column: int) -> bool:
-    return vocabulary.why_no_machine(header.names[column], set(), False) is NoMachine.IDENTIFIER
 
 
 def _doubt_if_names_repeat(roles: Roles, options: Options, first: int) -> None:

@@ -4,6 +4,8 @@ The first rows tell what kind of values it holds. How its rows differ is judged 
 """
 
 import re
+from functools import cache
+from itertools import filterfalse
 
 import numpy as np
 
@@ -64,18 +66,20 @@ def is_status(roles: Roles, column: int) -> bool:
 
     A stray word far down does not end that doubt, so only the first rows must be free of others.
     """
-    header = roles.header
-    first = {STATUS.outcome(cell) for cell in _first(header, column)}
-    if first == {Outcome.UNKNOWN} or is_flag(header, column):
+    header, outcome = roles.header, cache(STATUS.outcome)
+    if set(map(outcome, _first(header, column))) == {Outcome.UNKNOWN} or is_flag(header, column):
         return False
-    rows = list(
-        zip(header.column(column), header.column(roles.of.get("time", column)), strict=True)
-    )
-    outcome = {cell: STATUS.outcome(cell) for cell in dict(rows) if not is_blank(cell)}
-    for needs_time in (False, True):
-        seen = [outcome[c] for c, t in rows if c in outcome and not (needs_time and is_blank(t))]
-        is_mixed = Outcome.FINISHED in seen and max(seen) > Outcome.UNKNOWN
-        if is_mixed and Outcome.UNKNOWN not in seen[:TOP_ROWS]:
+    cells, times = header.column(column), header.column(roles.of.get("time", column))
+    for some in (
+        cells,
+        [cell for cell, time in zip(cells, times, strict=True) if not is_blank(time)],
+    ):
+        seen = list(map(outcome, filterfalse(is_blank, some)))
+        if (
+            Outcome.FINISHED in seen
+            and max(seen) > Outcome.UNKNOWN
+            and Outcome.UNKNOWN not in seen[:TOP_ROWS]
+        ):
             return True
     return False
 

@@ -1,6 +1,7 @@
 """A pandas DataFrame as a table. Its header is row 0."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,18 +31,19 @@ def opened_table(
     has_named_index = any(level is not None for level in frame.index.names)
     if has_named_index:
         frame = frame.reset_index(allow_duplicates=True)
+    columns = dict(options.columns)
     header = [str(column) for column in frame.columns]
     roles = [role_of(words_of(heading)) for heading in header]
     named = "job" in roles or "job" in options.columns or bool(tool_of(header))
     if options.transpose:
         named = has_named_index
     elif has_named_index and not named and not roles[0]:
-        named, options = True, options.with_columns(job=header[0])
+        named, columns["job"] = True, header[0]
     counts_rows = frame.index.dtype.kind in "iu"
     by_index = not (named or (counts_rows and _has_better_names(frame, header)))
     if by_index and counts_rows:
         if is_log and not has_named_index:
-            options = options.with_columns(job="")
+            columns["job"] = ""
         elif starts_again(list(map(str, frame.index))):
             frame = frame.reset_index(drop=True)
 
@@ -54,7 +56,7 @@ def opened_table(
     table = Table(
         name, rows, lambda count: len(frame) > count, typed=True, headed=True, place="row {}".format
     )
-    return Split(name, [table]), options
+    return Split(name, [table]), replace(options, columns=columns)
 
 
 def _has_better_names(frame: Any, header: list[str]) -> bool:

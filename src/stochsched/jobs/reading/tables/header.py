@@ -18,7 +18,7 @@ from stochsched.jobs.reading.outcomes import in_place_of_time
 from stochsched.jobs.reading.tables.delimited import SPACES
 from stochsched.jobs.reading.tables.table import NEVER_COMPUTED, Row, Table
 from stochsched.jobs.reading.tools import tool_of
-from stochsched.jobs.reading.vocabulary import LIST_WORDS, TIMES, bare, role_of, words_of
+from stochsched.jobs.reading.vocabulary import LIST_WORDS, TIMES, bare, folded, role_of, words_of
 from stochsched.wording import clean
 
 DEEPEST_HEADER = 30
@@ -66,12 +66,18 @@ class Header:
         """The first rows of values, without repeats of the header and lines that are not split."""
         return list(self._of_values(self.table.top[self.at + 1 + bool(self.units) :]))
 
+    def is_repeated_in(self, cells: list[str]) -> bool:
+        """Say whether a row is this header again."""
+        first = self.names[0]
+        if first not in cells[0] or is_number(first):
+            return False
+        return list(map(folded, cells[: self.width])) == list(map(folded, self.names[: self.width]))
+
     def _of_values(self, rows: Iterable[Row]) -> Iterator[list[str]]:
-        fewest, names = min(self.width, 2), self.names
-        for _, cells in rows:
-            is_header = names[0] in cells[0] and list(map(str.strip, cells)) == names
-            if len(cells) >= fewest and not is_header:
-                yield cells
+        fewest = min(self.width, 2)
+        return (
+            cells for _, cells in rows if len(cells) >= fewest and not self.is_repeated_in(cells)
+        )
 
     def rows(self) -> Iterator[Row]:
         """Yield all rows below the header and its units."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
+from typing import TypeGuard
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.notes import LeftOut
@@ -33,7 +34,7 @@ def json_table(text: Text, wanted: int | str | None = None) -> Table:
     if json_syntax.is_json_lines(text):
         return _records(text, json_syntax.lines(text), "line {}".format, "JSON Lines")
     whole = json_syntax.document(text)
-    if isinstance(whole, list) and _are_records(whole):
+    if _is_records(whole):
         return _records(text, enumerate(whole, 1), "record {}".format, "JSON records")
     if isinstance(whole, dict):
         lists = {key: v for key, v in _lists_in(whole) if key in whole or key == str(wanted)}
@@ -54,14 +55,14 @@ def json_table(text: Text, wanted: int | str | None = None) -> Table:
     raise not_read(text.name, "JSON of another shape", cure)
 
 
-def _are_records(values: list[Value]) -> bool:
-    return bool(values) and isinstance(values[0], dict)
+def _is_records(value: Value) -> TypeGuard[list[Value]]:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _lists_in(record: Record, path: str = "") -> Iterator[tuple[str, list[Value]]]:
     """Yield each list of records within nested objects, after the keys that lead to it."""
     for key, value in record.items():
-        if isinstance(value, list) and _are_records(value):
+        if _is_records(value):
             yield path + key, value
         elif isinstance(value, dict) and path.count(".") < MAX_DEPTH:
             yield from _lists_in(value, f"{path}{key}.")

@@ -98,7 +98,7 @@ class Table:
         if first in self.flags:
             return error
         error = BadRowsError(str(error))
-        error.table, error.doubt = self.name, doubt
+        error.doubt = doubt
         error.lines = {first, *others} - self.flags.keys()
         return error
 

@@ -4,7 +4,6 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.durations import BARE, LOCAL_STAMP, unit_named
@@ -12,7 +11,6 @@ from stochsched.jobs.reading.labels import NO_NAME, TOTALS, Collected, Labels, l
 from stochsched.jobs.reading.notes import Assumption, Notes, how_it_was_read
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.outcomes import Outcome
-from stochsched.jobs.reading.roles.account import skipped_rows
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.values import endings
 from stochsched.jobs.reading.values.moments import to_durations
@@ -35,11 +33,11 @@ class Body:
 
     `extras` gives the column of `values` for each other role, and `given` how each value is
     written. `unread` are the columns that only a history needs. `marks` are the statuses of the
-    runs that did not finish, `lost` the jobs of rows that hold no run, and `short` the lines of
-    rows that stop early.
+    runs that did not finish.
     """
 
     roles: Roles
+    rows: Rows
     labels: dict[str, Labels]
     numbers: Numbers
     values: Floats
@@ -49,8 +47,6 @@ class Body:
     unit: str | None = None
     unread: dict[str, Numbers] = field(default_factory=dict)
     marks: Sequence[str] = ()
-    lost: Sequence[str] = ()
-    short: Sequence[int] = ()
 
     @property
     def times(self) -> Floats:
@@ -63,10 +59,10 @@ class Body:
             return np.full(len(self.values), np.nan)
         return self.values[:, self.extras[role]]
 
-    def bad_rows(self, rows: ArrayLike, role: str, problem: str, doubt: str = "") -> InputError:
+    def bad_rows(self, rows: Ints, role: str, problem: str, doubt: str = "") -> InputError:
         """Return the refusal of these rows, for a problem that the first has in this role."""
-        lines = np.frombuffer(self.numbers.lines, np.int64)[np.atleast_1d(rows)]
-        return self.roles.table.bad_rows(lines.tolist(), self.roles.name(role), problem, doubt)
+        lines = np.array(self.numbers.lines)[rows]
+        return self.roles.table.bad_rows(lines, self.roles.name(role), problem, doubt)
 
     def error(self, role: str, problem: str, row: int = 0) -> InputError:
         """Return the refusal of the whole table, placed at this row."""
@@ -126,17 +122,10 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
     extras = timed + [role for role in ("sd", "weight", "cv", "release") if role in of]
     columns = side_by_side + [of[role] for role in extras]
     places = {role: k for k, role in enumerate(extras, len(side_by_side))}
-    moments = [place for role, place in places.items() if role in ("end", "start", "release")]
-    plain = [place for role, place in places.items() if role in ("weight", "cv")]
-    numbers = Numbers(roles.table, [header.names[k] for k in columns], options, moments, plain)
+    kinds = ["time"] * len(side_by_side) + extras
+    numbers = Numbers(roles.table, [header.names[k] for k in columns], options, kinds)
     unread: dict[str, Numbers] = {
-        role: Numbers(
-            roles.table,
-            [header.names[of[role]]],
-            options,
-            [0] * (role != "size"),
-            [0] * (role == "size"),
-        )
+        role: Numbers(roles.table, [header.names[of[role]]], options, [role])
         for role in ("size", "start" if "start" in of else "end")
         if role in of and role not in timed
     }
@@ -148,12 +137,16 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
     of_row, marks, on_statuses = endings.told_outcomes(roles, told, numbers.lines)
     labels = _labels(roles, options, names, len(of_row))
     numbers.lenient = of_row != Outcome.FINISHED
-    checked = {role: own for role, own in labels.items() if needs_machine or role != "machine"}
-    _refuse_typos(roles, checked, np.where(numbers.lenient, 0, numbers.lines), rows.titles)
+    lines = np.where(numbers.lenient, 0, numbers.lines)
+    for role in _named_roles(roles, options):
+        if role != "kind" and (needs_machine or role != "machine"):
+            _refuse_typos(roles, role, labels[role], lines, rows.titles)
     single_runs = (roles.measured and not roles.spanned) or roles.machines
     cells = numbers.read(worded=width if single_runs else 0)
     outcome = np.maximum(cells.outcome[:, :width], of_row[:, None])
-    body = Body(roles, labels, numbers, cells.values, cells.given, outcome, places, None, unread)
+    body = Body(
+        roles, rows, labels, numbers, cells.values, cells.given, outcome, places, None, unread
+    )
     unit, on_units = _in_one_unit(body, cells, columns)
     numbers.lenient = None
 
@@ -162,13 +155,13 @@ def read_body(roles: Roles, options: Options, needs_machine: bool = True) -> tup
         outcome[(body.times >= limit) & (body.times < np.inf)] = Outcome.CUT_OFF
         cut_off = outcome == Outcome.CUT_OFF
         body.times[cut_off] = np.fmin(body.times[cut_off], limit)
-    body = replace(body, unit=unit, marks=marks, lost=list(rows.lost), short=rows.short)
+    body = replace(body, unit=unit, marks=marks)
     return body, [
         *rows.notes(),
         *on_statuses,
         *cells.notes,
         *on_units,
-        *_on_sections(body, rows.titles),
+        *_on_sections(body),
     ]
 
 
@@ -192,7 +185,7 @@ def _gather(
         check_size(table.name, len(machines) or width, len(jobs))
     if not next(iter(numeric)).lines:
         problem = "the table is empty; add a row for each job below the header."
-        if account := " ".join(how_it_was_read([*skipped_rows(roles), *rows.notes()])):
+        if account := " ".join(how_it_was_read(rows.notes())):
             problem = f"no row is left; give a table with runs that count. {account}"
         raise table.error(roles.header.line + 1, roles.name("job"), problem)
     return {column: collected.labels() for column, collected in names.items()}
@@ -220,32 +213,18 @@ def _labels(
 
 
 def _refuse_typos(
-    roles: Roles, labels: dict[str, Labels], lines: Ints, titles: Container[int]
+    roles: Roles, role: str, own: Labels, lines: Ints, titles: Container[int]
 ) -> None:
     """Refuse the names that cannot be meant. A row's line is 0 if its run did not finish."""
-    for role in ("job", "machine", "distribution", "unit"):
-        if role not in roles.of or role not in labels:
-            continue
-        own = labels[role]
-        found = typos(role, own.names, by_hand=not roles.by_tool)
-        rows = own.rows_of([*found])
-        if not (
-            why := {
-                line: found[code]
-                for line, code in zip(lines[rows], own.codes[rows], strict=True)
-                if line
-            }
-        ):
-            continue
-        if sum(NO_NAME in why[line] for line in why if line not in titles) > 1 + len(lines) / 10:
-            problem = f"many {role}s have no name; if each means the one above, fill it in."
-            raise roles.table.error(min(why), roles.name(role), problem)
-        has_rows_below = (
-            any(TOTALS in why[line] for line in why if line < lines[-1]) and lines[-1] not in why
-        )
-        raise roles.table.bad_rows(
-            why, roles.name(role), why[min(why)], BELOW_A_SUMMARY * has_rows_below
-        )
+    found = typos(role, own.names, by_hand=not roles.by_tool)
+    why = {lines[row]: found[own.codes[row]] for row in own.rows_of([*found]) if lines[row]}
+    if sum(NO_NAME in why[line] for line in why if line not in titles) > 1 + len(lines) / 10:
+        problem = f"many {role}s have no name; if each means the one above, fill it in."
+        raise roles.table.error(min(why), roles.name(role), problem)
+    if why:
+        is_above_jobs = lines[-1] not in why and TOTALS in "".join(why.values())
+        doubt = BELOW_A_SUMMARY * is_above_jobs
+        raise roles.table.bad_rows(why, roles.name(role), why[min(why)], doubt)
 
 
 def refuse_look_alikes(body: Body) -> None:
@@ -272,13 +251,13 @@ def refuse_look_alikes(body: Body) -> None:
             raise body.bad_rows(rows, role, problem)
 
 
-def _on_sections(body: Body, titles: dict[int, str]) -> Notes:
+def _on_sections(body: Body) -> Notes:
     """Return a note if a job has rows in several sections, which may be of unlike machines."""
-    if body.roles.by_tool or not (titles and body.times.size):
+    if body.roles.by_tool or not (body.rows.titles and body.times.size):
         return []
     body = body.of_rows(np.flatnonzero(np.isfinite(body.times).any(axis=1)))
     jobs, pairs = set(body.labels["job"].names), body.pairs()[0]
-    firsts = [line for line, name in titles.items() if name not in jobs]
+    firsts = [line for line, name in body.rows.titles.items() if name not in jobs]
     section = np.searchsorted(firsts, body.numbers.lines)
     if len(np.unique(pairs * (len(firsts) + 1) + section)) == len(np.unique(pairs)):
         return []

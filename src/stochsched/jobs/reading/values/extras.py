@@ -1,5 +1,6 @@
-"""What a table gives beside its times: weights, release dates and machines."""
+"""What a table gives beside its times: weights, release dates, machines and distributions."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -13,12 +14,13 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.values.body import Body, read_body
 from stochsched.jobs.reading.values.moments import moments
 from stochsched.jobs.reading.values.units import declared_units
+from stochsched.model.distributions import CODE, NAMED_LAWS, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.limits import check_size
 from stochsched.model.machine_names import names_of_copies, numbered
 from stochsched.model.times import Times
-from stochsched.numerics.arrays import Floats
-from stochsched.wording import count, some
+from stochsched.numerics.arrays import Floats, Ints
+from stochsched.wording import count, quoted, some
 
 NO_WEIGHTS = Assumption("No weights are given, so every job has weight 1.")
 
@@ -115,3 +117,45 @@ def _forbidden_pairs(body: Body, times: Times) -> Notes:
     if missing := np.count_nonzero(~allowed):
         return [Assumption(f"A job cannot run where it has no time ({count(missing, 'pair')}).")]
     return []
+
+
+_BY_LETTERS = {re.sub("_", "", name): name for name in NAMED_LAWS}
+_FOR_MEANS = ", ".join(name for name in NAMED_LAWS if name != "empirical")
+
+
+def distributions_of_rows(
+    body: Body, options: Options, means: Floats, cvs: Floats
+) -> tuple[Ints, Floats, Notes]:
+    """Return the code of the distribution, and the CV², of each row of a table of pairs."""
+    labels = body.labels.get("distribution")
+    assumed: list[str] = []
+    names: list[str] = labels.names if labels else [""]
+    codes = labels.codes if labels else np.zeros(len(cvs), int)
+    law, cv2 = np.zeros(len(cvs), np.int8), np.ones(len(cvs))
+    allowed = np.isfinite(means)
+    known = [_BY_LETTERS.get(re.sub(r"[\W_]", "", text.casefold())) for text in names]
+    is_unknown = [
+        bool(t) and own in (None, "empirical") for t, own in zip(names, known, strict=True)
+    ]
+    if len(bad := np.flatnonzero(np.array(is_unknown)[codes] & allowed)):
+        text = quoted(names[codes[bad[0]]])
+        problem = f"{text} is no distribution for a mean; choose from {_FOR_MEANS}."
+        raise body.bad_rows(bad, "distribution", problem)
+    for code, own in enumerate(known):
+        rows = np.flatnonzero((codes == code) & allowed)
+        if own and options.distribution not in (None, own):
+            assumed.append("Rows that name their own distribution keep it.")
+        given, kind = np.unique(cvs[rows], return_inverse=True)
+        found = [
+            options.distribution_of_mean(own, None if np.isnan(cv) else float(cv)) for cv in given
+        ]
+        reasons = np.array([cv_problem(chosen, cv) for chosen, cv, _ in found], object)[kind]
+        if len(bad := np.flatnonzero(reasons)):
+            role = "sd" if "sd" in body.extras else "cv"
+            raise body.bad_rows(rows[bad], role, f"{reasons[bad[0]]}.")
+        assumed += [sentence for _, _, sentence in found if sentence]
+        law[rows] = np.array([CODE[chosen] for chosen, _, _ in found])[kind]
+        cv2[rows] = np.array([cv**2 for _, cv, _ in found])[kind]
+    if options.cv is not None and not (cv2[allowed & np.isnan(cvs)] == options.cv**2).any():
+        assumed.append("Every row settles its own cv, so the cv that was given is not used.")
+    return law, cv2, list(map(Assumption, assumed))

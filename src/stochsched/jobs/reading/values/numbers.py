@@ -59,20 +59,16 @@ class _InDoubtError(ValueError):
 class Numbers:
     """The numeric cells of a table, row by row. An empty cell is NaN, and "cannot" is inf.
 
-    The columns `moments` may hold dates, and the `plain` ones no durations. A fault in a `lenient`
-    row, that of a run which did not finish, only empties the cell.
+    By their roles, the columns `moments` may hold dates, and the `plain` ones no durations. A fault
+    in a `lenient` row, that of a run which did not finish, only empties the cell.
     """
 
     def __init__(
-        self,
-        table: Table,
-        columns: list[str],
-        options: Options,
-        moments: Sequence[int] = (),
-        plain: Sequence[int] = (),
+        self, table: Table, columns: list[str], options: Options, roles: Sequence[str] = ()
     ) -> None:
-        self.table, self.columns, self.options, self.moments = table, columns, options, moments
-        self.plain = plain
+        self.table, self.columns, self.options = table, columns, options
+        self.moments = [k for k, role in enumerate(roles) if role in ("start", "end", "release")]
+        self.plain = [k for k, role in enumerate(roles) if role in ("weight", "cv", "size")]
         self.lines = array("q")
         self.lenient: Bools | None = None
         # Joined, since a Python string for each cell would take twenty times the memory.
@@ -90,7 +86,7 @@ class Numbers:
     def of_rows(self, rows: Ints) -> "Numbers":
         """Return the lines of these rows alone, for messages."""
         kept = Numbers(self.table, self.columns, self.options)
-        kept.lines.frombytes(np.frombuffer(self.lines, np.int64)[rows].tobytes())
+        kept.lines.frombytes(np.take(self.lines, rows).tobytes())
         return kept
 
     def read(self, worded: int = 0) -> Cells:

@@ -7,14 +7,16 @@ from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
 
+from stochsched.jobs.reading.cells import is_blank
 from stochsched.jobs.reading.notes import LeftOut, Notes, Remark
 from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.outcomes import in_place_of_time
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.delimited import SPACES
 from stochsched.jobs.reading.tables.header import is_value
 from stochsched.jobs.reading.tables.table import Row
 from stochsched.jobs.reading.tools import NO_TOOL, STEP, STEPS, STEPS_BY_NAME, SUMMARY, Skip
-from stochsched.jobs.reading.vocabulary import folded, heads
+from stochsched.jobs.reading.vocabulary import heads
 from stochsched.wording import clean, count, quoted
 
 # Few enough to stay in the processor's cache, which halves the time.
@@ -183,17 +185,21 @@ class Rows:
                         f"{sizes}; take the bar out of a cell, or in Markdown write it as \\|."
                     )
                 return self.refuse(line, None, problem)
-        if (
-            clean(cells[0]) != names[0]
-            or not cells[roles.header.width - 1].strip()
-            or any(map(is_value, cells))
-        ):
+        return not (clean(cells[0]) == names[0] and self._is_header(line, cells))
+
+    def _is_header(self, line: int, cells: list[str]) -> bool:
+        """Say whether a row that begins like the header repeats it. Refuse another header."""
+        header = self.roles.header
+        if header.is_repeated_in(cells):
+            self._left_out["repeated header{}"] += 1
+            self.titles[line] = ""
             return True
-        if list(map(folded, cells[: len(names)])) != list(map(folded, names)):
+        is_run = is_blank(cells[header.width - 1]) or any(
+            is_value(c) or in_place_of_time(c) for c in cells
+        )
+        if (self.roles.timed or self.roles.machines) and not is_run:
             problem = "another header begins a second table here; save each as a file of its own."
             raise self.table.error(line, None, problem)
-        self._left_out["repeated header{}"] += 1
-        self.titles[line] = ""
         return False
 
     def _without(self, chunk: Chunk, lines: set[int], what: str) -> Chunk:

@@ -7,7 +7,7 @@ import numpy as np
 from stochsched.jobs.reading.notes import Assumption, LeftOut, Notes, TooLow
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.values.body import Body
-from stochsched.jobs.reading.values.distributions import distributions_of_rows
+from stochsched.jobs.reading.values.extras import distributions_of_rows
 from stochsched.jobs.reading.vocabulary import THREE_POINT
 from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST

@@ -15,7 +15,7 @@ import numpy as np
 from stochsched.jobs.reading.notes import Assumption, Notes
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.values.body import BELOW_A_SUMMARY, Body
-from stochsched.numerics.arrays import Floats
+from stochsched.numerics.arrays import Floats, Ints
 from stochsched.wording import quoted
 
 # So many last rows are looked at. With fewer rows above it, none is surely a summary.
@@ -38,27 +38,27 @@ def check_summaries(body: Body, options: Options) -> Notes:
 
     Under --header they stay jobs, and so do first rows that summarise those below.
     """
-    if (
-        body.roles.by_tool
-        or "job" not in body.roles.of
-        or body.roles.spanned
-        or not body.times.size
-    ):
+    roles, (pair, shape) = body.roles, body.pairs()
+    if roles.by_tool or "job" not in roles.of or roles.spanned:
         return []
-    jobs, notes = body.labels["job"], Notes()
-    (pair, shape), table, job_of = body.pairs(), body.times, jobs.codes
-    if shape[0] > 1 and table.shape[1] == 1 and np.bincount(pair).max() == 1:  # one row a pair
+    notes = _check(body, options, body.times, body.labels["job"].codes)
+    # With one row a pair, each machine may have a total of its own.
+    if shape[0] > 1 and len(np.unique(pair)) == body.times.size > math.prod(shape) / 2:
         by_machine = np.full(shape, np.nan)
-        by_machine.put(pair, table)
-        table, job_of = by_machine.T, np.arange(shape[1])
+        by_machine.put(pair, body.times)
+        notes += _check(body, options, by_machine.T, np.arange(shape[1]))
+    return notes
+
+
+def _check(body: Body, options: Options, table: Floats, job_of: Ints) -> Notes:
+    """Look at the rows at both ends of a table of times."""
+    jobs, notes = body.labels["job"], Notes()
     rows = len(table)
     last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
     for (side, step), first in product({"above": 1, "below": -1}.items(), last_rows):
         times, codes = table[::step], job_of[::step]
-        name, patterns = (
-            jobs.names[codes[first]],
-            {_pattern(jobs.names[code]) for code in codes[:first][-1000:]},
-        )
+        name = jobs.names[codes[first]]
+        patterns = {_pattern(jobs.names[code]) for code in codes[:first][-1000:]}
         is_apart = _pattern(name) not in patterns and np.count_nonzero(codes == codes[first]) == 1
         if not (is_apart and _statistic(times[:first], times[first])):
             continue
@@ -69,11 +69,9 @@ def check_summaries(body: Body, options: Options) -> Notes:
         is_stated = options.header is not None and not options.skip_bad_rows
         if is_sure and step > 0 and first >= FEWEST_ABOVE and not is_stated:
             cure = "remove it, or if it is a job, move it up or give the line of the --header"
+            doubt = BELOW_A_SUMMARY * (len(matches) < len(found))
             raise body.bad_rows(
-                jobs.rows_of(codes[[*matches]]),
-                "job",
-                f"{problem}; {cure}.",
-                BELOW_A_SUMMARY * (len(matches) < len(found)),
+                jobs.rows_of(codes[[*matches]]), "job", f"{problem}; {cure}.", doubt
             )
         if is_sure or (is_likely and step > 0):
             more = ", as are the rows beyond it" * (len(found) > 1)
