@@ -97,6 +97,31 @@ def test_a_job_that_keeps_handing_over_to_a_new_process_is_ended(run, before):
         Path("stop").touch()
 
 
+def test_only_the_jobs_own_processes_are_signalled():
+    """Slurm's step daemon is an orphan of the same session, and may be born in the same tick."""
+    processes = {
+        # pid: parent, group, session, birth
+        10: (1, 9, 9, 500),  # the daemon
+        11: (10, 9, 9, 600),  # its helper
+        12: (10, 12, 9, 600),  # another job's shell
+        13: (1, 13, 9, 400),  # an older orphan
+        20: (10, 20, 9, 500),  # the script's shell
+        21: (20, 20, 9, 500),  # the part that takes orders
+        22: (21, 20, 9, 700),  # its awk
+        23: (20, 20, 9, 501),  # the job
+        24: (23, 24, 9, 502),  # its child, in a group of its own
+        25: (1, 25, 9, 503),  # its orphan
+        26: (1, 26, 26, 504),  # a daemon that it started
+    }
+    table = "".join(
+        f"{pid} (a) b) S {parent} {group} {session} {'0 ' * 15}{birth}\n"
+        for pid, (parent, group, session, birth) in processes.items()
+    )
+    awk = ["awk", "-v", "shell=20", "-v", "self=21", script._PROCESSES]
+    found = subprocess.check_output(awk, input=table, text=True)
+    assert sorted(map(int, found.split())) == [-25, -24, 23]
+
+
 def test_no_timeout_is_logged_for_a_job_that_cannot_be_seen_to_end(run):
     Path("bin").mkdir()
     program("bin/awk", "exit 127")

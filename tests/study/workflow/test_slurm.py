@@ -168,5 +168,6 @@ def test_a_time_limit_ends_a_job_on_its_node(slurm, tmp_path, monkeypatch):
     Path("commands").write_text("sleep 600 & echo $! > pid; wait")
     command = [sys.executable, "-m", "stochsched", "run", "commands", "--log", "run.csv"]
     assert subprocess.run([*command, "--via", "srun", "--timeout", "5"]).returncode == 1
+    assert Path("run.csv").read_text().endswith(",timeout\n")
     wait_until(lambda: has_ended(Path("pid").read_text().strip()))
     wait_until(lambda: subprocess.getoutput("squeue --noheader") == "")

@@ -20,9 +20,10 @@ STOP, CONT, END = "STOP", "CONT", "END"
 BEGAN, ENDED, KILLED, MISREAD = "began", "ended", "killed", "misread"
 
 # Prints what to signal of the job: the processes below the script's shell, below one that was
-# `known` before, or below an orphan that is younger than that shell and in its session. Outside the
-# shell's group it prints their groups, as -N, so that no new child escapes. A line has the
-# fields of /proc/PID/stat. ps gives only the first few, with the group in place of the session.
+# `known` before, or below an orphan that is younger than that shell and in its session. Where it
+# is no group of that shell or of one above it, it prints the whole group as -N, so that no new
+# child escapes. A line has the fields of /proc/PID/stat. ps gives only the first few, with the
+# group in place of the session.
 _PROCESSES = """
 { sub(/ \\(.*\\) /, " ") }
 $1 > 0 && ($2 !~ /^Z/ || $19 > 1) {
@@ -31,11 +32,12 @@ $1 > 0 && ($2 !~ /^Z/ || $19 > 1) {
 END {
   if (!(shell in parent)) exit 1
   own = session[shell]
-  for (pid in parent) name[pid] = group[pid] == group[shell] ? pid : "-" group[pid]
+  for (up = shell; up in parent; up = parent[up]) is_above[up] = is_shared[group[up]] = 1
+  for (pid in parent) name[pid] = is_shared[group[pid]] ? pid : "-" group[pid]
   for (pid in parent) {
     for (up = pid; (up in parent) && up != self; up = parent[up]) {
       is_orphan = session[up] == own && session[parent[up]] != own && born[up] >= born[shell]
-      if (up == shell || index(" " known " ", " " name[up] " ") || (is_orphan && up + 0 != own)) {
+      if (up == shell || index(" " known " ", " " name[up] " ") || (is_orphan && !is_above[up])) {
         if (pid != shell && !printed[name[pid]]++) printf "%s ", name[pid]
         break
       }
