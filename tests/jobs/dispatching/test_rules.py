@@ -142,6 +142,17 @@ def test_added_jobs_are_estimated_from_the_history():
         Dispatcher(machines=2).add("x")
 
 
+@pytest.mark.parametrize("name", ["{}-2026-03-{:02}", "{} input{}.txt"])
+def test_an_added_job_does_not_get_the_estimate_of_another_new_one(name):
+    times = {"backup": 1000, "ping": 1}
+    rows = [(name.format(job, k), time) for job, time in times.items() for k in range(1, 20)]
+    queue = Dispatcher([], history=pd.DataFrame(rows, columns=["job", "time"]), machines=1)
+    for job in times:
+        queue.add(name.format(job, 25))
+    assert queue.dispatch(0) == {"M1": name.format("ping", 25)}
+    assert not any("like any other" in text for text in queue.assumed)
+
+
 def test_a_job_whose_runs_all_failed_is_named_and_with_a_history_it_runs():
     log = pd.DataFrame({"job": ["a", "b"], "time": [3, 4], "status": ["ok", "failed"]})
     assert any('"b"' in text for text in Dispatcher(log, machines=2).assumed)

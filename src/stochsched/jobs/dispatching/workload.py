@@ -1,7 +1,7 @@
 """Where a dispatcher's jobs get their times: from a table, from a history, or from nowhere."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -175,32 +175,35 @@ class Estimator:
         self.assume = assume
         self.column = {name: j for j, name in enumerate(history.runs.job.names)}
         self.of_all: Times | None = None
-        self.others: OrderedDict[tuple[str | None, str, float | None], Times] = OrderedDict()
+        self.others: OrderedDict[Hashable, Times] = OrderedDict()
 
     def times(self, job: str, kind: str, size: float | None) -> tuple[Times, int]:
         """Return estimated times, and the job's column in them."""
         if job in self.column and not kind and size is None:
-            self.of_all = self.of_all or self._learn(list(self.column))
+            self.of_all = self.of_all or self._learn(self._listed(list(self.column)))
             return self.of_all, self.column[job]
-        key = job if job in self.column else None, kind, size
-        if key not in self.others:
-            self.others[key] = self._learn([job], kind, size)
+        today = replace(self._listed([job]), kinds=[kind], sizes=np.array([size], float))
+        # New jobs share an estimate, unless their dates or their words tell them apart.
+        past, found, _ = related(self.history, today)
+        name = found.jobs[0] if found.jobs[0] in past.runs.job.names else None
+        if (key := (name, *found.kinds, size)) not in self.others:
+            self.others[key] = self._learn(today)
             if len(self.others) > REMEMBERED:
                 self.others.popitem(last=False)
-        return self.others[key], 0
-
-    def _learn(self, jobs: list[str], kind: str = "", size: float | None = None) -> Times:
-        machines, each = len(self.history.machine_kinds(self.options)), len(jobs)
-        today = JobList.of_names(self.history.name, jobs, machines)
-        today = replace(today, notes=[], kinds=[kind] * each, sizes=np.array([size] * each, float))
-        table = learn(self.history, today, self.options, SEED)
-        kinds = self.history.runs.kind
-        for sentence in table.assumed:
-            self.assume(sentence)
-        if kind and not (kinds and kind in kinds.names):
+        if kind and not (past.runs.kind and kind in past.runs.kind.names):
             self.assume(
                 f"The history has no kind {quoted(kind)}, so it is taken to be like any other."
             )
-        elif not kind and jobs[0] not in self.column:
+        elif not (name or found.kinds[0]):
             self.assume("An added job without runs or a kind is taken to be like any other.")
+        return self.others[key], 0
+
+    def _listed(self, jobs: list[str]) -> JobList:
+        machines = len(self.history.machine_kinds(self.options))
+        return replace(JobList.of_names(self.history.name, jobs, machines), notes=[])
+
+    def _learn(self, today: JobList) -> Times:
+        table = learn(self.history, today, self.options, SEED)
+        for sentence in table.assumed:
+            self.assume(sentence)
         return table.instance.times
