@@ -68,7 +68,7 @@ class RunMonitor(ExitStack):
             )
         if flags.machines is None:
             which = f"The history's machines, once each: {some(workload.machines, 8)}"
-            is_by_cores = isinstance(workload.options.machines, int)
+            is_by_cores = workload.options.identical
             lines.append(f"{'One a core' if is_by_cores else which}; --machines sets others.")
         read, assumed = list(workload.table.read), []
         if workload.history:

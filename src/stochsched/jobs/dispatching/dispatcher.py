@@ -66,7 +66,7 @@ class Dispatcher:
         table = workload.table
         options = workload.options
         wait = np.inf if max_wait is None else in_unit("the longest wait", max_wait, workload.unit)
-        machines = Machines(workload.machines, alike=isinstance(options.machines, int))
+        machines = Machines(workload.machines, alike=bool(options.identical))
         self._workload: Workload = workload
         instance = table.instance if table else None
         self._state = DispatchState(machines, instance, wait, workload.in_order)

@@ -10,7 +10,6 @@ import numpy as np
 from stochsched.errors import InputError
 from stochsched.jobs.dispatching.machines import Machines
 from stochsched.jobs.reading.options import Options
-from stochsched.model.distributions import CODE, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
@@ -74,7 +73,4 @@ def given_times(
             )
     if mean.min() == np.inf:
         raise InputError("no machine can run it; give it a finite mean.")
-    law, cv, note = options.distribution_of_mean()
-    if problem := cv_problem(law, cv):
-        raise InputError(f"{problem}.")
-    return Times(mean, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)), note
+    return options.times_of_means(mean)

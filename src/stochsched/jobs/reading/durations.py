@@ -4,6 +4,9 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 
+import numpy as np
+
+from stochsched.numerics.arrays import Floats
 from stochsched.units import NANOSECONDS
 
 _SPELLINGS = {
@@ -27,8 +30,9 @@ _ISO = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)
 _UNIX = {"s": 1e9, "ms": 1e12, "µs": 1e15, "ns": 1e18}
 
 
-def unix_unit(least: float) -> str | None:
-    """Return the unit in which this number is a Unix time of our years, or None."""
+def unix_unit(values: Floats) -> str | None:
+    """Return the unit in which the least of these numbers is a Unix time of our years, or None."""
+    least = np.fmin.reduce(values, None, initial=np.inf)
     return next((unit for unit, low in _UNIX.items() if low <= least < 5 * low), None)
 
 

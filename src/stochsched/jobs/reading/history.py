@@ -73,11 +73,11 @@ class History:
     def machine_copies(self, options: Options) -> tuple[list[str], list[int]]:
         """Return the names of today's machines, and how many there are of each kind."""
         if self.runs.machine is None:
-            number = options.machines if isinstance(options.machines, int) else self.machines or 1
+            number = options.identical or self.machines or 1
             check_size(self.name, number, 1)
             return numbered(number), [number]
         kinds = self.machine_kinds(options)
-        asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
+        asked = options.copies
         copies = [asked.get(kind.casefold(), 0) if asked else 1 for kind in kinds]
         check_size(self.name, sum(copies), 1)
         return names_of_copies(self.name, kinds, copies), copies
@@ -136,7 +136,7 @@ def _has_no_end(content: Content) -> bool:
 
 def _history(roles: Roles, options: Options) -> History:
     name = roles.table.file
-    if not (roles.measured or roles.machines):
+    if not roles.may_hold_runs:
         raise InputError(
             f"{name}: it holds means, and a history needs single runs; give a log such as "
             '"job,machine,time", or plan this table itself, without --history.'
@@ -150,7 +150,7 @@ def _history(roles: Roles, options: Options) -> History:
     body, on_rows = read_body(roles, options)
     on_rows += _check(body, options)
     runs, on_runs = runs_of(body)
-    runs, on_names = _named(runs, roles, pooled=isinstance(options.machines, int))
+    runs, on_names = _named(runs, roles, options)
     if not len(runs.time):
         raise body.error("time", "no row has a time; give a log with at least one run.")
     notes = [*account(roles, learns_sizes=True), *on_rows, *on_runs, *on_names]
@@ -179,14 +179,14 @@ def _check(body: Body, options: Options) -> Notes:
     return check_summaries(counted, options)
 
 
-def _named(runs: Runs, roles: Roles, pooled: bool) -> tuple[Runs, Notes]:
+def _named(runs: Runs, roles: Roles, options: Options) -> tuple[Runs, Notes]:
     """Count each copy of a machine as its kind, and leave out runs without a job or a machine."""
     if "job" not in roles.of:
         jobs = [f"row {job.removeprefix('J')} of {roles.table.file}" for job in runs.job.names]
         runs = replace(runs, job=Labels(jobs, runs.job.codes))
-    kept = np.array([bool(job) for job in runs.job.names], bool)[runs.job.codes]
+    kept = runs.job.is_named
     machine = None
-    if runs.machine and not pooled:
+    if runs.machine and not options.identical:
         names, codes = runs.machine.names, runs.machine.codes
         kept &= np.array([own not in _NO_MACHINE for own in names], bool)[codes]
         machine = joined([Labels(list(map(kind_of_copy, names)), codes)], str.casefold)

@@ -14,7 +14,7 @@ from stochsched.jobs.reading.durations import BARE
 from stochsched.jobs.reading.history import History
 from stochsched.jobs.reading.lists import Listing
 from stochsched.jobs.reading.notes import Notes, Remark, how_it_was_read, what_was_assumed
-from stochsched.jobs.reading.options import Options, as_table
+from stochsched.jobs.reading.options import Options, as_table, column_flags
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.purposes import TODAYS_LIST
 from stochsched.jobs.reading.roles.account import account
@@ -31,7 +31,7 @@ from stochsched.model.instance import SMALLEST
 from stochsched.model.limits import check_size
 from stochsched.numerics.arrays import Floats
 from stochsched.units import NANOSECONDS
-from stochsched.wording import clean, count, printable, quoted, some
+from stochsched.wording import clean, count, quoted, some
 
 
 @dataclass(frozen=True)
@@ -119,11 +119,8 @@ def read_job_list(jobs: Any, history: History, options: Options) -> JobList:
     elif (table := as_table(jobs)) is not None:
         content, options = opened_table(table, options)
         listing = Listing(content, TODAYS_LIST, history, options)
-        if (
-            header := listing.header()
-            if isinstance(table, Path)
-            else Header(tables_in(content, options)[0])
-        ):
+        is_file = isinstance(table, Path)
+        if header := listing.header() if is_file else Header(tables_in(content, options)[0]):
             values = partial(listed_jobs, history=history)
             today = steps.read_list(header, TODAYS_LIST, options, values, listing.machines)
         else:
@@ -171,7 +168,7 @@ def refuse_other_names(today: JobList, history: History, options: Options) -> No
     for column, cells in history.other_names.items():
         found = len(jobs.intersection(cells.split("\0")))
         if 2 * found > len(jobs) > 2 * seen and "job" not in options.columns:
-            flag = printable(Options(columns={"job": column}).flags())
+            flag = column_flags({"job": column})
             raise InputError(
                 f"{history.name}: {found:,} of today's {count(len(jobs), 'name')} stand in its "
                 f"column {quoted(column)}, and {seen:,} among its jobs. To choose: {flag} learns "
@@ -240,9 +237,9 @@ def _given(body: Body, times: Floats, machines: list[str]) -> Floats:
         given[:] = times[:, 0]
     elif named is not None:
         row = np.array([row_of.get(name.casefold(), -1) for name in named.names])[named.codes]
-        is_named = np.array(list(map(bool, named.names)))[named.codes]
+        is_named = named.is_named
         if len(bad := np.flatnonzero(is_named & (row < 0))):
-            name = quoted(named.names[named.codes[bad[0]]])
+            name = quoted(named.at(bad[0]))
             problem = f"{name} is no machine; choose from {some(machines)}, or give --machines."
             if machines == [""]:
                 problem = f"the machines are identical, so none is {name}; leave the cell empty."
@@ -264,8 +261,7 @@ def _kinds(body: Body, history: History) -> tuple[list[str], Notes]:
         for typed, name in zip(kinds.names, names, strict=True)
         if typed != name
     ]
-    is_given = np.array([bool(name) for name in names])[kinds.codes]
-    codes = body.one_a_job("kind", np.where(is_given, kinds.codes, np.nan))
+    codes = body.one_a_job("kind", np.where(kinds.is_named, kinds.codes, np.nan))
     return ["" if np.isnan(code) else names[int(code)] for code in codes], notes[:5]
 
 

@@ -117,7 +117,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
                 "plan; empty the cell where a job cannot run, or name the other --machines."
             )
         raise body.error("time", problem)
-    if options.timeout is None and (roles.measured or roles.machines):
+    if options.timeout is None and roles.may_hold_runs:
         on_times += suspected_limit(body.times)
     machines, copies, on_machines = machines_of(body, times, options)
     dates, origin, on_dates = releases_of(body)

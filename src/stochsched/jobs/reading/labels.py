@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from stochsched.jobs.reading.durations import unit_named
 from stochsched.jobs.reading.tables.table import NEVER_COMPUTED
 from stochsched.jobs.reading.vocabulary import UNCOMPUTED, folded
-from stochsched.numerics.arrays import Ints
+from stochsched.numerics.arrays import Bools, Ints
 from stochsched.wording import clean, quoted
 
 _TOTAL = re.compile(
@@ -33,6 +33,15 @@ class Labels:
 
     names: list[str]
     codes: Ints
+
+    @property
+    def is_named(self) -> Bools:
+        """Which rows have a name."""
+        return np.array(list(map(bool, self.names)), bool)[self.codes]
+
+    def at(self, row: int) -> str:
+        """Return the name in this row."""
+        return self.names[self.codes[row]]
 
     def rows_of(self, codes: ArrayLike) -> Ints:
         """Return the rows that have one of these names."""

@@ -12,11 +12,15 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from stochsched.errors import InputError
 from stochsched.jobs.reading.durations import BARE, SECONDS, duration
 from stochsched.jobs.reading.vocabulary import ROLES
-from stochsched.model.distributions import FIXED_CV, NAMED_LAWS, cv_problem, default_cv
+from stochsched.model.distributions import CODE, FIXED_CV, NAMED_LAWS, cv_problem, default_cv
 from stochsched.model.instance import LARGEST, SMALLEST
+from stochsched.model.times import Times
+from stochsched.numerics.arrays import Floats
 from stochsched.units import NANOSECONDS
 from stochsched.wording import printable, quoted
 
@@ -110,6 +114,16 @@ class Options:
         return Options(**{name: getattr(self, name) for name in names})
 
     @property
+    def identical(self) -> int | None:
+        """The number of machines, if only that is given."""
+        return self.machines if isinstance(self.machines, int) else None
+
+    @property
+    def copies(self) -> dict[str, int]:
+        """The `named_machines` in lower case, in which they are looked up."""
+        return {name.casefold(): copies for name, copies in self.named_machines.items()}
+
+    @property
     def named_machines(self) -> dict[str, int]:
         """The copies of each machine that is named; empty for identical machines."""
         return self.machines if isinstance(self.machines, dict) else {}
@@ -166,6 +180,11 @@ class Options:
             return name, cv, None if name in FIXED_CV else sentence
         return name, cv, None
 
+    def times_of_means(self, means: Floats) -> tuple[Times, str | None]:
+        """Return times with these means, and a sentence if their distribution was assumed."""
+        law, cv, assumed = self.distribution_of_mean()
+        return Times(means, np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)), assumed
+
     def arguments(self) -> str:
         """Return the options as they are typed in Python."""
         return ", ".join(f"{name}={value!r}" for name, value in self._given().items())
@@ -174,6 +193,11 @@ class Options:
         return {
             name: value for name, value in vars(self).items() if value != getattr(Options(), name)
         }
+
+
+def column_flags(columns: dict[str, str]) -> str:
+    """Return the flags that give these roles to these headers, for a message."""
+    return printable(Options(columns=columns).flags())
 
 
 def _span(what: str, given: object, least: float, most: float) -> tuple[float, bool]:

@@ -11,7 +11,7 @@ from stochsched.jobs.reading.notes import LeftOut, Notes, Remark, TooLow, how_it
 from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.values.body import Body
 from stochsched.numerics.arrays import Bools, Floats, Ints
-from stochsched.units import NANOSECONDS
+from stochsched.units import per_second
 from stochsched.wording import count, some
 
 
@@ -41,8 +41,8 @@ class Runs:
         """Return these runs alone. Names that none of them has are dropped, so the codes change."""
         return Runs(
             job=self.job.of_rows(rows),
-            machine=self.machine.of_rows(rows) if self.machine else None,
-            kind=self.kind.of_rows(rows) if self.kind else None,
+            machine=self.machine and self.machine.of_rows(rows),
+            kind=self.kind and self.kind.of_rows(rows),
             size=self.size[rows],
             time=self.time[rows],
             when=self.when[rows],
@@ -91,9 +91,7 @@ def runs_of(body: Body) -> tuple[Runs, Notes]:
 
 def _in_unix_seconds(values: Floats, given: Ints) -> Floats:
     """Convert Unix times in any unit to seconds. Other numbers stay, which keeps their order."""
-    least = float(values.min(initial=np.inf, where=~np.isnan(values)))
-    unit = None if (given >= LOCAL_STAMP).any() else unix_unit(least)
-    return values / (NANOSECONDS["s"] // NANOSECONDS[unit or "s"])
+    return values if (given >= LOCAL_STAMP).any() else values / per_second(unix_unit(values))
 
 
 def _replaced(body: Body) -> Bools:

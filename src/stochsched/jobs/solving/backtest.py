@@ -139,7 +139,7 @@ class _Split:
         """Test the whole log as `solve` does, for a job that is as new as its later ones were."""
         job, kinds = self.whole.runs.job, self.whole.machine_kinds(self.options)
         recurring = np.isin(job.codes[self.later], job.codes[self.learnt_from]).mean() >= 0.5
-        name = job.names[job.codes[self.later[0]]] if recurring else ""
+        name = job.at(self.later[0]) if recurring else ""
         today = JobList.of_names(self.whole.name, [name], len(kinds))
         return learn(self.whole, today, self.options, self.seed).held_out
 
@@ -196,4 +196,4 @@ def _names(labels: Labels | None, rows: Ints) -> list[str]:
     """Return the label of each row. Without such a column, each is empty."""
     if labels is None:
         return [""] * len(rows)
-    return [labels.names[code] for code in labels.codes[rows].tolist()]
+    return list(map(labels.at, rows.tolist()))

@@ -63,7 +63,7 @@ def _from_array(jobs: Any, weights: ArrayLike | None, options: Options) -> JobTa
     in_seconds = means.ndim > 0 and np.asarray(jobs).dtype.kind == "m"
     if in_seconds:
         means[np.isnan(means)] = np.inf  # as an empty cell of a table
-    machines = options.machines if isinstance(options.machines, int) else None
+    machines = options.identical
     means = means if options.transpose else means.T
     if means.ndim != 2 and not (means.ndim == 1 and machines):
         raise InputError(

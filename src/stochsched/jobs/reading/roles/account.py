@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stochsched.jobs.reading.notes import LeftOut, Notes, Remark
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import column_flags
 from stochsched.jobs.reading.outcomes import STATUS, Outcome
 from stochsched.jobs.reading.roles import samples
 from stochsched.jobs.reading.roles.roles import Roles
@@ -14,7 +14,7 @@ from stochsched.jobs.reading.vocabulary import (
     role_of,
     why_no_machine,
 )
-from stochsched.wording import count, printable, quoted, some
+from stochsched.wording import count, quoted, some
 
 MOST_PLACES = 20
 _ROLE_WORDS = {
@@ -76,7 +76,7 @@ def _advice(roles: Roles, learns_sizes: bool) -> Iterator[str]:
     for column in roles.left_out:
         if roles.timed and (role := _suited_role(roles, column)):
             name = header.names[column]
-            flag = printable(Options(columns={role: name}).flags())
+            flag = column_flags({role: name})
             what = "names the jobs" if role == "job" else "tells which runs failed"
             yield f"If {quoted(name)} {what}, give {flag}."
     if apart := [header.names[column] for column in _telling_apart(roles, learns_sizes)]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading import vocabulary
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, column_flags
 from stochsched.jobs.reading.outcomes import SIGNS, STATUS, Outcome
 from stochsched.jobs.reading.purposes import OF_TODAY, Purpose
 from stochsched.jobs.reading.roles import samples
@@ -17,7 +17,7 @@ from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.table import NEVER_COMPUTED
 from stochsched.jobs.reading.tools import tool_of
 from stochsched.jobs.reading.vocabulary import OF_RUNS, THREE_POINT, TIMES, heads, role_of
-from stochsched.wording import clean, printable, quoted, some
+from stochsched.wording import clean, quoted, some
 
 
 def assign_roles(
@@ -28,7 +28,7 @@ def assign_roles(
     In a list of jobs, each of the `machines` may head a column.
     """
     if NEVER_COMPUTED in header.names:
-        raise header.table.error(header.line, None, vocabulary.UNCOMPUTED)
+        raise header.error(None, vocabulary.UNCOMPUTED)
     columns = {r: name for r, name in options.columns.items() if _applies(header, purpose, r, name)}
     options = replace(options, columns=columns)
     if purpose.learns and options.named_machines:
@@ -56,7 +56,7 @@ def assign_roles(
     name_machines(roles, purpose, options, machines)
     name_jobs(roles, purpose, options)
     check(roles, purpose, options, settled)
-    roles.left_out += [roles.of.pop(role) for role in purpose.ignores if role in roles.of]
+    roles.leave_out(purpose.ignores)
     return roles
 
 
@@ -109,7 +109,7 @@ def _column_named(header: Header, name: str, flag: str) -> int:
     if len(found) != 1:
         choices = some([own for own in header.names if own], 30)
         problem = "stands twice; rename one" if found else f"is not there; choose from {choices}"
-        raise header.table.error(header.line, None, f"{quoted(name)}, for {flag}, {problem}.")
+        raise header.error(None, f"{quoted(name)}, for {flag}, {problem}.")
     return found[0]
 
 
@@ -126,7 +126,7 @@ def _by_tool(roles: Roles, options: Options) -> None:
     if "job" not in options.columns:
         roles.within = [column_of[name] for name in tool.within if name in column_of]
     if "machine" in roles.of and samples.is_local_host(header, roles.of["machine"]):
-        roles.left_out.append(roles.of.pop("machine"))
+        roles.leave_out(["machine"])
 
 
 def _by_shape(roles: Roles, options: Options) -> None:
@@ -139,7 +139,7 @@ def _by_shape(roles: Roles, options: Options) -> None:
         repeats = [k for k in free if vocabulary.REPEAT.fullmatch(header.words[k])]
         repeats = [k for k in repeats if not (k == 0 and header.is_text(k))]
         # Bare numbers may also be the names of machines.
-        as_runs = isinstance(options.machines, int) or "machine" in known
+        as_runs = options.identical or "machine" in known
         if first is not None and {first, first + 1, first + 2} <= {*free}:
             roles.of |= {role: first + k for k, role in enumerate(THREE_POINT)}
         elif len(repeats) > 1 and (as_runs or _are_runs(header, repeats)):
@@ -179,15 +179,15 @@ def _by_header(roles: Roles, purpose: Purpose, options: Options, settled: bool) 
             _doubt_second(roles, role, column)
         elif role == "cv" and "%" in header.names[column]:
             problem = "the cv is a fraction, not a percentage; write 0.2 for 20 %."
-            raise header.table.error(header.line, header.names[column], problem)
+            raise header.error(header.names[column], problem)
         elif role:
             roles.of[role] = column
 
 
 def _doubt_second(roles: Roles, role: str, column: int) -> None:
     both = [roles.header.names[k] for k in (roles.of[role], column)]
-    flags = (Options(columns={role: name}).flags() for name in both)
-    choice = "rename one" if both[0] == both[1] else printable(" or ".join(flags))
+    flags = (column_flags({role: name}) for name in both)
+    choice = "rename one" if both[0] == both[1] else " or ".join(flags)
     roles.doubt(column, f"{quoted(both[0])} gives the {role} too", choice)
     roles.left_out.append(column)
 
@@ -246,4 +246,4 @@ def _find_signs(roles: Roles, purpose: Purpose, options: Options) -> None:
     is_for_this_file = purpose.learns or not purpose.shares_flags
     if options.finished is not None and status not in roles.signs.values() and is_for_this_file:
         problem = "--finished needs a column of statuses; name it with --column status=HEADER."
-        raise roles.table.error(roles.header.line, None, problem)
+        raise roles.header.error(None, problem)

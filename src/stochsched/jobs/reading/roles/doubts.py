@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from stochsched.jobs.reading import vocabulary
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, column_flags
 from stochsched.jobs.reading.purposes import Purpose
 from stochsched.jobs.reading.roles import samples
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.header import is_turned
 from stochsched.jobs.reading.tools import SACCT_FIELDS
 from stochsched.jobs.reading.vocabulary import THREE_POINT, NoMachine
-from stochsched.wording import printable, quoted
+from stochsched.wording import quoted
 
 WHICH_TIME = "--column time=HEADER names the times, and leaves out all that is not known"
 WHICH_SPAN = "--column start=HEADER --column end=HEADER leave out all that is not known"
@@ -44,8 +44,7 @@ def _check_list(roles: Roles, purpose: Purpose) -> None:
         first = quoted(roles.header.names[giving[0]])
         roles.doubt(giving[1], f"{first} gives times too; keep one of them")
     if not single:
-        unused = [role for role in ("machine", "unit") if role not in purpose.needs]
-        roles.left_out += [roles.of.pop(role) for role in unused if role in roles.of]
+        roles.leave_out(role for role in ("machine", "unit") if role not in purpose.needs)
     roles.left_out += roles.free
 
 
@@ -154,7 +153,7 @@ def _how_to_settle(roles: Roles) -> str:
     """Name the flags that state the times in the shape in which they were found."""
     if "likely" in roles.of:
         points = {role: roles.name(role) or "HEADER" for role in THREE_POINT}
-        return f"{printable(Options(columns=points).flags())} leave out all that is not known"
+        return f"{column_flags(points)} leave out all that is not known"
     return WHICH_SPAN if roles.spanned else WHICH_TIME
 
 
@@ -196,7 +195,7 @@ def _check_means(roles: Roles, options: Options) -> None:
     for column, why in objections.items():
         name = header.names[column]
         if name.casefold() in seen:
-            raise header.table.error(header.line, name, "this column stands twice; rename one.")
+            raise header.error(name, "this column stands twice; rename one.")
         seen.add(name.casefold())
         if why:
             roles.doubt(column, why, f"{WHICH_MACHINES}, or {TIME_OR_SPAN}")
@@ -208,7 +207,7 @@ def _check_means(roles: Roles, options: Options) -> None:
     if _may_be_runs(roles, options):
         choice = f"{WHICH_MACHINES}, or {HOW_MANY} and takes the columns as runs"
         roles.doubt(None, "the numbered columns may be machines or repeated runs", choice)
-    elif len(roles.machines) > 1 and isinstance(options.machines, int):
+    elif len(roles.machines) > 1 and options.identical:
         choice = "--column time=HEADER takes one, --column time=A,B takes them as repeated runs"
         choice += ", and --column start=A --column end=B takes the time between two"
         roles.doubt(None, "identical machines need one column of times, and there are more", choice)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stochsched.jobs.reading import vocabulary
-from stochsched.jobs.reading.cells import is_blank, is_number, starts_again
+from stochsched.jobs.reading.cells import is_number, starts_again
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import Purpose
 from stochsched.jobs.reading.roles import samples
@@ -35,7 +35,7 @@ def name_machines(
         name = header.names[column]
         machine = machine_called.get(name.casefold()) or machine_called.get(vocabulary.bare(name))
         if machine in roles.machines:
-            raise header.table.error(header.line, name, "this machine stands twice; remove one.")
+            raise header.error(name, "this machine stands twice; remove one.")
         if machine:
             roles.machines[machine] = column
     if not roles.timed or "machine" in {*roles.of, *options.columns}:
@@ -64,7 +64,7 @@ def name_jobs(roles: Roles, purpose: Purpose, options: Options) -> None:
     counts = header.words[first] in vocabulary.ROW_NUMBERS and not header.is_text(first)
     has_names = header.is_text(first)
     if roles.timed:
-        has_names = not all(is_number(cell) or is_blank(cell) for cell in header.sample(first))
+        has_names = not all(map(is_number, header.first_values(first)))
         has_names &= not (samples.is_flag(header, first) or samples.is_status(roles, first))
         has_names &= not samples.is_clock(header, first) or not named_columns(roles)
     command = _headed(roles, vocabulary.COMMAND_WORDS) if roles.timed else None
@@ -78,7 +78,7 @@ def name_jobs(roles: Roles, purpose: Purpose, options: Options) -> None:
         roles.of["job"] = loose
     elif is_free and counts and starts_again(samples.filled(header, first)):
         roles.left_out.append(first)
-        if "machine" in roles.of and not isinstance(options.machines, int):
+        if "machine" in roles.of and not options.identical:
             problem = "its numbers start again at 0, so they may name the jobs or count the rows"
             choice = f"--column job={header.names[first] or first + 1} takes them as names"
             roles.doubt(first, problem, f"{choice}, and --column job= makes each row a job")
@@ -88,7 +88,7 @@ def name_jobs(roles: Roles, purpose: Purpose, options: Options) -> None:
         _doubt_if_names_repeat(roles, options, first)
     elif roles.tool:
         problem = "no column names the jobs; give --column job=HEADER, or the folder of such files."
-        raise header.table.error(header.line, None, problem)
+        raise header.error(None, problem)
     elif is_free and not (roles.timed or roles.machines):
         roles.doubt(first, "it holds numbers, so it may name the jobs or be a machine", WHICH_JOB)
         roles.left_out.append(first)
@@ -142,7 +142,7 @@ def _doubt_if_names_repeat(roles: Roles, options: Options, first: int) -> None:
         of_runs |= 2 * samples.distinct(header, *named) <= header.rows_below
     by_machine = machine is not None and (
         header.words[machine] in vocabulary.LOOSE_MACHINE_WORDS
-        or not isinstance(options.machines, int)  # pooled, every job runs anywhere
+        or not options.identical  # pooled, every job runs anywhere
     )
     for column in named:
         on_several = machine is not None and by_machine and samples.splits(header, column, machine)

@@ -1,5 +1,6 @@
 """What each column of a table means, and the doubts that remain."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -69,6 +70,11 @@ class Roles:
         return self.spanned or bool(self.repeats) or ("time" in self.of and not has_spread)
 
     @property
+    def may_hold_runs(self) -> bool:
+        """Whether a time may be that of a single run: measured, or in a machine's column."""
+        return self.measured or bool(self.machines)
+
+    @property
     def by_tool(self) -> bool:
         """Whether a program wrote the table, so that its names hold no typos."""
         return self.tool is not None or self.table.by_tool
@@ -87,6 +93,10 @@ class Roles:
         taken = {*self.of.values(), *self.machines.values(), *self.left_out}
         taken |= {*self.repeats, *self.within, *self.signs}
         return [k for k, name in enumerate(self.header.names) if name and k not in taken]
+
+    def leave_out(self, roles: Iterable[str]) -> None:
+        """Take these roles from the columns that have them."""
+        self.left_out += [self.of.pop(role) for role in roles if role in self.of]
 
     def doubt(
         self, column: int | None, problem: str, choice: str = "", settled: Options | None = None

@@ -22,10 +22,6 @@ from stochsched.numerics.arrays import Floats
 _CLOSE = 0.05
 
 
-def _first(header: Header, column: int) -> list[str]:
-    return [cell for cell in header.sample(column) if not is_blank(cell)]
-
-
 def _numbers(cells: list[str]) -> Floats:
     """Return plain numbers, or none if any cell is something else."""
     try:
@@ -36,11 +32,11 @@ def _numbers(cells: list[str]) -> Floats:
 
 def is_clock(header: Header, column: int) -> bool:
     """Say whether a column holds dates, or Unix times that its header does not call durations."""
-    cells = _first(header, column)
+    cells = header.first_values(column)
     if cells and all(map(is_date, cells)):
         return True
-    values = _numbers(cells).tolist()
-    unit, named = unix_unit(min(values, default=0)), unit_of(header.names[column])[0]
+    values = _numbers(cells)
+    unit, named = unix_unit(values), unit_of(header.names[column])[0]
     return unit is not None and named in (None, unit) and max(values) < min(values) * (1 + _CLOSE)
 
 
@@ -48,17 +44,19 @@ def is_words(header: Header, column: int) -> bool:
     """Say whether a column holds text, other than dates and the words that stand for a time."""
     if not header.is_text(column) or is_clock(header, column):
         return False
-    return not all(map(in_place_of_time, _first(header, column)))
+    return not all(map(in_place_of_time, header.first_values(column)))
 
 
 def is_yes_or_no(header: Header, column: int) -> bool:
     """Say whether a column holds only answers such as true, n or 0."""
-    return all(re.fullmatch(f"{YES}|{NO}", folded(cell)) for cell in _first(header, column))
+    return all(re.fullmatch(f"{YES}|{NO}", folded(cell)) for cell in header.first_values(column))
 
 
 def is_flag(header: Header, column: int) -> bool:
     """Say whether a column holds only whole words such as true and no."""
-    return min(map(len, _first(header, column)), default=0) > 1 and is_yes_or_no(header, column)
+    return min(map(len, header.first_values(column)), default=0) > 1 and is_yes_or_no(
+        header, column
+    )
 
 
 def is_status(roles: Roles, column: int) -> bool:
@@ -67,7 +65,9 @@ def is_status(roles: Roles, column: int) -> bool:
     A stray word far down does not end that doubt, so only the first rows must be free of others.
     """
     header, outcome = roles.header, cache(STATUS.outcome)
-    if set(map(outcome, _first(header, column))) == {Outcome.UNKNOWN} or is_flag(header, column):
+    if set(map(outcome, header.first_values(column))) == {Outcome.UNKNOWN} or is_flag(
+        header, column
+    ):
         return False
     cells, times = header.column(column), header.column(roles.of.get("time", column))
     for some in (

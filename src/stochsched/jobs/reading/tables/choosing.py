@@ -170,7 +170,7 @@ def _weight_sheet(parts: Iterable[list[Table]]) -> Header | None:
 def _refuse_values_above(header: Header, purpose: Purpose) -> None:
     """Refuse a row of data that would be lost as a title. A title in a log has no numbers."""
     fewest = 1 if "start" in purpose.needs else max(len(header.names) - 1, 2)
-    for line, cells in header.table.top[: header.at]:
+    for line, cells in header.above:
         if sum(map(is_number, cells[1:])) >= fewest:
             problem = (
                 "this row of numbers stands above the header; move the header to the top, or "

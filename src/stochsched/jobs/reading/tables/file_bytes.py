@@ -20,6 +20,7 @@ MAX_BYTES = 10**9
 # For the formats that are held in memory as a whole, or as a tree.
 MAX_DOCUMENT_BYTES = 10**8
 MAX_DEPTH = 50
+TOO_DEEP = f"it is nested more than {MAX_DEPTH} deep, which is the limit; flatten it."
 STDIN = "-"
 _PIECE = 2**24
 _MARKS = {

@@ -7,10 +7,11 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, dropwhile, islice, zip_longest
+from itertools import chain, dropwhile, filterfalse, islice, zip_longest
 from statistics import median_low
 from typing import NamedTuple
 
+from stochsched.errors import InputError
 from stochsched.jobs.reading import vocabulary
 from stochsched.jobs.reading.cells import counts_up, is_blank, is_date, is_number
 from stochsched.jobs.reading.durations import unit_named
@@ -40,6 +41,15 @@ class Header:
     def line(self) -> int:
         """Its line in the file."""
         return self.table.top[self.at][0]
+
+    @property
+    def above(self) -> list[Row]:
+        """The rows above it."""
+        return self.table.top[: self.at]
+
+    def error(self, column: str | None, problem: str) -> InputError:
+        """Return the refusal of the table for a problem in its header."""
+        return self.table.error(self.line, column, problem)
 
     @cached_property
     def names(self) -> list[str]:
@@ -106,9 +116,13 @@ class Header:
         """Return the first cells of a column that are not empty."""
         return [text for row in self.below if column < len(row) and (text := row[column].strip())]
 
+    def first_values(self, column: int) -> list[str]:
+        """Return the same without those that stand for no value, such as NA."""
+        return list(filterfalse(is_blank, self.sample(column)))
+
     def is_text(self, column: int) -> bool:
         """Say whether a column begins with words, and no numbers."""
-        cells = [cell for cell in self.sample(column) if not is_blank(cell)]
+        cells = self.first_values(column)
         return bool(cells) and NEVER_COMPUTED not in cells and not any(map(is_number, cells))
 
 
@@ -241,7 +255,7 @@ def _width(cells: list[str]) -> int:
 
 def _is_like_a_row_above(header: Header) -> bool:
     """Say whether a row of values above it begins with the same word."""
-    above = (cells for _, cells in header.table.top[: header.at] if any(map(is_value, cells)))
+    above = (cells for _, cells in header.above if any(map(is_value, cells)))
     return any(cells[0] == header.names[0] for cells in above)
 
 
@@ -268,7 +282,7 @@ def _numbers_its_columns(header: Header) -> bool:
     corner, *names = header.names
     if not counts_up(names):
         return False
-    if any(is_number(cell) for _, cells in header.table.top[: header.at] for cell in cells[1:]):
+    if any(is_number(cell) for _, cells in header.above for cell in cells[1:]):
         return False
     if vocabulary.JOB_COLUMN.fullmatch(header.words[0]):
         return True

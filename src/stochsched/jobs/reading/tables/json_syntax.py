@@ -7,7 +7,7 @@ from itertools import islice
 from typing import cast
 
 from stochsched.errors import InputError, TooLargeError
-from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, Text
+from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, TOO_DEEP, Text
 from stochsched.jobs.reading.tables.table import stored_number
 from stochsched.wording import quoted, too_large
 
@@ -16,7 +16,6 @@ MAX_VALUES = 10**7
 # In characters: a line of JSON Lines, and the keys that lead to a nested value.
 MAX_LINE = 10**7
 MAX_KEY = 1000
-_TOO_DEEP = f"it is nested more than {MAX_DEPTH} deep, which is the limit; flatten it."
 
 
 class Number(str):
@@ -99,7 +98,7 @@ def _parsed(decoder: json.JSONDecoder, name: str, written: str, line: int | None
             f"this is not valid JSON ({why}); {cure}."
         ) from None
     except (RecursionError, ValueFault) as error:
-        problem = error if isinstance(error, ValueFault) else _TOO_DEEP
+        problem = error if isinstance(error, ValueFault) else TOO_DEEP
         raise InputError(
             f"{name}, line {line}: {problem}" if line else f"{name}: {problem}"
         ) from None
@@ -108,7 +107,7 @@ def _parsed(decoder: json.JSONDecoder, name: str, written: str, line: int | None
 def flattened(record: Record, prefix: str = "", depth: int = 1) -> dict[str, str]:
     """Return the cells of a record, where {"a": {"b": 1}} has the key a.b."""
     if depth > MAX_DEPTH:
-        raise ValueFault(_TOO_DEEP)
+        raise ValueFault(TOO_DEEP)
     if len(prefix) > MAX_KEY:
         raise ValueFault(f"a key has more than {MAX_KEY:,} characters; shorten it.")
     if not prefix and set(map(type, record.values())) == {str}:
@@ -137,7 +136,7 @@ def cell_text(value: Value, depth: int = 1) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if depth > MAX_DEPTH:
-        raise ValueFault(_TOO_DEEP)
+        raise ValueFault(TOO_DEEP)
     if isinstance(value, list):
         return f"[{', '.join(cell_text(item, depth + 1) for item in value)}]"
     pairs = (f"{cell_text(key)}: {cell_text(item, depth + 1)}" for key, item in value.items())

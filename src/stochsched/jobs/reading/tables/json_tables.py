@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import TypeGuard
@@ -32,10 +32,10 @@ def json_table(text: Text, wanted: int | str | None = None) -> Table:
     A list below the outermost object counts only then, and goes by its keys with dots between.
     """
     if json_syntax.is_json_lines(text):
-        return _records(text, json_syntax.lines(text), "line {}".format, "JSON Lines")
+        return _records(text, json_syntax.lines(text), "JSON Lines", "line")
     whole = json_syntax.document(text)
     if _is_records(whole):
-        return _records(text, enumerate(whole, 1), "record {}".format, "JSON records")
+        return _records(text, enumerate(whole, 1), "JSON records")
     if isinstance(whole, dict):
         lists = {key: v for key, v in _lists_in(whole) if key in whole or key == str(wanted)}
         if len(lists) > 1 and wanted is None:
@@ -48,7 +48,7 @@ def json_table(text: Text, wanted: int | str | None = None) -> Table:
             if wanted is None or key == str(wanted):
                 return _list_in_object(text, whole, key, records)
         if _is_snakemake(whole) or type(whole.get("job")) is str:
-            return _records(text, [(1, whole)], "record {}".format, "one JSON record")
+            return _records(text, [(1, whole)], "one JSON record")
         if table := _names_to_seconds(text, whole):
             return table
     cure = f"{_SHAPES}; or name a list of records within it, as in --table data.runs"
@@ -73,7 +73,7 @@ def _list_in_object(text: Text, whole: Record, key: str, records: list[Value]) -
     if table is None:
         shape = f"JSON records under {quoted(key)}"
         others = [other for other in whole if not f"{key}.".startswith(f"{other}.")]
-        table = _records(text, enumerate(records, 1), "record {}".format, shape)
+        table = _records(text, enumerate(records, 1), shape)
         table = table.noting(LeftOut(len(others), "other key", others[:5]))
     return replace(table, title=key)
 
@@ -83,9 +83,10 @@ def _is_snakemake(record: Record) -> bool:
 
 
 def _records(
-    text: Text, records: Iterable[tuple[int, Value]], place: Callable[[int], str], shape: str
+    text: Text, records: Iterable[tuple[int, Value]], shape: str, noun: str = "record"
 ) -> Table:
     """Make a table of records. Any may bring a new key, so all are read first."""
+    place = f"{noun} {{}}".format
     columns: dict[str, str] = {}
     # A row is one string, since a string for each cell would take five times the memory.
     numbers, joined = array("q"), list[bytes]()

@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from stochsched.errors import InputError
 from stochsched.jobs.reading.tables.build_logs import CTEST, build_log
-from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, Text, not_read
+from stochsched.jobs.reading.tables.file_bytes import MAX_DEPTH, TOO_DEEP, Text, not_read
 from stochsched.jobs.reading.tables.table import Table, stored_number
 from stochsched.wording import quoted
 
@@ -106,9 +106,7 @@ class _Report:
         if not self.open:
             self._check_root(tag, attributes)
         if len(self.open) >= MAX_DEPTH:
-            raise self._error(
-                f"it is nested more than {MAX_DEPTH} deep, which is the limit; flatten it."
-            )
+            raise self._error(TOO_DEEP)
         suite, parent = self.open[-1] if self.open else ("", None)
         test = None
         if tag == "testsuite":

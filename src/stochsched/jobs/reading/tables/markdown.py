@@ -6,7 +6,6 @@ surplus cells and ends a table at an empty line, which here would lose times in 
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING
 
@@ -27,22 +26,8 @@ _BAR = re.compile(r"(?<!\\)\|")
 _MARKED = re.compile(r"^[*_`\[]|[\\&]")
 
 
-@dataclass
-class _Lines:
-    """A table's lines by their numbers, with the header first and without the rule."""
-
-    lines: list[tuple[int, str]]
-
-    def goes_on_with(self, line: str) -> bool:
-        """Say whether a line after a gap looks like the header, and so is a further row."""
-        header = self.lines[0][1]
-        if header.startswith("|"):
-            return line.startswith("|")
-        return len(_split(line)) == len(_split(header))
-
-    def has_numbers(self) -> bool:
-        cells = (cell for _, line in self.lines[1:60] for cell in _split(line))
-        return any(re.match(r"[*_`~<>. ]*\d", cell) for cell in cells)
+# A table's lines by their numbers, with the header first and without the rule.
+Lines = list[tuple[int, str]]
 
 
 def markdown_tables(text: Text, options: Options) -> list[Table]:
@@ -50,7 +35,7 @@ def markdown_tables(text: Text, options: Options) -> list[Table]:
     if not _is_markdown(text):
         return []
     every = dict(enumerate(_tables(text), 1))
-    kept = {number: table for number, table in every.items() if table.has_numbers()}
+    kept = {number: table for number, table in every.items() if _has_numbers(table)}
     if options.table is not None or not kept:
         kept = every
     return [
@@ -58,13 +43,18 @@ def markdown_tables(text: Text, options: Options) -> list[Table]:
             text.name,
             partial(_rows, table),
             delimiter="|",
-            part=f"table at line {table.lines[0][0]}" if len(kept) > 1 else "",
+            part=f"table at line {table[0][0]}" if len(kept) > 1 else "",
             title=str(number),
             headed=True,
             notes=(Remark("Format: a Markdown table."), *text.notes),
         )
         for number, table in kept.items()
     ]
+
+
+def _has_numbers(table: Lines) -> bool:
+    cells = (cell for _, line in table[1:60] for cell in _split(line))
+    return any(re.match(r"[*_`~<>. ]*\d", cell) for cell in cells)
 
 
 def _is_markdown(text: Text) -> bool:
@@ -81,9 +71,9 @@ def _bare(line: str) -> str:
     return line.lstrip("> \t").rstrip().replace("\t", " ")
 
 
-def _tables(text: Text) -> list[_Lines]:
+def _tables(text: Text) -> list[Lines]:
     lines = ["", *map(_bare, text.document("Markdown").split("\n")), ""]
-    tables: list[_Lines] = []
+    tables: list[Lines] = []
     in_table, after_prose = False, True
     for number, line in enumerate(lines):
         if "|" not in line:
@@ -92,17 +82,24 @@ def _tables(text: Text) -> list[_Lines]:
             continue
         elif not in_table and _is_header(*lines[number - 1 : number + 2]):
             # A header that is only repeated, as in joined files, begins no new table.
-            if after_prose or _split(line) != _split(tables[-1].lines[0][1]):
-                tables.append(_Lines([(number, line)]))
+            if after_prose or _split(line) != _split(tables[-1][0][1]):
+                tables.append([(number, line)])
             if len(tables) > MAX_TABLES:
                 raise too_large(text.name, f"{MAX_TABLES:,} tables")
             in_table, after_prose = True, False
-        elif in_table or (tables and tables[-1].goes_on_with(line)):
-            tables[-1].lines.append((number, line))
+        elif in_table or (tables and _is_like(tables[-1][0][1], line)):
+            tables[-1].append((number, line))
             in_table, after_prose = True, False
         else:
             after_prose = True
     return tables
+
+
+def _is_like(header: str, line: str) -> bool:
+    """Say whether a line after a gap looks like the header, and so is a further row."""
+    if header.startswith("|"):
+        return line.startswith("|")
+    return len(_split(line)) == len(_split(header))
 
 
 def _is_header(above: str, line: str, below: str) -> bool:
@@ -122,8 +119,8 @@ def _split(line: str) -> list[str]:
     return [cell.strip().replace("\\|", "|") for cell in inner]
 
 
-def _rows(table: _Lines) -> Iterator[Row]:
-    for number, line in table.lines:
+def _rows(table: Lines) -> Iterator[Row]:
+    for number, line in table:
         cells = _split(line)
         yield number, [_plain(cell) if _MARKED.search(cell) else cell for cell in cells]
 

@@ -92,7 +92,7 @@ class Body:
         found = np.full(keys.max() + 1, np.nan)
         found[keys[rows[::-1]]] = values[rows[::-1]]
         if len(odd := rows[found[keys[rows]] != values[rows]]):
-            job = quoted(jobs.names[jobs.codes[odd[0]]])
+            job = quoted(jobs.at(odd[0]))
             first = self.roles.table.place(self.numbers.lines[rows[keys[rows] == keys[odd[0]]][0]])
             problem = f"the {role} of job {job} conflicts with that in {first}"
             cure = "give it one, or name each run by itself with --column job=HEADER"
@@ -193,8 +193,7 @@ def _gather(
 
 def _named_roles(roles: Roles, options: Options) -> list[str]:
     named = [r for r in ("job", "machine", "distribution", "unit", "kind") if r in roles.of]
-    pooled = isinstance(options.machines, int)
-    return [role for role in named if not (pooled and role == "machine")]
+    return [role for role in named if not (options.identical and role == "machine")]
 
 
 def _labels(

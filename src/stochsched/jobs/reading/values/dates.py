@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from typing import NamedTuple
@@ -75,21 +76,16 @@ def by_their_values(cells: list[str]) -> Dates:
 
 
 def _each(days: list[str], formats: Iterable[str]) -> Floats:
-    return np.array([_parsed(day, formats, datetime.timestamp) for day in days])
+    return np.array([_seconds(day, formats) for day in days])
 
 
 def _time_of_day(text: str | None) -> float:
-    def seconds(moment: datetime) -> float:
-        return (moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
-
-    return 0.0 if text is None else _parsed(text, _TIMES, seconds)
+    return _seconds(f"1970 {text or '0:00'}", (f"%Y {each}" for each in _TIMES))
 
 
-def _parsed(text: str, formats: Iterable[str], seconds: Callable[[datetime], float]) -> float:
-    """Return the `seconds` of a text under the first format that fits it, or NaN."""
+def _seconds(text: str, formats: Iterable[str]) -> float:
+    """Return the Unix time of a text under the first format that fits it, or NaN."""
     for each in formats:
-        try:
-            return seconds(datetime.strptime(text, each).replace(tzinfo=UTC))
-        except ValueError:
-            continue
+        with suppress(ValueError):
+            return datetime.strptime(text, each).replace(tzinfo=UTC).timestamp()
     return math.nan

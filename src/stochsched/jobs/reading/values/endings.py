@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_DOWN, Context
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from stochsched.jobs.reading.options import Options, in_unit
 from stochsched.jobs.reading.outcomes import LOOSE_HEADERS, STATUS, Outcome
 from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.vocabulary import heads
-from stochsched.numerics.arrays import Floats, Ints
+from stochsched.numerics.arrays import Bools, Floats, Ints
 from stochsched.wording import quoted, some
 
 # So many times must sit at the largest value before it looks like a limit.
@@ -34,7 +35,7 @@ def told_outcomes(
         found = np.array(list(of_word.values()), np.int8)
         unknown = found == Outcome.UNKNOWN
         if unknown.any():
-            _refuse_unknown(roles, column, labels, unknown.tolist(), lines)
+            _refuse_unknown(roles, column, labels, unknown, lines)
         fine = [word for word, outcome in of_word.items() if outcome <= Outcome.UNKNOWN]
         marks += [word.partition(" by ")[0] for word in of_word if of_word[word] > Outcome.UNKNOWN]
         blank_among_words = len(told) == 1 and len(fine) > 1 and any(map(is_blank, fine))
@@ -48,17 +49,17 @@ def told_outcomes(
 
 
 def _refuse_unknown(
-    roles: Roles, column: int, labels: Labels, unknown: list[bool], lines: Sequence[int]
+    roles: Roles, column: int, labels: Labels, unknown: Bools, lines: Sequence[int]
 ) -> None:
     """Ask about statuses that we do not know, unless the column turns out to hold no statuses."""
     name, words = roles.header.names[column], labels.names
-    none_known = all(odd or is_blank(word) for word, odd in zip(words, unknown, strict=True))
+    odd = list(compress(words, unknown))
+    none_known = all(map(is_blank, compress(words, ~unknown)))
     no_status = none_known and heads(LOOSE_HEADERS, name)
     if roles.of.get("status") == column or no_status or (len(words) == 1 and is_number(words[0])):
         return
-    odd = [word for word, is_odd in zip(words, unknown, strict=True) if is_odd]
     raise roles.table.error(
-        lines[labels.rows_of(unknown.index(True))[0]],
+        lines[labels.rows_of(unknown.argmax())[0]],
         name,
         f"it is not known whether {some(odd, 5)} means that the run finished. The statuses are "
         f"{some(words, 12)}. To choose: --finished A,B lists all that mean a success, and "
@@ -71,7 +72,7 @@ def time_limit(roles: Roles, options: Options, unit: str | None) -> float:
     if options.timeout is None:
         return np.inf
     name = roles.table.name
-    if not (roles.measured or roles.machines):
+    if not roles.may_hold_runs:
         raise InputError(f"{name}: it holds means and no single runs; leave out --timeout.")
     return in_unit("--timeout", options.timeout, unit, name=name)
 

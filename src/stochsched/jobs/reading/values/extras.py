@@ -31,7 +31,7 @@ def weights_from_sheet(roles: Roles, options: Options, jobs: list[str]) -> tuple
     weights = dict(zip(body.labels["job"].names, weights_of(body)[0], strict=True))
     if odd := sorted(weights.keys() ^ set(jobs)):
         problem = f"only one of the two sheets has the jobs {some(odd, 5)}; list them on both."
-        raise roles.table.error(roles.header.line, roles.name("job"), problem)
+        raise roles.header.error(roles.name("job"), problem)
     notes = [Remark(f"Weights are from {roles.table.part}."), *skipped_rows(roles)]
     return np.array([weights[name] for name in jobs]), notes
 
@@ -88,15 +88,15 @@ def machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], 
     """Return the machines' names, and how often each row of the times must stand."""
     table, jobs, labels = body.roles.table, times.mean.shape[1], body.labels.get("machine")
     names = labels.names if labels else list(body.roles.machines)
-    if isinstance(options.machines, int) or not names:
-        number = options.machines if isinstance(options.machines, int) else table.machines or 1
+    if options.identical or not names:
+        number = options.identical or table.machines or 1
         check_size(table.name, number, jobs)
         why = "" if options.machines else ", as the file declares"
         if "machine" in body.roles.of:
             why += "; a job's runs on all machines are pooled"
         note = Remark(f"Any job runs on any of {count(number, 'identical machine')}{why}.")
         return numbered(number), [1], [note]
-    asked = {name.casefold(): copies for name, copies in options.named_machines.items()}
+    asked = options.copies
     if missing := sorted(asked.keys() - {name.casefold() for name in names}):
         raise InputError(
             f"{table.name}: no row that counts has the machine {some(missing)}, for --machines; "

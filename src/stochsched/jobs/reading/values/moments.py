@@ -11,7 +11,7 @@ from stochsched.jobs.reading.values.numbers import Cells, Numbers
 from stochsched.jobs.reading.values.units import declared_units
 from stochsched.model.instance import LARGEST
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.units import NANOSECONDS
+from stochsched.units import NANOSECONDS, per_second
 
 # Year, month, day, hour, minute and perhaps second. Unix times have other numbers of digits.
 _PACKED_DATE = re.compile(r"(19|20)\d\d(0\d|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2}")
@@ -40,10 +40,10 @@ def moments(
     if not (own or given.any()) and _are_packed_dates(values[known]):
         problem = "these numbers look like dates; give their --date-format, as in '%Y%m%d%H%M'."
         numbers.refuse(known, values, first, problem, is_of_rows=False)
-    unix = unix_unit(float(values.min(initial=np.inf, where=known)))
+    unix = unix_unit(values)
     # A header that names another unit overrules the size of the numbers.
     if unix and own in (None, unix) and not given.any():
-        values, stamps = values / (NANOSECONDS["s"] // NANOSECONDS[unix]), known
+        values, stamps = values / per_second(unix), known
     if stamps.any():
         odd = known & (given != given[stamps][0])
         problem = "it is not written like the other timestamps; give all with a time zone, or none."
@@ -78,7 +78,7 @@ def to_durations(cells: Cells, numbers: Numbers, roles: Roles) -> tuple[str | No
     if of_end and of_start and of_end != of_start:
         raise numbers.error(0, 0, f"it is in {of_end}, and the start in {of_start}; use one unit.")
     own, known = of_end or of_start, ~np.isnan(values)
-    unix = unix_unit(float(values.min(initial=np.inf, where=known & (values > 0))))
+    unix = unix_unit(values[values > 0])
     unit = own or ("s" if (given > BARE).any() or unix else None)
     if unix:  # a clock that was never read
         values[values == 0] = np.nan

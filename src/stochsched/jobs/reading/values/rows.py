@@ -70,10 +70,11 @@ class Rows:
         skips = list(self._tool.skips or [STEPS] * roles.timed)
         if self._tool.step_ids and not self._ids:
             skips.append(STEPS_BY_NAME)
-        pooled = isinstance(options.machines, int)
-        self._skips = [self._test(s) for s in skips if not (pooled and s.role == "machine")]
+        self._skips = [
+            self._test(s) for s in skips if not (options.identical and s.role == "machine")
+        ]
         if options.named_machines and "machine" in roles.of:
-            chosen = {name.casefold() for name in options.named_machines}
+            chosen = options.copies
             column, what = roles.of["machine"], "row{} of another machine"
             self._skips.append(RowTest([column], lambda m: clean(m).casefold() not in chosen, what))
         self._faults: dict[int, tuple[str | None, str]] = {}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stochsched.jobs.reading.notes import Assumption, LeftOut, Notes, TooLow
-from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.options import Options, column_flags
 from stochsched.jobs.reading.values.body import Body
 from stochsched.jobs.reading.values.extras import distributions_of_rows
 from stochsched.jobs.reading.vocabulary import THREE_POINT
@@ -13,7 +13,7 @@ from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
-from stochsched.wording import printable, quoted
+from stochsched.wording import quoted
 
 # A log is taken at its word without a warning if its median pair has so many runs.
 FEW_RUNS = 5
@@ -51,7 +51,7 @@ def refuse_repeats(body: Body, keys: Ints, cure: str, may_be_runs: bool = False)
     if (again := first[kind] != np.arange(len(keys))).any():
         row = int(again.argmax())
         what = " on ".join(
-            f"{role} {quoted(labels.names[labels.codes[row]])}"
+            f"{role} {quoted(labels.at(row))}"
             for role, labels in body.labels.items()
             if role in ("job", "machine")
         )
@@ -67,17 +67,14 @@ def _means_by_machine(body: Body, options: Options) -> tuple[Times, Notes]:
     means = body.values[:, : len(body.roles.machines)]
     check_times(body, means, 0, "mean time")
     first, *others = body.roles.machines
-    flag = printable(Options(columns={"time": "HEADER" if others else first}).flags())
+    flag = column_flags({"time": "HEADER" if others else first})
     cure = f"remove or rename one. To choose: if rows are runs, {flag} names the times"
     if others:
         cure += ", and --history reads them with a column for each machine"
     refuse_repeats(body, body.labels["job"].codes, cure, may_be_runs=True)
-    law, cv, assumed = options.distribution_of_mean()
     means, notes = _as_means(means)
-    if assumed:
-        notes.insert(0, Assumption(assumed))
-    code, cv2 = np.full((1, 1), CODE[law]), np.full((1, 1), float(cv) ** 2)
-    return Times(np.ascontiguousarray(means.T), code, cv2), notes
+    times, assumed = options.times_of_means(np.ascontiguousarray(means.T))
+    return times, [Assumption(assumed), *notes] if assumed else notes
 
 
 def _mean_and_sd(body: Body) -> tuple[Floats, Floats]:
@@ -116,10 +113,10 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     else:
         cvs = np.divide(sds, means, out=cvs.copy(), where=np.isfinite(sds))
     law, cv2, assumed = distributions_of_rows(body, options, means, cvs)
-    tables: list[np.ndarray] = [np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)]
+    tables = np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)
     for table, values in zip(tables, (means, law, cv2), strict=True):
         table.put(pair, values)
-    return Times(tables[0], tables[1], tables[2]), [*notes, *assumed]
+    return Times(*tables), [*notes, *assumed]
 
 
 def _few_runs(runs: Ints, as_measured: bool) -> Notes:
