@@ -167,7 +167,8 @@ def test_listing_the_bounds_loads_nothing_slow():
 def test_no_tool_or_job_knows_a_bound_by_name():
     quoted = re.compile("""["'](lp|fluid|price|optimum|hindsight)["']""")
     paths = [*(ROOT / "scripts").glob("*.py")]
-    for package in ("solving", "dispatching", "cli", "study/workflow"):
+    paths += [ROOT / "src/stochsched" / p for p in ("planning/bounding.py", "policies/effort.py")]
+    for package in ("jobs", "cli", "study/workflow"):
         paths += (ROOT / "src/stochsched" / package).rglob("*.py")
     # A backtest only compares policies, and so asks for the quickest bound.
     assert [path.name for path in paths if quoted.search(path.read_text())] == ["backtest.py"]

@@ -88,8 +88,10 @@ def test_no_engine_or_command_knows_a_policy_by_name():
         "study/config",
         "study/results",
         "study/workflow",
-        "solving",
+        "jobs/solving",
+        "policies/effort.py",
         "cli",
     ):
-        for path in (ROOT / "src/stochsched" / package).glob("*.py"):
+        place = ROOT / "src/stochsched" / package
+        for path in list(place.glob("*.py")) or [place]:
             assert not quoted.findall(path.read_text()), path
