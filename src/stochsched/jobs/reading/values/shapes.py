@@ -115,7 +115,7 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     law, cv2, assumed = distributions_of_rows(body, options, means, cvs)
     tables = np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)
     for table, values in zip(tables, (means, law, cv2), strict=True):
-        table.put(pair, values)
+        np.put(table, pair, values)
     return Times(*tables), [*notes, *assumed]
 
 
