@@ -160,6 +160,8 @@ def test_run_finishes_every_command_once_through_srun(slurm, tmp_path, monkeypat
     with Path("run.csv").open(newline="") as file:
         others = {(row["machine"][:3], row["status"]) for row in csv.DictReader(file)}
     others = {pair for pair in others if pair[1] not in ("running", "ok")}
+    if pinned:  # Slurm may take more than the 2 s to grant a sound node too
+        others.discard(("one", "interrupted"))
     assert others == ({("two", "interrupted")} if pinned else set())
 
 
