@@ -57,7 +57,7 @@ def listing(words: list[str]) -> str:
 
 
 def significant(value: float, digits: int) -> str:
-    """Show a positive number to so many digits, without an exponent in the usual range."""
-    if not 1e-4 <= value < 1e15:
+    """Show a number to so many digits, without an exponent in the usual range."""
+    if not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits}g}"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"

@@ -123,7 +123,7 @@ def _gaps(found: Matched, seen: Bools, used: Ints, kinds: list[str], today: JobL
         notes.append(f"A machine without a timed run is taken to be like the others: {some(new)}.")
     only_failed = (found.failed & ~seen & np.isnan(today.given))[used]
     pairs = [
-        quoted(today.jobs[j]) + f" on {quoted(kinds[used[i]])}" * bool(kinds[used[i]])
+        quoted(today.jobs[j]) + (f" on {quoted(kinds[used[i]])}" if kinds[used[i]] else "")
         for i, j in np.argwhere(only_failed)[:5]
     ]
     if pairs:

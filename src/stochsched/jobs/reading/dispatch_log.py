@@ -63,11 +63,10 @@ def read_log(path: Path | None, now: str | None, jobs: JobTable, options: Option
     content = opened(path, options.encoding) if path else Split("log", [])
     if isinstance(content, Text) and run_log.is_log_of_run(content.data):
         content = Split(content.name, [table_of_run_log(content, with_unended=True)])
-    header = (
-        header_if_any(content, STARTS_AND_ENDS, replace(options, transpose=False), COLUMNS)
-        if path
-        else None
-    )
+    header = None
+    if path:
+        header = header_if_any(content, STARTS_AND_ENDS, replace(options, transpose=False), COLUMNS)
+    # No log, or an empty one, reads as a header alone.
     if not (header or any(next(t.filled_rows(), None) for t in tables_in(content, options)[:1])):
         header, options = Header(Table("log", lambda: iter([(1, [*COLUMNS])]))), options.for_cells
     if header:

@@ -144,9 +144,10 @@ class Options:
         columns = [("column", f"{role}={name}") for role, name in given.pop("columns", {}).items()]
         for name, value in [*columns, *given.items()]:
             flag, text = f"--{name.replace('_', '-')}", _DELIMITERS.get(value, str(value))
-            words += (
-                [flag] if value is True else [f"{flag}={text}"] if text[:1] == "-" else [flag, text]
-            )
+            if value is True:
+                words.append(flag)
+            else:
+                words += [f"{flag}={text}"] if text[:1] == "-" else [flag, text]
         return shlex.join(words)
 
     def command_line(self, command: str, path: Path) -> str:
@@ -190,9 +191,8 @@ class Options:
         return ", ".join(f"{name}={value!r}" for name, value in self._given().items())
 
     def _given(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in vars(self).items() if value != getattr(Options(), name)
-        }
+        default = vars(Options())
+        return {name: value for name, value in vars(self).items() if value != default[name]}
 
 
 def column_flags(columns: dict[str, str]) -> str:

@@ -12,9 +12,11 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.tables.choosing import header_if_any, no_header
 from stochsched.jobs.reading.tables.header import Header
 from stochsched.jobs.reading.tables.opening import Content
+from stochsched.jobs.reading.tables.table import DECIMAL
 from stochsched.wording import count, printable, quoted
 
 Result = TypeVar("Result")
+MOST_DOUBTS, MOST_COLUMNS, VALUES, WIDEST_VALUE = 8, 24, 3, 20
 
 
 def read(
@@ -37,9 +39,9 @@ def read(
         return read_rows(roles, options, values)
     instead = roles.doubts[0].settled if len(roles.doubts) == 1 else None
     if instead is None or instead == options:
-        raise question(roles)
+        raise _question(roles)
     offer = Offer()
-    offer.causes, offer.options = causes(roles), instead
+    offer.causes, offer.options = _causes(roles), instead
     try:
         read(content, purpose, instead, values, call)
     except Offer as further:
@@ -61,7 +63,7 @@ def read_list(
     """Do the same for a list of jobs under this header, where `machines` may head a column each."""
     roles = assign_roles(header, purpose, options, machines)
     if roles.doubts:
-        raise question(roles)
+        raise _question(roles)
     return read_rows(roles, options, values)
 
 
@@ -98,10 +100,7 @@ def read_rows(roles: Roles, options: Options, values: Callable[[Roles, Options],
     raise InputError(first + advice)
 
 
-MOST_DOUBTS, MOST_COLUMNS, VALUES, WIDEST_VALUE = 8, 24, 3, 20
-
-
-def causes(roles: Roles) -> str:
+def _causes(roles: Roles) -> str:
     """Word the doubts, each with its place."""
     header, table = roles.header, roles.table
     parts = [
@@ -113,22 +112,22 @@ def causes(roles: Roles) -> str:
     return f"{table.name}, {'. Also '.join(parts)}."
 
 
-def question(roles: Roles) -> InputError:
+def _question(roles: Roles) -> InputError:
     """Return the refusal that shows a few values of each column, and the flags that choose."""
     choices = list(dict.fromkeys(doubt.choice for doubt in roles.doubts if doubt.choice))
     if not choices:
-        return InputError(causes(roles))
+        return InputError(_causes(roles))
     header = roles.header
     named = [column for column, name in enumerate(header.names) if name]
     shown = [f"{quoted(header.names[k])} ({_few(header.sample(k))})" for k in named[:MOST_COLUMNS]]
     if more := named[MOST_COLUMNS:]:
         shown.append(f"and {len(more):,} more")
     return InputError(
-        f"{causes(roles)} The columns are {', '.join(shown)}. To choose: {'; '.join(choices)}."
+        f"{_causes(roles)} The columns are {', '.join(shown)}. To choose: {'; '.join(choices)}."
     )
 
 
 def _few(cells: list[str]) -> str:
-    distinct = list(dict.fromkeys(cell.strip("\u200b") for cell in cells))[:VALUES]
+    distinct = list(dict.fromkeys(cell.strip(DECIMAL) for cell in cells))[:VALUES]
     short = (cell if len(cell) <= WIDEST_VALUE else f"{cell[:WIDEST_VALUE]}…" for cell in distinct)
     return ", ".join(map(printable, short)) or "empty"
