@@ -35,10 +35,11 @@ benchmark-sides: .venv/.runtime
 docs: .venv/.dev
 	REFRESH_DOCS=1 $(VENV_PYTHON) -m pytest -m "not cluster" tests/study/workflow/test_docs.py tests/api/test_tutorials.py
 
+# What mypy infers for values of mixed types can vary with the hash seed, so that is fixed.
 lint: .venv/.dev
 	$(VENV_PYTHON) -m ruff check .
 	$(VENV_PYTHON) -m ruff format --check .
-	$(VENV_PYTHON) -m mypy
+	PYTHONHASHSEED=0 $(VENV_PYTHON) -m mypy
 	.venv/bin/lint-imports --no-cache --no-logo
 	.venv/bin/snakefmt --check Snakefile rules
 	$(VENV_PYTHON) -m snakemake --lint

@@ -113,10 +113,9 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
     else:
         cvs = np.divide(sds, means, out=cvs.copy(), where=np.isfinite(sds))
     law, cv2, assumed = distributions_of_rows(body, options, means, cvs)
-    tables = np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)
-    for table, values in zip(tables, (means, law, cv2), strict=True):
-        np.put(table, pair, values)
-    return Times(*tables), [*notes, *assumed]
+    all_means, all_laws, all_cv2 = np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)
+    all_means.flat[pair], all_laws.flat[pair], all_cv2.flat[pair] = means, law, cv2
+    return Times(all_means, all_laws, all_cv2), [*notes, *assumed]
 
 
 def _few_runs(runs: Ints, as_measured: bool) -> Notes:
