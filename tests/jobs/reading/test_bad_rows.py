@@ -13,6 +13,7 @@ from stochsched import InputError, solve
 from stochsched import read as read_instance
 from stochsched.errors import TooLargeError
 from stochsched.jobs.reading import job_table
+from stochsched.jobs.reading.history import read_history
 from stochsched.jobs.reading.job_table import read_table
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.tables import delimited
@@ -184,6 +185,30 @@ def test_two_summaries_of_equal_cells_are_refused():
 )
 def test_what_may_be_a_summary_is_never_taken_in_silence(read, content, note):
     assert note in said(read(content, **SKIP))
+
+
+@pytest.mark.parametrize(
+    ("content", "statistic"),
+    [
+        ("job,X,Y\nas,12.5,7\nflens,30,3.25\ndeksel,45.5,11\nMediaan,30,7", "median"),
+        ("job,time\nas,12.5\nflens,30.2\ndeksel,45.5\nbout,9\nMediaan,21.35", "median"),
+        ("job,time\nas,2\nflens,32\ndeksel,27\nGM,12", "geometric mean"),
+        ("job,time,status\nas,12.5,ok\nflens,30,failed\ndeksel,4,ok\nbout,9,ok\nSom,55.5,", "sum"),
+    ],
+)
+def test_a_rarer_summary_stays_a_job_with_a_note(read, content, statistic):
+    options = {"machines": 2} if "time" in content else {}
+    last = content.rpartition("\n")[2].partition(",")[0]
+    table = read(content, **options)
+    assert table.jobs[-1] == last
+    assert f'"{last}" has the {statistic} of the times above it' in said(table)
+    assert "summary" not in said(read(content.rpartition(last)[0], **options))
+
+
+def test_a_sum_of_all_runs_in_a_history_is_noted():
+    times = {"as": 12.5, "flens": 30, "deksel": 4, "bout": 9, "Som": 55.5}
+    log = pd.DataFrame({"job": [*times], "time": [*times.values()], "exit_code": [0, 1, 0, 0, 0]})
+    assert '"Som" has the sum' in " ".join(read_history(log, Options(machines=2)).read)
 
 
 def test_todays_names_in_another_column_of_the_history_are_asked_about():

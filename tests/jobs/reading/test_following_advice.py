@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections import Counter, defaultdict
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
 import numpy as np
 import pytest
@@ -17,6 +17,7 @@ JOBS = ["axle", "gear", "drum", "cover", "hinge", "flange", "shaft", "plate"]
 MACHINES = ["oak", "elm", "fir"]
 SHAPES = ["log", "list", "means", "repeats", "matrix"]
 FLAWS = ["typo", "word", "surplus", "note", "summary", "sections", "setting", "title", "no header"]
+SUMMARIES = {"Som": sum, "Total": sum, "Schnitt": fmean, "GM": geometric_mean}
 # What a note must say to name the doubt that a flaw leaves.
 DOUBTS = {
     "summary": "summary",
@@ -80,7 +81,8 @@ class Untidy:
         elif flaw == "title":
             self.title = ["Times of week 12"]
         elif flaw == "summary" and self.keys == 1 and "profile" not in self.header:
-            name, statistic = [("Som", sum), ("Schnitt", fmean), ("Total", sum)][rng.integers(3)]
+            name = str(rng.choice([*SUMMARIES]))
+            statistic = SUMMARIES[name]
             rows.append([name, *(round(statistic(column), 2) for column in times.T)])
             # The mean of equal times is any job's time.
             return np.ptp(times.astype(float), axis=0).any() or statistic is sum or not rows.pop()

@@ -176,7 +176,7 @@ def _check(body: Body, options: Options) -> Notes:
     check_times(body, body.times, 0, "time")
     counted = body.of_rows(np.flatnonzero(finished.any(axis=1)))
     refuse_look_alikes(counted)
-    return check_summaries(counted, options)
+    return check_summaries(counted, options, body)
 
 
 def _named(runs: Runs, roles: Roles, options: Options) -> tuple[Runs, Notes]:

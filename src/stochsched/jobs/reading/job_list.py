@@ -183,7 +183,7 @@ def listed_jobs(roles: Roles, options: Options, history: History) -> JobList:
     jobs = body.labels["job"]
     check_size(name, len(machines), len(jobs.names))
     refuse_repeats(body, body.pairs()[0], "remove or rename one")
-    on_rows += check_summaries(body, options)
+    on_rows += check_summaries(body, options, body)
     times, on_units = _in_unit_of(history, body)
     given = _given(body, times, machines)
     in_use = np.array(history.machine_copies(options)[1]) > 0

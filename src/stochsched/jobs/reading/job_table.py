@@ -101,7 +101,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
     whole, on_rows = read_body(roles, options)
     body, on_runs = finished(whole)
     refuse_look_alikes(body)
-    on_rows += check_summaries(body, options)
+    on_rows += check_summaries(body, options, whole)
     times, on_times = times_of(body, options)
     jobs = body.labels["job"]
     body.refuse_jobs_without_machine(

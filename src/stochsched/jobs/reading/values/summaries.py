@@ -1,4 +1,4 @@
-"""Rows at an end of a table that are no jobs, but the sum, mean, least or greatest of the rest.
+"""Rows at an end of a table that are no jobs, but a statistic of the rest, such as their sum.
 
 They are told by their values, as their names may be in any language. Small whole numbers often
 agree by accident, so the chance of that is weighed too.
@@ -8,12 +8,12 @@ import math
 import re
 from collections.abc import Callable
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from stochsched.jobs.reading.notes import Assumption, Notes
 from stochsched.jobs.reading.options import Options
+from stochsched.jobs.reading.outcomes import Outcome
 from stochsched.jobs.reading.values.body import BELOW_A_SUMMARY, Body
 from stochsched.numerics.arrays import Floats, Ints
 from stochsched.wording import quoted
@@ -25,49 +25,56 @@ MOST_SUMMARIES, FEWEST_ABOVE = 6, 3
 UNLIKELY, UNLIKELY_BY_NAME = 0.005, 0.2
 # Each further statistic below the first multiplies that chance by this; any other row divides it.
 ANOTHER_ROW = 0.2
-_STATISTICS: dict[str, Callable[[Floats], Any]] = {
-    "sum": np.sum,
-    "mean": np.mean,
-    "least": np.min,
-    "greatest": np.max,
+Statistics = dict[str, Callable]
+_USUAL: Statistics = {"sum": np.sum, "mean": np.mean, "least": np.min, "greatest": np.max}
+_RARER: Statistics = {
+    "geometric mean": lambda times: np.exp(np.log(times.clip(1e-300)).mean()),
+    "median": np.median,
 }
 
 
-def check_summaries(body: Body, options: Options) -> Notes:
+def check_summaries(body: Body, options: Options, whole: Body) -> Notes:
     """Refuse the last rows if they summarise those above. If that is less sure, return a note.
 
-    Under --header they stay jobs, and so do first rows that summarise those below.
+    Under --header they stay jobs, and so do first rows that summarise those below. So does a
+    row with a rarer statistic, or with the sum of the `whole` table, unfinished runs and all.
     """
     roles, (pair, shape) = body.roles, body.pairs()
     if roles.by_tool or "job" not in roles.of or roles.spanned:
         return []
-    notes = _check(body, options, body.times, body.labels["job"].codes)
+    unfinished = whole.times[(whole.outcome != Outcome.FINISHED).all(axis=1)]
+    notes = _check(body, options, body.times, body.labels["job"].codes, unfinished)
     # With one row a pair, each machine may have a total of its own.
     if shape[0] > 1 and len(np.unique(pair)) == body.times.size > math.prod(shape) / 2:
         by_machine = np.full(shape, np.nan)
         by_machine.put(pair, body.times)
-        notes += _check(body, options, by_machine.T, np.arange(shape[1]))
+        notes += _check(body, options, by_machine.T, np.arange(shape[1]), by_machine.T[:0])
     return notes
 
 
-def _check(body: Body, options: Options, table: Floats, job_of: Ints) -> Notes:
+def _check(body: Body, options: Options, table: Floats, job_of: Ints, unfinished: Floats) -> Notes:
     """Look at the rows at both ends of a table of times."""
     jobs, notes = body.labels["job"], Notes()
     rows = len(table)
     last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
-    for (side, step), first in product({"above": 1, "below": -1}.items(), last_rows):
+    trials = (_USUAL, table[:0]), (_RARER, table[:0]), ({"sum": np.sum}, unfinished)
+    sides = {"above": 1, "below": -1}.items()
+    for (side, step), first, (statistics, further) in product(sides, last_rows, trials):
         times, codes = table[::step], job_of[::step]
         name = jobs.names[codes[first]]
         patterns = {_pattern(jobs.names[code]) for code in codes[:first][-1000:]}
-        is_apart = _pattern(name) not in patterns and np.count_nonzero(codes == codes[first]) == 1
-        if not (is_apart and _statistic(times[:first], times[first])):
+        if _pattern(name) in patterns or np.count_nonzero(codes == codes[first]) > 1:
             continue
-        found = {row: _statistic(times[:first], times[row]) for row in range(first, rows)}
+        above = np.vstack([times[:first], further])
+        if not _statistic(statistics, above, times[first]):
+            continue
+        found = {row: _statistic(statistics, above, times[row]) for row in range(first, rows)}
         matches = {row: match for row, match in found.items() if match}
         is_likely, is_sure = _weighed(dict(matches.values()), len(found), patterns, times.shape[1])
         problem = f"{quoted(name)} has the {matches[first][0]} of the times {side} it"
         is_stated = options.header is not None and not options.skip_bad_rows
-        if is_sure and step > 0 and first >= FEWEST_ABOVE and not is_stated:
+        may_refuse = statistics is _USUAL and step > 0 and first >= FEWEST_ABOVE
+        if is_sure and may_refuse and not is_stated:
             cure = "remove it, or if it is a job, move it up or give the line of the --header"
             doubt = BELOW_A_SUMMARY * (len(matches) < len(found))
             raise body.bad_rows(
@@ -91,7 +98,7 @@ def _weighed(
     further, others = len(chances) - 1, rows - len(chances)
     chance = math.prod(chances.values()) * ANOTHER_ROW ** (further - others)
     is_numbered = len(patterns) == 1 and "0" in min(patterns)
-    if chances.keys() in ({"least"}, {"greatest"}) and columns == 1:
+    if len(chances) == columns == 1 and chances.keys().isdisjoint(["sum", "mean"]):
         return chance < (1 if is_numbered else UNLIKELY_BY_NAME), False
     return chance < 1, chance < (UNLIKELY_BY_NAME if is_numbered else UNLIKELY)
 
@@ -101,12 +108,12 @@ def _pattern(name: str) -> str:
     return "x" if len(name) == 1 else re.sub(r"\d+", "0", name)
 
 
-def _statistic(above: Floats, row: Floats) -> tuple[str, float] | None:
+def _statistic(statistics: Statistics, above: Floats, row: Floats) -> tuple[str, float] | None:
     """Return the statistic that a row has in each column, and the chance of that by accident."""
     columns = np.flatnonzero(np.isfinite(row))
     if not len(columns):
         return None
-    for name, statistic in _STATISTICS.items():
+    for name, statistic in statistics.items():
         # A job that reaches the time limit on all machines has the greatest of each.
         if name in ("least", "greatest") and len(columns) > 1 and np.ptp(row[columns]) == 0:
             return None
@@ -139,6 +146,6 @@ def _chance(statistic: str, times: Floats, value: float, step: float) -> float:
     if statistic == "sum":
         return step / (value + step) / (len(times) + 1)
     distances = np.sort(abs(times - value))
-    # An extreme is itself among the times, so the next one says how closely they lie.
-    room = 2 * float(np.median(distances)) if statistic == "mean" else distances[1]
+    # An extreme or a median is among the times, so the next one says how closely they lie.
+    room = 2 * float(np.median(distances)) if "mean" in statistic else distances[1]
     return step / (room + step)
