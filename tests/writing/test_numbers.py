@@ -1,6 +1,6 @@
 import pytest
 
-from stochsched.writing.numbers import listing, rounded, signed, with_margin
+from stochsched.writing.numbers import listing, rounded, signed, significant, with_margin
 
 
 @pytest.mark.parametrize(
@@ -28,6 +28,14 @@ def test_a_value_has_only_the_digits_that_its_margin_leaves(value, margin, text)
 
 def test_a_difference_shows_its_sign_unless_it_is_zero():
     assert [signed(rounded(x)) for x in (0.02, -0.02, -0.001)] == ["+0.02", "−0.02", "0.00"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(1234.56, "1,235"), (1.0704, "1.07"), (0.00123, "0.00123"), (2e15, "2e+15"), (3e-5, "3e-05")],
+)
+def test_significant_digits_have_one_form_for_both_signs(value, text):
+    assert (significant(value, 3), significant(-value, 3)) == (text, f"-{text}")
 
 
 def test_words_are_listed_as_in_a_sentence():
