@@ -237,6 +237,8 @@ LAWS: dict[str, Law] = {
 CODE = {name: code for code, name in enumerate(LAWS)}
 # Those that a user may ask for by name.
 NAMED_LAWS = tuple(name for name in LAWS if name != "scipy")
+# Those that a mean and a cv settle.
+LAWS_OF_MEANS = tuple(name for name in NAMED_LAWS if name != "empirical")
 # Their times take finitely many values.
 FINITE_LAWS = ("deterministic", "two_point", "empirical")
 FIXED_CV = {"exponential": 1.0, "deterministic": 0.0}

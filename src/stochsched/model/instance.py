@@ -17,7 +17,7 @@ from stochsched.errors import InputError
 from stochsched.model.about import About
 from stochsched.model.atoms import Atoms, atoms_of
 from stochsched.model.clock import LATEST, Clock, from_first
-from stochsched.model.distributions import CODE, FINITE_LAWS, NAMED_LAWS, cv_problem, default_cv
+from stochsched.model.distributions import CODE, FINITE_LAWS, LAWS_OF_MEANS, cv_problem, default_cv
 from stochsched.model.given_numbers import indices, numbers
 from stochsched.model.given_times import given_times
 from stochsched.model.machine_names import numbered
@@ -99,8 +99,8 @@ class Instance(Rebuilt):
                 f"distribution is {distribution!r:.60}; give one name for all times, or give each "
                 "time its own distribution with Instance.from_distributions."
             )
-        if distribution not in NAMED_LAWS or distribution == "empirical":
-            known = ", ".join(name for name in NAMED_LAWS if name != "empirical")
+        if distribution not in LAWS_OF_MEANS:
+            known = ", ".join(LAWS_OF_MEANS)
             raise InputError(
                 f'"{distribution}" is no distribution for means; choose from {known}, or give one '
                 "of scipy.stats to Instance.from_distributions."

@@ -9,8 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from stochsched.errors import InputError
 from stochsched.jobs.reading import steps
-from stochsched.jobs.reading.notes import how_it_was_read, what_was_assumed
+from stochsched.jobs.reading.notes import (
+    Assumption,
+    Notes,
+    Remark,
+    how_it_was_read,
+    what_was_assumed,
+)
 from stochsched.jobs.reading.options import Options
 from stochsched.jobs.reading.purposes import JOBS_WITH_TIMES, WEIGHTS
 from stochsched.jobs.reading.roles.account import account
@@ -18,10 +25,9 @@ from stochsched.jobs.reading.roles.roles import Roles
 from stochsched.jobs.reading.runs import Runs, finished, runs_of
 from stochsched.jobs.reading.tables.file_bytes import Text
 from stochsched.jobs.reading.tables.frame import opened_table
-from stochsched.jobs.reading.values.body import read_body, refuse_look_alikes
+from stochsched.jobs.reading.values.body import Body, read_body, refuse_look_alikes
 from stochsched.jobs.reading.values.endings import suspected_limit
 from stochsched.jobs.reading.values.extras import (
-    machines_of,
     releases_of,
     weights_from_sheet,
     weights_of,
@@ -31,8 +37,10 @@ from stochsched.jobs.reading.values.summaries import check_summaries
 from stochsched.model.held_out import HeldOutPart
 from stochsched.model.instance import SMALLEST, DateError, Instance
 from stochsched.model.limits import check_size
+from stochsched.model.machine_names import names_of_copies, numbered
+from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats
-from stochsched.wording import some
+from stochsched.wording import count, some
 
 
 @dataclass(frozen=True)
@@ -119,7 +127,7 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
         raise body.error("time", problem)
     if options.timeout is None and roles.may_hold_runs:
         on_times += suspected_limit(body.times)
-    machines, copies, on_machines = machines_of(body, times, options)
+    machines, copies, on_machines = _machines_of(body, times, options)
     dates, origin, on_dates = releases_of(body)
     if max(copies) > 1:
         times = times.repeated(copies)
@@ -145,3 +153,38 @@ def _job_table(roles: Roles, options: Options, keeps_runs: bool) -> JobTable:
         origin=origin,
         runs=runs_of(whole)[0] if keeps_runs and roles.measured else None,
     )
+
+
+def _machines_of(body: Body, times: Times, options: Options) -> tuple[list[str], list[int], Notes]:
+    """Return the machines' names, and how often each row of the times must stand."""
+    table, jobs, labels = body.roles.table, times.mean.shape[1], body.labels.get("machine")
+    names = labels.names if labels else list(body.roles.machines)
+    if options.identical or not names:
+        number = options.identical or table.machines or 1
+        check_size(table.name, number, jobs)
+        why = "" if options.machines else ", as the file declares"
+        if "machine" in body.roles.of:
+            why += "; a job's runs on all machines are pooled"
+        note = Remark(f"Any job runs on any of {count(number, 'identical machine')}{why}.")
+        return numbered(number), [1], [note]
+    asked = options.copies
+    if missing := sorted(asked.keys() - {name.casefold() for name in names}):
+        raise InputError(
+            f"{table.name}: no row that counts has the machine {some(missing)}, for --machines; "
+            "check the name."
+        )
+    copies = [asked.get(name.casefold(), 1) for name in names]
+    if max(copies) > 1:
+        check_size(table.name, sum(copies), jobs)
+        names = names_of_copies(table.name, names, copies)
+    return names, copies if len(copies) > 1 else [1], _forbidden_pairs(body, times)
+
+
+def _forbidden_pairs(body: Body, times: Times) -> Notes:
+    allowed = np.isfinite(times.mean)
+    if body.roles.timed and len(allowed) > 1 and (allowed.sum(axis=0) == 1).all():
+        tied = "Each job has times on one machine only, and is tied to it"
+        return [Assumption(f"{tied}; with --machines N, any job runs anywhere.")]
+    if missing := np.count_nonzero(~allowed):
+        return [Assumption(f"A job cannot run where it has no time ({count(missing, 'pair')}).")]
+    return []

@@ -1,5 +1,6 @@
 """The three shapes of table, each to the times of an instance."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,8 @@ import numpy as np
 from stochsched.jobs.reading.notes import Assumption, LeftOut, Notes, TooLow
 from stochsched.jobs.reading.options import Options, column_flags
 from stochsched.jobs.reading.values.body import Body
-from stochsched.jobs.reading.values.extras import distributions_of_rows
 from stochsched.jobs.reading.vocabulary import THREE_POINT
-from stochsched.model.distributions import CODE, FIXED_CV, cv_problem
+from stochsched.model.distributions import CODE, FIXED_CV, LAWS_OF_MEANS, cv_problem
 from stochsched.model.instance import LARGEST, SMALLEST
 from stochsched.model.times import Times
 from stochsched.numerics.arrays import Floats, Ints
@@ -17,6 +17,7 @@ from stochsched.wording import quoted
 
 # A log is taken at its word without a warning if its median pair has so many runs.
 FEW_RUNS = 5
+_BY_LETTERS = {name.replace("_", ""): name for name in LAWS_OF_MEANS}
 
 
 def times_of(body: Body, options: Options) -> tuple[Times, Notes]:
@@ -112,10 +113,46 @@ def _means_by_pair(body: Body, options: Options) -> tuple[Times, Notes]:
         notes.append(Assumption(unused))
     else:
         cvs = np.divide(sds, means, out=cvs.copy(), where=np.isfinite(sds))
-    law, cv2, assumed = distributions_of_rows(body, options, means, cvs)
+    law, cv2, assumed = _distributions_of_rows(body, options, means, cvs)
     all_means, all_laws, all_cv2 = np.full(shape, np.inf), np.zeros(shape, np.int8), np.ones(shape)
     all_means.flat[pair], all_laws.flat[pair], all_cv2.flat[pair] = means, law, cv2
     return Times(all_means, all_laws, all_cv2), [*notes, *assumed]
+
+
+def _distributions_of_rows(
+    body: Body, options: Options, means: Floats, cvs: Floats
+) -> tuple[Ints, Floats, Notes]:
+    """Return the code of the distribution, and the CV², of each row of a table of pairs."""
+    labels = body.labels.get("distribution")
+    assumed: list[str] = []
+    names: list[str] = labels.names if labels else [""]
+    codes = labels.codes if labels else np.zeros(len(cvs), int)
+    law, cv2 = np.zeros(len(cvs), np.int8), np.ones(len(cvs))
+    allowed = np.isfinite(means)
+    known = [_BY_LETTERS.get(re.sub(r"[\W_]", "", text.casefold())) for text in names]
+    is_unknown = [bool(text) and not own for text, own in zip(names, known, strict=True)]
+    if len(bad := np.flatnonzero(np.array(is_unknown)[codes] & allowed)):
+        text = quoted(names[codes[bad[0]]])
+        problem = f"{text} is no distribution for a mean; choose from {', '.join(LAWS_OF_MEANS)}."
+        raise body.bad_rows(bad, "distribution", problem)
+    for code, own in enumerate(known):
+        rows = np.flatnonzero((codes == code) & allowed)
+        if own and options.distribution not in (None, own):
+            assumed.append("Rows that name their own distribution keep it.")
+        given, kind = np.unique(cvs[rows], return_inverse=True)
+        found = [
+            options.distribution_of_mean(own, None if np.isnan(cv) else float(cv)) for cv in given
+        ]
+        reasons = np.array([cv_problem(chosen, cv) for chosen, cv, _ in found], object)[kind]
+        if len(bad := np.flatnonzero(reasons)):
+            role = "sd" if "sd" in body.extras else "cv"
+            raise body.bad_rows(rows[bad], role, f"{reasons[bad[0]]}.")
+        assumed += [sentence for _, _, sentence in found if sentence]
+        law[rows] = np.array([CODE[chosen] for chosen, _, _ in found])[kind]
+        cv2[rows] = np.array([cv**2 for _, cv, _ in found])[kind]
+    if options.cv is not None and not (cv2[allowed & np.isnan(cvs)] == options.cv**2).any():
+        assumed.append("Every row settles its own cv, so the cv that was given is not used.")
+    return law, cv2, list(map(Assumption, assumed))
 
 
 def _few_runs(runs: Ints, as_measured: bool) -> Notes:
