@@ -57,7 +57,12 @@ def _check(body: Body, options: Options, table: Floats, job_of: Ints, unfinished
     jobs, notes = body.labels["job"], Notes()
     rows = len(table)
     last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
-    trials = (_USUAL, table[:0]), (_RARER, table[:0]), ({"sum": np.sum}, unfinished)
+    # The statistics to try, each with the further rows that they take in.
+    trials: list[tuple[Statistics, Floats]] = [
+        (_USUAL, table[:0]),
+        (_RARER, table[:0]),
+        ({"sum": np.sum}, unfinished),
+    ]
     sides = {"above": 1, "below": -1}.items()
     for (side, step), first, (statistics, further) in product(sides, last_rows, trials):
         times, codes = table[::step], job_of[::step]
