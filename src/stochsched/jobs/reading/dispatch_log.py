@@ -123,8 +123,7 @@ def _named_rows(
         named.append((found[0], found[1], line, outcome))
         numbers.add([line], [cells[roles.of["start"]], cells[roles.of["end"]]])
     rule = "" if roles.signs else " Every row with an end counts as done."
-    notes: Notes = [*skipped_rows(roles), LeftOut(roles.header.at, "row{} above the header")]
-    notes.append(LeftOut(len(roles.unused), "column", roles.unused, rule))
+    notes = [*skipped_rows(roles), LeftOut(len(roles.unused), "column", roles.unused, rule)]
     cure = "is no status that we know, and counts as done; if not, write failed or give --finished."
     return named, [*notes, *(Remark(f"{quoted(word)} {cure}") for word in list(unknown)[:10])]
 

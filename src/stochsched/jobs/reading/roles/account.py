@@ -53,17 +53,17 @@ def account(roles: Roles, learns_sizes: bool = False) -> Notes:
     notes.append(Remark(f"{parts[0][0].upper()}{'; '.join(parts)[1:]}."))
     notes.append(LeftOut(len(roles.unused), table.across, roles.unused))
     notes += map(Remark, _advice(roles, learns_sizes))
-    notes.append(LeftOut(header.at, "row{} above the header"))
-    return [*notes, *table.notes, *skipped_rows(roles)]
+    return [*notes, *skipped_rows(roles), *table.notes]
 
 
 def skipped_rows(roles: Roles) -> Notes:
-    """Return the notes on the rows that --skip-bad-rows has left out, if it has any."""
+    """Return the notes on the rows above the header, and on the bad rows that were left out."""
     lines = sorted(roles.skipped)
     places = ", ".join(map(roles.table.place, lines[:MOST_PLACES]))
     places += ", …" * (len(lines) > MOST_PLACES)
     left_out = [f"Left out: {count(len(lines), 'bad row')} ({places})."] if lines else []
-    return list(map(Remark, [*left_out, *roles.on_skipped]))
+    above = LeftOut(roles.header.at, "row{} above the header")
+    return [above, *map(Remark, [*left_out, *roles.on_skipped])]
 
 
 def _advice(roles: Roles, learns_sizes: bool) -> Iterator[str]:
