@@ -57,39 +57,37 @@ def _check(body: Body, options: Options, table: Floats, job_of: Ints, unfinished
     jobs, notes = body.labels["job"], Notes()
     rows = len(table)
     last_rows = range(max(rows - MOST_SUMMARIES, FEWEST_ABOVE - 1), rows)
-    # The statistics to try, each with the further rows that they take in.
-    trials: list[tuple[Statistics, Floats]] = [
-        (_USUAL, table[:0]),
-        (_RARER, table[:0]),
-        ({"sum": np.sum}, unfinished),
-    ]
-    sides = {"above": 1, "below": -1}.items()
-    for (side, step), first, (statistics, further) in product(sides, last_rows, trials):
+    is_stated = options.header is not None and not options.skip_bad_rows
+    for (side, step), first in product({"above": 1, "below": -1}.items(), last_rows):
         times, codes = table[::step], job_of[::step]
-        name = jobs.names[codes[first]]
+        name, above = jobs.names[codes[first]], times[:first]
         patterns = {_pattern(jobs.names[code]) for code in codes[:first][-1000:]}
         if _pattern(name) in patterns or np.count_nonzero(codes == codes[first]) > 1:
             continue
-        above = np.vstack([times[:first], further])
-        if not _statistic(statistics, above, times[first]):
-            continue
-        found = {row: _statistic(statistics, above, times[row]) for row in range(first, rows)}
-        matches = {row: match for row, match in found.items() if match}
-        is_likely, is_sure = _weighed(dict(matches.values()), len(found), patterns, times.shape[1])
-        problem = f"{quoted(name)} has the {matches[first][0]} of the times {side} it"
-        is_stated = options.header is not None and not options.skip_bad_rows
-        may_refuse = statistics is _USUAL and step > 0 and first >= FEWEST_ABOVE
-        if is_sure and may_refuse and not is_stated:
-            cure = "remove it, or if it is a job, move it up or give the line of the --header"
-            doubt = BELOW_A_SUMMARY * (len(matches) < len(found))
-            raise body.bad_rows(
-                jobs.rows_of(codes[[*matches]]), "job", f"{problem}; {cure}.", doubt
+        trials = [(_USUAL, above), (_RARER, above)]
+        if len(unfinished):
+            trials.append(({"sum": np.sum}, np.vstack([above, unfinished])))
+        for statistics, counted in trials:
+            if not _statistic(statistics, counted, times[first]):
+                continue
+            found = {row: _statistic(statistics, counted, times[row]) for row in range(first, rows)}
+            matches = {row: match for row, match in found.items() if match}
+            is_likely, is_sure = _weighed(
+                dict(matches.values()), len(found), patterns, times.shape[1]
             )
-        if is_sure or (is_likely and step > 0):
-            more = ", as are the rows beyond it" * (len(found) > 1)
-            notes.append(
-                Assumption(f"{problem}, and looks like a summary, but is taken as a job{more}.")
-            )
+            problem = f"{quoted(name)} has the {matches[first][0]} of the times {side} it"
+            may_refuse = statistics is _USUAL and step > 0 and first >= FEWEST_ABOVE
+            if is_sure and may_refuse and not is_stated:
+                cure = "remove it, or if it is a job, move it up or give the line of the --header"
+                doubt = BELOW_A_SUMMARY * (len(matches) < len(found))
+                raise body.bad_rows(
+                    jobs.rows_of(codes[[*matches]]), "job", f"{problem}; {cure}.", doubt
+                )
+            if is_sure or (is_likely and step > 0):
+                more = ", as are the rows beyond it" * (len(found) > 1)
+                notes.append(
+                    Assumption(f"{problem}, and looks like a summary, but is taken as a job{more}.")
+                )
     return notes
 
 
