@@ -2,7 +2,9 @@
 
 import csv
 import os
+import signal
 import threading
+import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -197,3 +199,24 @@ def test_kinds_and_sizes_reach_the_log_and_a_new_kind_is_named(pool, tmp_path):
     queue.run(max, pool, log=tmp_path / "run.csv")
     assert [last_rows(tmp_path / "run.csv")[0][key] for key in ("kind", "size")] == ["typo", "2"]
     assert any('no kind "typo"' in text for text in queue.assumed)
+
+
+def test_a_signal_that_does_not_wake_the_runner_stops_it_all_the_same():
+    """One that reaches another thread stays pending, like one that comes just before a wait."""
+    has_stopped = threading.Event()
+
+    def work(job, machine):
+        time.sleep(0.2)
+        signal.pthread_kill(threading.get_ident(), signal.SIGUSR1)
+        has_stopped.wait(30)
+
+    queue = Dispatcher(["a"], machines=1)
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                queue.run(work, pool)
+        finally:
+            has_stopped.set()
+            signal.signal(signal.SIGUSR1, before)
+    assert queue.waiting == ["a"]

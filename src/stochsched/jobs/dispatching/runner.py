@@ -23,8 +23,8 @@ from stochsched.units import per_second
 from stochsched.wording import clean, count, quoted, some
 
 Work = Callable[[str, str], Any]
-# A wait must fit the system's timers.
-LONGEST_SLEEP = 3600.0
+# A signal that comes just before a wait, or to another thread, is only handled after it.
+LONGEST_SLEEP = 0.25
 
 
 @dataclass
@@ -231,11 +231,11 @@ class Runner:
         if not (awaited or (may_start and (moments or self.planned)) or not self.ended.empty()):
             return False
         moments += [a.counted_from + self.timeout for a in self.attempts.values() if not a.overdue]
-        with suppress(Empty):
-            pause = min(max(min(moments, default=np.inf) - self._now(), 0), LONGEST_SLEEP)
-            self._settle(self.ended.get(timeout=pause))
-            while True:
-                self._settle(self.ended.get_nowait())
+        until = min(moments, default=np.inf)
+        while (pause := max(until - self._now(), 0)) or not self.ended.empty():
+            with suppress(Empty):
+                self._settle(self.ended.get(timeout=min(pause, LONGEST_SLEEP)))
+                until = 0
         for attempt in self.attempts.values():
             is_late = attempt.end is None and attempt.counted_from + self.timeout <= self._now()
             if attempt.future and is_late and not attempt.overdue:
